@@ -1,0 +1,107 @@
+package capture
+
+import "time"
+
+// Position locates a frame in its input: the packet number in a capture (as
+// Wireshark counts), the line number in a log, or the byte offset in a raw
+// stream.
+type Position int64
+
+// Slot is a modem's card slot, counted from 1. It is 0 in an input without slots.
+type Slot int
+
+// Kind says what a frame holds.
+type Kind uint8
+
+// The kinds of frame.
+const (
+	// TPDU is header, data and status word in Data, with nothing to say which
+	// side sent the data. Its shape has not been checked.
+	TPDU Kind = iota + 1
+	// Pair is a command in Data and the answer, status word last, in Response.
+	// It is either one T=0 TPDU or a whole APDU. Response is empty if the
+	// input shows no answer.
+	Pair
+	// ATR is an answer to reset in Data.
+	ATR
+	// Reset is a reset or power-up. An ATR frame may follow.
+	Reset
+	// PPS is a PPS request or response in Data.
+	PPS
+	// Wire is a run of bytes from the I/O line, procedure bytes included.
+	Wire
+	// Damage is traffic that was lost or could not be read; Problem says why.
+	Damage
+)
+
+// Side is the sender of a frame.
+type Side uint8
+
+// The senders.
+const (
+	UnknownSide Side = iota
+	Terminal
+	Card
+)
+
+// ResetKind tells a cold reset from a warm one.
+type ResetKind uint8
+
+// The kinds of reset.
+const (
+	UnknownReset ResetKind = iota
+	ColdReset
+	WarmReset
+)
+
+// Frame is one unit of an input. It and its byte slices are valid until the
+// source's next frame is read.
+type Frame struct {
+	Position Position
+	// Time is zero if the input has no times. AnswerTime is set only where the
+	// input times the answer of a Pair apart from its command.
+	Time, AnswerTime time.Time
+	Slot             Slot
+	Kind             Kind
+	From             Side      // of PPS and Wire frames
+	Reset            ResetKind // of Reset frames
+	// Withheld marks a Pair whose response data, or whole answer, the logger
+	// left out.
+	Withheld bool
+	Data     []byte
+	Response []byte
+	// Problem describes a Damage frame without quoting its bytes, which may be
+	// secret.
+	Problem string
+}
+
+// Sight says what a source is able to show. Rules use it to tell "did not
+// happen" from "cannot be seen".
+type Sight struct {
+	// Transport: each frame is what crossed the I/O line, so 61xx, 6Cxx and
+	// GET RESPONSE are not hidden by a driver.
+	Transport bool
+	// WireBytes: procedure bytes and T=1 blocks are shown.
+	WireBytes bool
+	// ByteTimes: every byte has its own time.
+	ByteTimes bool
+	// Resets: every reset is shown.
+	Resets bool
+	// PPS: protocol and parameter selection is shown.
+	PPS bool
+	// AllTraffic: nobody else talks to the card out of view.
+	AllTraffic bool
+	// MayDrop: the recorder can lose frames without saying so, as sniffers do.
+	MayDrop bool
+}
+
+// Source is a stream of frames.
+type Source interface {
+	// Next returns the next frame, or io.EOF after the last. An input that is
+	// cut short ends with a Damage frame and then io.EOF.
+	Next() (*Frame, error)
+	// Format names the input format.
+	Format() Format
+	// Sight is settled once Next has returned for the first time.
+	Sight() Sight
+}

@@ -1,0 +1,51 @@
+// Package decode turns the frames of a capture into events: exchanges with
+// their TPDUs joined, resets, PPS and capture problems. It knows nothing of
+// input formats or of the card's state.
+package decode
+
+import (
+	"time"
+
+	"github.com/tracecheck/tracecheck/capture"
+)
+
+// Kind says what an event is.
+type Kind uint8
+
+// The kinds of event.
+const (
+	ExchangeEvent Kind = iota + 1
+	ResetEvent
+	PPSEvent
+	ProblemEvent
+)
+
+var kindNames = map[Kind]string{
+	ExchangeEvent: "exchange", ResetEvent: "reset", PPSEvent: "pps", ProblemEvent: "problem",
+}
+
+func (k Kind) String() string { return kindNames[k] }
+
+// Event is one thing that happened between terminal and card. It and all it
+// points to are valid only during the call that delivers it.
+type Event struct {
+	Kind  Kind
+	Frame capture.Position
+	Time  time.Time // zero if the input has no times
+
+	Exchange *Exchange // set for an ExchangeEvent
+	Reset    Reset     // set for a ResetEvent
+	PPS      PPS       // set for a PPSEvent
+	Problem  string    // set for a ProblemEvent: traffic was lost or damaged
+}
+
+// Reset is a reset of the card. ATR is empty if the input shows none.
+type Reset struct {
+	Kind capture.ResetKind
+	ATR  []byte
+}
+
+// PPS is a protocol and parameter selection. Response is empty if none was seen.
+type PPS struct {
+	Request, Response []byte
+}

@@ -1,0 +1,85 @@
+package decode
+
+import (
+	"time"
+
+	"github.com/tracecheck/tracecheck/capture"
+)
+
+// Header is the first four bytes of a command.
+type Header struct {
+	Class       Class
+	Instruction byte
+	P1, P2      byte
+}
+
+// Ending says how much of an exchange's answer the trace shows.
+type Ending uint8
+
+// The ways an exchange ends.
+const (
+	// Complete: the status word and all response data are known.
+	Complete Ending = iota
+	// Unfetched: the card ran the command and announced data that the terminal
+	// did not fetch in full. Response holds the part that was fetched.
+	Unfetched
+	// NotRepeated: the card answered 6Cxx and the terminal did not send the
+	// command again.
+	NotRepeated
+	// Withheld: the logger left out the response data. Status is 0 if it left
+	// that out too.
+	Withheld
+	// Unanswered: no status word followed the command.
+	Unanswered
+)
+
+// NoLe is the Le of a command that states none.
+const NoLe = -1
+
+// Exchange is one command with its GET RESPONSEs and 6Cxx repeat joined.
+type Exchange struct {
+	Frame capture.Position // of the first header
+	// End is when the answer was complete, or zero if the input does not time
+	// that apart from the command.
+	End time.Time
+
+	Header
+	Command Command
+	Channel Channel
+	// Lc is the announced length of the command data. Data is empty although
+	// Lc is not 0 if the card refused the command at its header.
+	Lc   int
+	Data []byte
+	// Le is the number of bytes asked for, after any 6Cxx repeat, with 00 read
+	// as 256; or NoLe.
+	Le int
+
+	Response []byte
+	// Status is the result of the command: the last status word, or the
+	// warning that came before the GET RESPONSE (TS 102 221 annex C.1.7).
+	Status Status
+	Ending Ending
+
+	// TPDUs are the frames that make up the exchange. On an input that hides
+	// the transport each is a whole APDU.
+	TPDUs []TPDU
+}
+
+// TPDU is one header with the data and the status word that followed it.
+type TPDU struct {
+	Frame capture.Position
+	Time  time.Time
+	Header
+	P3             byte
+	Sent, Received []byte // by the terminal; from the card
+	Status         Status
+}
+
+// Succeeded reports whether the card ran the command without warning or error.
+func (x *Exchange) Succeeded() bool { return x.Status.Success() }
+
+// Refused reports whether the card answered with an error.
+func (x *Exchange) Refused() bool { return x.Status.Refusal() }
+
+// RefusedAtHeader reports whether the card answered before the command data was sent.
+func (x *Exchange) RefusedAtHeader() bool { return x.Lc > 0 && len(x.Data) == 0 }
