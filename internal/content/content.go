@@ -1,0 +1,2 @@
+// Package content puts the contents of elementary files into words.
+package content
