@@ -99,6 +99,16 @@ func (s Status) Meaning(command Command) string {
 	return "undefined status word"
 }
 
+// defined reports whether a standard gives the status word a meaning.
+func (s Status) defined() bool {
+	switch s.SW1() {
+	case 0x61, 0x67, 0x6C, 0x6F, 0x91, 0x92, 0x9E, 0x9F:
+		return true
+	}
+	_, counter := s.Counter()
+	return s == 0x9000 || counter || statusMeanings[s] != ""
+}
+
 // shortLength reads a one-byte Le, in which 00 stands for 256.
 func shortLength(b byte) int {
 	if b == 0 {
