@@ -30,15 +30,10 @@ type format struct {
 	open   func(input *bufio.Reader) (Source, error)
 }
 
-// sample is the start of an input.
-type sample struct {
-	bytes []byte
-}
-
 // formats lists every format; among equally confident ones the first wins.
 func formats() []format {
 	return slices.Concat(
-		[]format{},
+		logFormats(),
 	)
 }
 

@@ -1,0 +1,92 @@
+package capture
+
+import "time"
+
+const day = 24 * time.Hour
+
+// logClock reads the times in a log. Those without a date count from the start
+// of 1970.
+type logClock struct {
+	midnight time.Duration // that last passed
+	last     time.Duration // time of day
+}
+
+// cutTime splits off a time at the start of text, bare or in square brackets:
+// seconds with a fraction, a time of day, or an ISO 8601 date and time.
+func (c *logClock) cutTime(text []byte) (at time.Time, rest []byte, found bool) {
+	rest, bracketed := cutPrefix(text, "[")
+	rest = skipSpace(rest)
+	if len(rest) == 0 || !isDigit(rest[0]) {
+		return time.Time{}, text, false
+	}
+	if date, after, ok := cutDate(rest); ok {
+		sinceMidnight, after, _ := cutTimeOfDay(after)
+		at = date.Add(sinceMidnight)
+		rest, _ = cutPrefix(after, "z")
+	} else if sinceMidnight, after, ok := cutTimeOfDay(rest); ok {
+		at, rest = c.at(sinceMidnight), after
+	} else if elapsed, after, ok := cutSeconds(rest); ok && (bracketed || contains(rest[:len(rest)-len(after)], ".")) {
+		at, rest = sinceStart(elapsed), after
+	} else {
+		return time.Time{}, text, false
+	}
+	if bracketed {
+		if rest, found = cutPrefix(rest, "]"); !found {
+			return time.Time{}, text, false
+		}
+	}
+	return at, skipSpace(rest), true
+}
+
+// at places a time of day, taking a long step back as the next day.
+func (c *logClock) at(sinceMidnight time.Duration) time.Time {
+	if sinceMidnight < c.last-day/2 {
+		c.midnight += day
+	}
+	c.last = sinceMidnight
+	return sinceStart(c.midnight + sinceMidnight)
+}
+
+func sinceStart(elapsed time.Duration) time.Time { return time.Unix(0, int64(elapsed)).UTC() }
+
+// cutDate reads "YYYY-MM-DD" and the T or space after it.
+func cutDate(text []byte) (date time.Time, rest []byte, found bool) {
+	const length = len("2006-01-02t")
+	if len(text) < length || text[4] != '-' || text[7] != '-' {
+		return time.Time{}, text, false
+	}
+	year, _, _ := cutNumber(text)
+	month, _, _ := cutNumber(text[5:])
+	dayOfMonth, _, found := cutNumber(text[8:])
+	return time.Date(year, time.Month(month), dayOfMonth, 0, 0, 0, 0, time.UTC), text[length:], found
+}
+
+// cutTimeOfDay reads "HH:MM:SS" and any fraction.
+func cutTimeOfDay(text []byte) (sinceMidnight time.Duration, rest []byte, found bool) {
+	if len(text) < len("15:04:05") || text[2] != ':' || text[5] != ':' {
+		return 0, text, false
+	}
+	hours, afterHours, _ := cutNumber(text[:2])
+	minutes, afterMinutes, _ := cutNumber(text[3:5])
+	seconds, rest, found := cutSeconds(text[6:])
+	if !found || len(afterHours)+len(afterMinutes) > 0 {
+		return 0, text, false
+	}
+	return time.Duration(hours)*time.Hour + time.Duration(minutes)*time.Minute + seconds, rest, true
+}
+
+// cutSeconds reads a number of seconds. Loggers put a point, a comma or a colon
+// before the fraction.
+func cutSeconds(text []byte) (elapsed time.Duration, rest []byte, found bool) {
+	seconds, rest, found := cutNumber(text)
+	elapsed = time.Duration(seconds) * time.Second
+	if !found || len(rest) < 2 || !isDigit(rest[1]) || rest[0] != '.' && rest[0] != ',' && rest[0] != ':' {
+		return elapsed, rest, found
+	}
+	rest = rest[1:]
+	for unit := time.Second / 10; len(rest) > 0 && isDigit(rest[0]); unit /= 10 {
+		elapsed += time.Duration(rest[0]-'0') * unit
+		rest = rest[1:]
+	}
+	return elapsed, rest, true
+}

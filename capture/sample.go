@@ -1,0 +1,57 @@
+package capture
+
+import (
+	"bytes"
+	"slices"
+)
+
+// sample is the start of an input.
+type sample struct {
+	bytes []byte
+
+	split     bool
+	textLines []line
+}
+
+// lines returns the lines that are not blank, or none if the input is not text.
+func (s *sample) lines() []line {
+	if !s.split {
+		s.split = true
+		s.textLines = splitLines(s.bytes)
+		if !isText(s.textLines) {
+			s.textLines = nil
+		}
+	}
+	return s.textLines
+}
+
+func splitLines(head []byte) []line {
+	var lines []line
+	reader := newLineReader(bytes.NewReader(head))
+	for l, err := reader.next(); err == nil; l, err = reader.next() {
+		if len(l.text) > 0 {
+			kept := *l
+			kept.text, kept.written = slices.Clone(l.text), slices.Clone(l.written)
+			lines = append(lines, kept)
+		}
+	}
+	if len(head) == headSize && len(lines) > 1 {
+		return lines[:len(lines)-1] // the last is cut short
+	}
+	return lines
+}
+
+// isText allows for the stray control characters of a serial console.
+func isText(lines []line) bool {
+	const charactersPerControl = 25
+	controls, characters := 0, 0
+	for i := range lines {
+		characters += len(lines[i].text)
+		for _, c := range lines[i].text {
+			if c < ' ' && c != '\t' {
+				controls++
+			}
+		}
+	}
+	return controls*charactersPerControl <= characters
+}

@@ -1,0 +1,60 @@
+package capture
+
+import "bytes"
+
+// Helpers for taking a line apart without allocating.
+
+func hasPrefix(text []byte, prefix string) bool {
+	return len(text) >= len(prefix) && string(text[:len(prefix)]) == prefix
+}
+
+func cutPrefix(text []byte, prefix string) (rest []byte, found bool) {
+	if hasPrefix(text, prefix) {
+		return text[len(prefix):], true
+	}
+	return text, false
+}
+
+// cut splits text around the first marker. Without one, before is all of text.
+func cut(text []byte, marker string) (before, after []byte, found bool) {
+	return bytes.Cut(text, []byte(marker))
+}
+
+func contains(text []byte, marker string) bool {
+	return bytes.Contains(text, []byte(marker))
+}
+
+func skipSpace(text []byte) []byte {
+	for len(text) > 0 && text[0] <= ' ' {
+		text = text[1:]
+	}
+	return text
+}
+
+// cutWord splits off the letters, digits and hyphens at the start of text.
+func cutWord(text []byte) (word, rest []byte) {
+	n := 0
+	for n < len(text) && (isWordByte(text[n]) || text[n] == '-') {
+		n++
+	}
+	return text[:n], skipSpace(text[n:])
+}
+
+func isWordByte(c byte) bool { return isHexDigit(c) || hexClass[c] == hexLetter }
+
+func isDigit(c byte) bool { return c-'0' <= 9 }
+
+// maxDigits keeps a decimal number inside an int64.
+const maxDigits = 18
+
+// cutNumber splits off the decimal number at the start of text.
+func cutNumber(text []byte) (value int, rest []byte, found bool) {
+	n := 0
+	for ; n < len(text) && isDigit(text[n]); n++ {
+		value = value*10 + int(text[n]-'0')
+	}
+	if n == 0 || n > maxDigits {
+		return 0, text, false
+	}
+	return value, text[n:], true
+}
