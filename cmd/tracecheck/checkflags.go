@@ -1,0 +1,39 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+)
+
+// checkFlags say what a trace is judged by.
+type checkFlags struct {
+	release     string
+	card, keys  string
+	rules, skip []string
+	clock       hertz
+}
+
+// register adds --release, --card, --keys, --rules, --skip and --clock.
+func (f *checkFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&f.release, "release", "", "the card's 3GPP `RELEASE`, such as 16 or R99")
+	flags.StringVar(&f.card, "card", "", "YAML `FILE` that declares the card's release and options")
+	flags.StringVar(&f.keys, "keys", "", "YAML `FILE` with the card's keys, to recompute authentication")
+	flags.StringSliceVar(&f.rules, "rules", nil, "judge only these `RULES`: ids, clauses or sets, with commas between")
+	flags.StringSliceVar(&f.skip, "skip", nil, "do not judge these `RULES`")
+	flags.Var(&f.clock, "clock", "the card's clock, such as 3.25MHz, for the timing rules")
+}
+
+// threshold is the least severity that makes the exit status 1.
+type threshold string
+
+const (
+	failOnError   threshold = "error"
+	failOnWarning threshold = "warning"
+	failNever     threshold = "never"
+)
+
+// register adds --fail-on.
+func (t *threshold) register(cmd *cobra.Command) {
+	*t = failOnError
+	addChoice(cmd, t, "fail-on", "exit with status 1 on: error, warning or never", failOnError, failOnWarning, failNever)
+}

@@ -1,0 +1,97 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/internal/console"
+)
+
+// standardStream is the path that means standard input or output.
+const standardStream = "-"
+
+var (
+	errFolder    = errors.New("this is a folder; name one trace")
+	errNoPipedIn = errors.New("it is a terminal; pipe a trace in, or name a file")
+)
+
+// readTrace hands the trace at path to use. It shows progress, keeps the file
+// from being overwritten, and puts the file's name before any error but one
+// from writing the output.
+func (a *app) readTrace(path string, format capture.Format, use func(capture.Source) error) error {
+	a.protect(path)
+	a.progress.Expect(a.sizeOf(path))
+	err := a.openInput(path, func(r io.Reader) error { return readSource(r, format, use) })
+	if err == nil || errors.As(err, new(outputError)) {
+		return err
+	}
+	return fmt.Errorf("%s: %w", inputName(path), err)
+}
+
+func readSource(r io.Reader, format capture.Format, use func(capture.Source) error) error {
+	source, err := capture.NewSource(r, format)
+	if err != nil {
+		return err
+	}
+	return use(source)
+}
+
+func (a *app) openInput(path string, use func(io.Reader) error) error {
+	if path == standardStream {
+		if file, ok := a.stdin.(*os.File); ok && console.Detect(file).Terminal {
+			return errNoPipedIn
+		}
+		return use(a.progress.Reader(a.stdin))
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return withoutPath(err)
+	}
+	defer file.Close() //nolint:errcheck // it was only read
+	if info, err := file.Stat(); err == nil && info.IsDir() {
+		return errFolder
+	}
+	return use(a.progress.Reader(file))
+}
+
+// protect keeps inputs from being overwritten.
+func (a *app) protect(paths ...string) {
+	for _, path := range paths {
+		if path != standardStream {
+			a.files.Protect(path)
+		} else if file, ok := a.stdin.(*os.File); ok {
+			a.files.ProtectOpen(inputName(path), file)
+		}
+	}
+}
+
+// sizeOf is the size of an input in bytes, or 0 if that is not known.
+func (a *app) sizeOf(path string) int64 {
+	stat := func() (fs.FileInfo, error) { return os.Stat(path) }
+	if file, ok := a.stdin.(*os.File); ok && path == standardStream {
+		stat = file.Stat
+	}
+	if info, err := stat(); err == nil && info.Mode().IsRegular() {
+		return info.Size()
+	}
+	return 0
+}
+
+func inputName(path string) string {
+	if path == standardStream {
+		return "standard input"
+	}
+	return path
+}
+
+// withoutPath drops the operation and path that package os puts in an error.
+func withoutPath(err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathErr.Err
+	}
+	return err
+}
