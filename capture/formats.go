@@ -33,6 +33,7 @@ type format struct {
 // formats lists every format; among equally confident ones the first wins.
 func formats() []format {
 	return slices.Concat(
+		packetFormats(),
 		logFormats(),
 	)
 }

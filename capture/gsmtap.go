@@ -1,0 +1,137 @@
+package capture
+
+import (
+	"errors"
+	"fmt"
+	"hash/maphash"
+	"io"
+
+	"github.com/tracecheck/tracecheck/internal/gsmtap"
+)
+
+// snifferSight is what GSMTAP from a sniffer shows.
+var snifferSight = Sight{Transport: true, Resets: true, AllTraffic: true, MayDrop: true}
+
+// packetSource streams the GSMTAP SIM traffic in a capture file.
+type packetSource struct {
+	format  Format
+	packets packetReader
+	sight   Sight
+
+	packet  packet
+	finder  udpFinder
+	copies  copyFilter
+	message gsmtap.Message
+	// simPort is the last port other than GSMTAP's own that carried SIM traffic.
+	simPort uint16
+	parts   partJoiner
+	frame   Frame
+
+	// again: message ended an unfinished TPDU and has yet to be used itself.
+	again bool
+	// end is why no more packets can be read.
+	end error
+}
+
+func newPacketSource(name Format, packets packetReader) *packetSource {
+	s := &packetSource{format: name, packets: packets, sight: snifferSight, simPort: gsmtap.Port}
+	s.copies.seed = maphash.MakeSeed()
+	return s
+}
+
+func (s *packetSource) Format() Format { return s.format }
+
+func (s *packetSource) Sight() Sight { return s.sight }
+
+func (s *packetSource) Next() (*Frame, error) {
+	for s.again || s.nextMessage() {
+		s.again = false
+		if frame := s.convert(); frame != nil {
+			return frame, nil
+		}
+	}
+	return s.finish()
+}
+
+func (s *packetSource) nextMessage() bool {
+	for s.end == nil {
+		if s.end = s.packets.read(&s.packet); s.end == nil && s.holdsSIMTraffic() {
+			return true
+		}
+	}
+	return false
+}
+
+func (s *packetSource) holdsSIMTraffic() bool {
+	d := &s.finder.datagram
+	if !s.finder.find(&s.packet) {
+		return false
+	}
+	knownPort := d.destination == gsmtap.Port || d.source == gsmtap.Port || d.destination == s.simPort
+	if !s.message.Parse(d.payload) {
+		return false
+	}
+	if !knownPort {
+		if !s.message.Plain {
+			return false
+		}
+		s.simPort = d.destination
+	}
+	return !s.copies.isCopy(&s.packet, d)
+}
+
+// convert makes a frame of the message, or returns nil if more is needed.
+func (s *packetSource) convert() *Frame {
+	m, f := &s.message, &s.frame
+	if unfinished := s.parts.interruptedBy(m); unfinished != nil {
+		s.again = true
+		return unfinished
+	}
+	*f = Frame{Position: s.packet.number, Time: s.packet.time, Slot: Slot(m.Slot), Data: m.Payload}
+	switch {
+	case s.finder.cut:
+		s.parts.drop(m.Slot)
+		return asDamage(f, "the packet was not captured whole (snap length or IP fragments)")
+	case m.Broken:
+		return asDamage(f, "the GSMTAP header is damaged")
+	}
+	switch m.SubType {
+	case gsmtap.Exchange:
+		f.Kind = TPDU
+		if isUnlabelledATR(m.Payload) {
+			f.Kind = ATR
+		}
+	case gsmtap.ATR:
+		f.Kind = ATR
+	case gsmtap.PPSRequest:
+		f.Kind, f.From = PPS, Terminal
+	case gsmtap.PPSResponse:
+		f.Kind, f.From = PPS, Card
+	case gsmtap.TPDUHeader, gsmtap.TPDUCommand, gsmtap.TPDUResponse, gsmtap.TPDUStatus:
+		return s.parts.add(m, f)
+	default:
+		return asDamage(f, fmt.Sprintf("the GSMTAP SIM sub-type %d is unknown", m.SubType))
+	}
+	return f
+}
+
+// finish delivers what the end of the input leaves open, and then the end.
+func (s *packetSource) finish() (*Frame, error) {
+	if unfinished := s.parts.flush(); unfinished != nil {
+		return unfinished, nil
+	}
+	if broken, ok := errors.AsType[brokenCapture](s.end); ok {
+		s.end = io.EOF
+		s.frame = Frame{Position: s.packet.number, Slot: s.frame.Slot}
+		return asDamage(&s.frame, string(broken)), nil
+	}
+	if errors.Is(s.end, io.EOF) && s.finder.unknownLink && s.copies.count == 0 && s.frame.Kind != Damage {
+		return nil, fmt.Errorf("no SIM traffic found: packets of link type %d cannot be read; capture GSMTAP on a network interface", s.packet.link)
+	}
+	return nil, s.end
+}
+
+func asDamage(f *Frame, problem string) *Frame {
+	f.Kind, f.Problem, f.Data, f.Response = Damage, problem, nil, nil
+	return f
+}
