@@ -65,14 +65,6 @@ var ErrOtherKey = errors.New("the MAC tag does not fit the home network key")
 // HomeNetworkKey is the private key that opens a SUCI. Both profiles have keys of the same size.
 type HomeNetworkKey [privateKeySize]byte
 
-// NewHomeNetworkKey checks the size of a private key.
-func NewHomeNetworkKey(private []byte) (HomeNetworkKey, error) {
-	if err := checkSize("the private key", private, privateKeySize); err != nil {
-		return HomeNetworkKey{}, err
-	}
-	return HomeNetworkKey(private), nil
-}
-
 // String keeps the key out of anything that prints it.
 func (HomeNetworkKey) String() string { return "home network key" }
 

@@ -1,0 +1,94 @@
+// Package config reads the YAML files in which a user declares a card and its keys.
+package config
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"regexp"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/tracecheck/tracecheck/internal/textenc"
+)
+
+// MaxFileSize is the limit for a card or keys file, of which a long one has a few thousand bytes.
+const MaxFileSize = 256 << 10
+
+// load reads a file's only document, and puts the file's kind and name in front of any error.
+func load[T any](kind, path string, parse func(text []byte) (T, error)) (result T, err error) {
+	text, err := readLimited(path)
+	if err == nil {
+		result, err = parse(text)
+	}
+	if err == nil {
+		return result, nil
+	}
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	var none T
+	return none, fmt.Errorf("%s file %s: %w", kind, path, err)
+}
+
+func readLimited(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	text, err := io.ReadAll(io.LimitReader(file, MaxFileSize+1))
+	if len(text) > MaxFileSize {
+		return nil, fmt.Errorf("larger than the limit of %d KiB", MaxFileSize>>10)
+	}
+	return text, err
+}
+
+// parseDocument reads the top-level fields of a file. Each file may also say `version: 1`.
+func parseDocument(text []byte, names ...string) (fields, error) {
+	root, err := parseYAML(text)
+	if err != nil {
+		return nil, err
+	}
+	// A later version may have other fields, so its number is the better complaint.
+	for i := 0; root.Kind == yaml.MappingNode && i < len(root.Content); i += 2 {
+		if version := root.Content[i+1]; foldName(root.Content[i].Value) == "version" && version.Value != "1" {
+			return nil, errorAt(version, "version %s is not known; this program reads version 1", quote(version.Value))
+		}
+	}
+	return readFields(root, "field", append(names, "version"))
+}
+
+func parseYAML(text []byte) (*yaml.Node, error) {
+	// A legacy code page can only touch comments, and no-break spaces come with text pasted from a mail.
+	text = bytes.ToValidUTF8(textenc.Decode(text), []byte("?"))
+	text = bytes.ReplaceAll(text, []byte("\u00A0"), []byte(" "))
+
+	var root *yaml.Node
+	for decoder := yaml.NewDecoder(bytes.NewReader(text)); ; {
+		var document yaml.Node
+		switch err := decoder.Decode(&document); {
+		case errors.Is(err, io.EOF) && root == nil:
+			return nil, errors.New("it declares nothing")
+		case errors.Is(err, io.EOF):
+			return root, nil
+		case err != nil:
+			return nil, syntaxError(err)
+		case isEmpty(document.Content[0]):
+		case root != nil:
+			return nil, errorAt(&document, "a second document begins; a file declares one card")
+		default:
+			root = document.Content[0]
+		}
+	}
+}
+
+// syntaxError rewords the parser's message, and drops any word of the file that it quotes: that may be a key.
+func syntaxError(err error) error {
+	parts := regexp.MustCompile(`(?s)^(?:yaml: )?(line \d+: )?(.*)$`).FindStringSubmatch(err.Error())
+	cause := regexp.MustCompile(` ['"][^'"]{2,}['"]`).ReplaceAllString(parts[2], "")
+	return fmt.Errorf("%snot valid YAML: %s", parts[1], cause)
+}
