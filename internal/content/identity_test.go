@@ -1,25 +1,17 @@
 package content
 
 import (
-	"encoding/hex"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
+
+	"github.com/tracecheck/tracecheck/internal/testkit"
 )
 
-func bytesOf(t testing.TB, text string) []byte {
-	t.Helper()
-	data, err := hex.DecodeString(strings.ReplaceAll(text, " ", ""))
-	require.NoError(t, err)
-	return data
-}
-
 func TestICCID(t *testing.T) {
-	assert.Equal(t, "8900101234567890123", ICCID(bytesOf(t, "9800012143658709 21F3")))
-	assert.Equal(t, "898600A1234567890123", ICCID(bytesOf(t, "9868001A325476981032")))
-	assert.Empty(t, ICCID(bytesOf(t, "FFFFFFFFFFFFFFFFFFFF")))
+	assert.Equal(t, "8900101234567890123", ICCID(testkit.Hex(t, "9800012143658709 21F3")))
+	assert.Equal(t, "898600A1234567890123", ICCID(testkit.Hex(t, "9868001A325476981032")))
+	assert.Empty(t, ICCID(testkit.Hex(t, "FFFFFFFFFFFFFFFFFFFF")))
 }
 
 func TestIMSI(t *testing.T) {
@@ -33,7 +25,7 @@ func TestIMSI(t *testing.T) {
 		"0809101A1032547698": "",
 		"":                   "",
 	} {
-		got, ok := IMSI(bytesOf(t, data))
+		got, ok := IMSI(testkit.Hex(t, data))
 		assert.Equal(t, want, got, data)
 		assert.Equal(t, want != "", ok, data)
 	}
