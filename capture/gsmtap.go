@@ -1,16 +1,20 @@
 package capture
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"hash/maphash"
 	"io"
 
+	"github.com/tracecheck/tracecheck/internal/atr"
 	"github.com/tracecheck/tracecheck/internal/gsmtap"
 )
 
 // snifferSight is what GSMTAP from a sniffer shows.
 var snifferSight = Sight{Transport: true, Resets: true, AllTraffic: true, MayDrop: true}
+
+var classNotSupported = []byte{0x6E, 0x00}
 
 // packetSource streams the GSMTAP SIM traffic in a capture file.
 type packetSource struct {
@@ -26,6 +30,8 @@ type packetSource struct {
 	simPort uint16
 	parts   partJoiner
 	frame   Frame
+	// settled: a frame has been made, so sight stays as it is.
+	settled bool
 
 	// again: message ended an unfinished TPDU and has yet to be used itself.
 	again bool
@@ -47,6 +53,7 @@ func (s *packetSource) Next() (*Frame, error) {
 	for s.again || s.nextMessage() {
 		s.again = false
 		if frame := s.convert(); frame != nil {
+			s.settled = true
 			return frame, nil
 		}
 	}
@@ -94,6 +101,8 @@ func (s *packetSource) convert() *Frame {
 		return asDamage(f, "the packet was not captured whole (snap length or IP fragments)")
 	case m.Broken:
 		return asDamage(f, "the GSMTAP header is damaged")
+	case m.Note.Kind != 0:
+		return s.convertNoted()
 	}
 	switch m.SubType {
 	case gsmtap.Exchange:
@@ -108,7 +117,7 @@ func (s *packetSource) convert() *Frame {
 	case gsmtap.PPSResponse:
 		f.Kind, f.From = PPS, Card
 	case gsmtap.TPDUHeader, gsmtap.TPDUCommand, gsmtap.TPDUResponse, gsmtap.TPDUStatus:
-		return s.parts.add(m, f)
+		return s.parts.addTPDUPart(m, f)
 	default:
 		return asDamage(f, fmt.Sprintf("the GSMTAP SIM sub-type %d is unknown", m.SubType))
 	}
@@ -121,12 +130,13 @@ func (s *packetSource) finish() (*Frame, error) {
 		return unfinished, nil
 	}
 	if broken, ok := errors.AsType[brokenCapture](s.end); ok {
-		s.end = io.EOF
+		s.end, s.settled = io.EOF, true
 		s.frame = Frame{Position: s.packet.number, Slot: s.frame.Slot}
 		return asDamage(&s.frame, string(broken)), nil
 	}
-	if errors.Is(s.end, io.EOF) && s.finder.unknownLink && s.copies.count == 0 && s.frame.Kind != Damage {
-		return nil, fmt.Errorf("no SIM traffic found: packets of link type %d cannot be read; capture GSMTAP on a network interface", s.packet.link)
+	if errors.Is(s.end, io.EOF) && s.finder.unknownLink != 0 && !s.settled {
+		return nil, fmt.Errorf("no SIM traffic: packets of link type %d cannot be read; capture GSMTAP on a network interface",
+			s.finder.unknownLink)
 	}
 	return nil, s.end
 }
@@ -134,4 +144,18 @@ func (s *packetSource) finish() (*Frame, error) {
 func asDamage(f *Frame, problem string) *Frame {
 	f.Kind, f.Problem, f.Data, f.Response = Damage, problem, nil, nil
 	return f
+}
+
+// isUnlabelledATR recognises the ATR that SIMtrace 1 sends as if it were an
+// exchange. No class byte is 3B or 3F, but a terminal may try one, so the length
+// must also be what the ATR itself announces, with or without TCK.
+func isUnlabelledATR(data []byte) bool {
+	if len(data) == 0 || data[0] != 0x3B && data[0] != 0x3F {
+		return false
+	}
+	if len(data) == tpduHeaderLength+statusWordLength && bytes.HasSuffix(data, classNotSupported) {
+		return false
+	}
+	length, settled := atr.Length(data)
+	return settled && len(data) >= length-1 && len(data) <= length+1
 }

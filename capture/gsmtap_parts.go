@@ -1,67 +1,80 @@
 package capture
 
 import (
-	"math/bits"
-
 	"github.com/tracecheck/tracecheck/internal/gsmtap"
 )
 
-// maxJoinedSize is the most bytes in either direction of an exchange sent in
-// parts: an APDU with extended lengths.
-const maxJoinedSize = 4 + 3 + 65535 + 2
+// maxJoinedSize is the most bytes in a frame that comes in several packets,
+// well above an extended-length command and its answer.
+const maxJoinedSize = 256 << 10
 
-// partJoiner joins TPDUs whose header, data and status word come in packets of
-// their own (sub-types 4 to 7).
+// partJoiner joins frames that come in several packets: TPDUs whose header,
+// data and status word are sent apart (sub-types 4 to 7), and APDUs too long for
+// one datagram.
 type partJoiner struct {
-	open  int // how many slots have an unfinished TPDU
-	slots [256]*partialTPDU
+	open  int // how many slots have an unfinished frame
+	slots [256]*partialFrame
 }
 
-type partialTPDU struct {
-	open              bool
-	frame             Frame
-	command, response []byte
+type partialFrame struct {
+	open  bool
+	frame Frame
 }
 
-// add takes a part, and returns a frame once there is one.
-func (j *partJoiner) add(m *gsmtap.Message, f *Frame) *Frame {
-	if j.slots[m.Slot] == nil {
-		j.slots[m.Slot] = &partialTPDU{}
+// addTPDUPart takes one of the sub-types 4 to 7, and returns a frame once there is one.
+func (j *partJoiner) addTPDUPart(m *gsmtap.Message, f *Frame) *Frame {
+	f.Kind = Pair
+	switch {
+	case m.SubType == gsmtap.TPDUHeader:
+	case !j.isOpen(m.Slot):
+		return asDamage(f, "part of a TPDU came without its header")
+	case m.SubType != gsmtap.TPDUCommand:
+		f.Data, f.Response = nil, m.Payload
 	}
-	t := j.slots[m.Slot]
-	if m.SubType == gsmtap.TPDUHeader {
-		*t = partialTPDU{open: true, frame: *f, command: t.command[:0], response: t.response[:0]}
+	joined := j.add(f, m.SubType == gsmtap.TPDUStatus)
+	if joined != nil && joined.Kind == Pair {
+		joined.AnswerTime = f.Time
+	}
+	return joined
+}
+
+func (j *partJoiner) isOpen(slot uint8) bool { return j.slots[slot] != nil && j.slots[slot].open }
+
+// add appends a part to its slot's frame, and returns the frame after the last.
+func (j *partJoiner) add(part *Frame, last bool) *Frame {
+	slot := uint8(part.Slot)
+	if j.slots[slot] == nil {
+		j.slots[slot] = &partialFrame{}
+	}
+	p := j.slots[slot]
+	if !p.open {
+		data, response := p.frame.Data[:0], p.frame.Response[:0]
+		p.open, p.frame = true, *part
+		p.frame.Data, p.frame.Response = data, response
 		j.open++
 	}
-	if !t.open {
-		return asDamage(f, "part of a TPDU came without its header")
+	p.frame.Data = append(p.frame.Data, part.Data...)
+	p.frame.Response = append(p.frame.Response, part.Response...)
+	if len(p.frame.Data)+len(p.frame.Response) > maxJoinedSize {
+		return asDamage(j.drop(slot), "the parts of a TPDU are longer than any APDU")
 	}
-	side := &t.response
-	if m.SubType == gsmtap.TPDUHeader || m.SubType == gsmtap.TPDUCommand {
-		side = &t.command
-	}
-	if len(*side)+len(m.Payload) > maxJoinedSize {
-		j.drop(m.Slot)
-		return asDamage(f, "the parts of a TPDU are longer than any APDU")
-	}
-	*side = append(*side, m.Payload...)
-	if m.SubType != gsmtap.TPDUStatus {
+	if !last {
 		return nil
 	}
-	j.drop(m.Slot)
-	t.frame.Kind, t.frame.Data, t.frame.Response, t.frame.AnswerTime = Pair, t.command, t.response, f.Time
-	return &t.frame
+	p.open = false
+	j.open--
+	return &p.frame
 }
 
-// interruptedBy returns the unfinished TPDU that m does not continue, as damage.
+// interruptedBy returns the unfinished frame that m does not continue, as damage.
 func (j *partJoiner) interruptedBy(m *gsmtap.Message) *Frame {
-	if j.open == 0 || m.SubType > gsmtap.TPDUHeader && m.SubType <= gsmtap.TPDUStatus {
+	if j.open == 0 || m.Note.Kind != 0 || m.SubType > gsmtap.TPDUHeader && m.SubType <= gsmtap.TPDUStatus {
 		return nil
 	}
 	return j.drop(m.Slot)
 }
 
-// flush returns any unfinished TPDU, as damage.
+// flush returns any unfinished frame, as damage.
 func (j *partJoiner) flush() *Frame {
 	for slot := 0; j.open > 0; slot++ {
 		if unfinished := j.drop(uint8(slot)); unfinished != nil {
@@ -71,39 +84,13 @@ func (j *partJoiner) flush() *Frame {
 	return nil
 }
 
-// drop closes a slot's unfinished TPDU, if any, and returns it as damage.
+// drop closes a slot's unfinished frame, if any, and returns it as damage.
 func (j *partJoiner) drop(slot uint8) *Frame {
-	t := j.slots[slot]
-	if t == nil || !t.open {
+	if !j.isOpen(slot) {
 		return nil
 	}
-	t.open = false
+	p := j.slots[slot]
+	p.open = false
 	j.open--
-	t.frame.Kind, t.frame.Data, t.frame.Problem = Damage, nil, "a TPDU was captured without its status word"
-	return &t.frame
-}
-
-// isUnlabelledATR recognises the ATR that SIMtrace 1 sends as if it were an
-// exchange. No class byte is 3B or 3F, but a terminal may try one, so the length
-// must also be what the ATR itself announces.
-func isUnlabelledATR(data []byte) bool {
-	if len(data) < 2 || data[0] != 0x3B && data[0] != 0x3F {
-		return false
-	}
-	if len(data) == 7 && data[5] == 0x6E && data[6] == 0x00 {
-		return false
-	}
-	end := 1
-	for {
-		indicator := data[end]
-		end += bits.OnesCount8(indicator >> 4)
-		if end >= len(data) {
-			return false
-		}
-		if indicator&0x80 == 0 {
-			break
-		}
-	}
-	rest := len(data) - end - 1 - int(data[1]&0x0F)
-	return rest == 0 || rest == 1
+	return asDamage(&p.frame, "a TPDU was captured without its status word")
 }

@@ -25,6 +25,7 @@ const (
 
 const (
 	loopbackHeaderSize = 4
+	ethernetHeaderSize = 14
 	sllHeaderSize      = 16
 	sll2HeaderSize     = 20
 	vlanTagSize        = 4
@@ -53,13 +54,12 @@ type datagram struct {
 // udpFinder finds UDP datagrams in packets. It does not look inside ICMP, where
 // a port-unreachable message quotes a whole datagram again.
 type udpFinder struct {
-	ethernet layers.Ethernet
-	vlan     layers.Dot1Q
-	ipv4     layers.IPv4
-	udp      layers.UDP
+	vlan layers.Dot1Q
+	ipv4 layers.IPv4
+	udp  layers.UDP
 	datagram
-	// unknownLink is set by a packet whose link type cannot be read.
-	unknownLink bool
+	// unknownLink is the last link type that could not be read, or 0.
+	unknownLink linkType
 }
 
 // find reports whether p holds a UDP datagram, and sets f.datagram to it.
@@ -83,14 +83,14 @@ func (f *udpFinder) find(p *packet) bool {
 	return true
 }
 
-// stripLink returns the IP packet in data, or nil. Linux cooked headers are
-// read here because gopacket lacks version 2 and can panic on version 1.
+// stripLink returns the IP packet in data, or nil. These fixed-size headers are
+// read here: gopacket lacks SLL2, can panic on SLL and is slow on Ethernet.
 func (f *udpFinder) stripLink(link linkType, data []byte) []byte {
 	f.tap = 0
 	switch link {
 	case linkEthernet:
-		if f.ethernet.DecodeFromBytes(data, gopacket.NilDecodeFeedback) == nil {
-			return f.stripVLANs(f.ethernet.EthernetType, f.ethernet.Payload)
+		if len(data) >= ethernetHeaderSize {
+			return f.stripVLANs(layers.EthernetType(binary.BigEndian.Uint16(data[12:])), data[ethernetHeaderSize:])
 		}
 	case linkLinuxSLL:
 		if len(data) >= sllHeaderSize {
@@ -107,7 +107,7 @@ func (f *udpFinder) stripLink(link linkType, data []byte) []byte {
 	case linkRaw, linkRawBSD, linkRawOpen, linkIPv4, linkIPv6:
 		return data
 	default:
-		f.unknownLink = true
+		f.unknownLink = link
 	}
 	return nil
 }

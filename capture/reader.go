@@ -5,9 +5,7 @@ package capture
 import (
 	"bufio"
 	"bytes"
-	"compress/gzip"
 	"errors"
-	"fmt"
 	"io"
 )
 
@@ -20,20 +18,23 @@ var (
 // headSize is how much of an input is looked at to detect its format.
 const headSize = 256 << 10
 
-var gzipMagic = []byte{0x1F, 0x8B, 0x08}
-
 // NewSource streams the frames of r, undoing gzip. With format Auto the format
 // is detected from the content.
 func NewSource(r io.Reader, name Format) (Source, error) {
-	input := bufio.NewReaderSize(r, headSize)
+	input := bufio.NewReaderSize(&stickyReader{reader: r}, headSize)
 	if magic, _ := input.Peek(len(gzipMagic)); bytes.Equal(magic, gzipMagic) {
-		unzipped, err := gzip.NewReader(input)
-		if err != nil {
-			return nil, fmt.Errorf("damaged gzip header: %w", err)
-		}
-		input = bufio.NewReaderSize(unzipped, headSize)
+		return openGzip(input, name)
 	}
-	head, err := input.Peek(headSize)
+	return openFormat(input, name)
+}
+
+func openFormat(input *bufio.Reader, name Format) (Source, error) {
+	// A capture is known by its first bytes, and one that is still being
+	// recorded must not be kept waiting for more.
+	head, err := input.Peek(minBlockSize)
+	if start := (&sample{bytes: head}); detectPcap(start) == notMine && detectPcapng(start) == notMine {
+		head, err = input.Peek(headSize)
+	}
 	if len(head) == 0 {
 		if errors.Is(err, io.EOF) {
 			return nil, ErrEmpty
@@ -45,4 +46,17 @@ func NewSource(r io.Reader, name Format) (Source, error) {
 		return nil, err
 	}
 	return chosen.open(input)
+}
+
+// stickyReader repeats its first error, which a look ahead would otherwise use up.
+type stickyReader struct {
+	reader io.Reader
+	err    error
+}
+
+func (s *stickyReader) Read(p []byte) (n int, _ error) {
+	if s.err == nil {
+		n, s.err = s.reader.Read(p)
+	}
+	return n, s.err
 }

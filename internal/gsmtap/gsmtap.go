@@ -46,7 +46,10 @@ type Message struct {
 	// any UDP port.
 	Plain bool
 	// Broken: the header is cut short or states an impossible length.
-	Broken  bool
+	Broken bool
+	// Text: the payload is a remark of tracecheck's, not SIM traffic.
+	Text    bool
+	Note    Note
 	Payload []byte
 }
 
@@ -65,18 +68,25 @@ func (m *Message) Parse(datagram []byte) bool {
 }
 
 func (m *Message) parseVersion2(datagram []byte) bool {
-	if datagram[offsetType] != typeSIM2 {
+	noted := len(datagram) >= HeaderSize && binary.BigEndian.Uint16(datagram[offsetMark:]) == mark
+	size := int(datagram[1]) * wordSize
+	m.Text = noted && datagram[offsetType] == typeLog
+	if m.Text {
+		size += logHeaderSize
+	} else if datagram[offsetType] != typeSIM2 {
 		return false
 	}
-	size := int(datagram[1]) * wordSize
 	if size < HeaderSize || size > len(datagram) {
 		*m = Message{Broken: true}
 		return true
 	}
 	m.SubType, m.Slot = SubType(datagram[offsetSubType]), datagram[offsetSubSlot]
-	m.Broken, m.Payload = false, datagram[size:]
+	m.Broken, m.Payload, m.Note.Kind = false, datagram[size:], 0
+	if noted {
+		m.Note.parse(datagram)
+	}
 	noRadio := binary.BigEndian.Uint16(datagram[offsetMark:]) == 0 && binary.BigEndian.Uint32(datagram[offsetNumber:]) == 0
-	m.Plain = noRadio && m.SubType < unknown
+	m.Plain = (noted || noRadio) && m.SubType < unknown
 	return true
 }
 
