@@ -8,6 +8,7 @@ type CommandType byte
 // The proactive commands that more than their name is known of.
 const (
 	Refresh          CommandType = 0x01
+	getInput         CommandType = 0x23
 	localInformation CommandType = 0x26
 )
 
@@ -15,7 +16,7 @@ var commandNames = map[CommandType]string{
 	Refresh: "REFRESH", 0x02: "MORE TIME", 0x03: "POLL INTERVAL", 0x04: "POLLING OFF", 0x05: "SET UP EVENT LIST",
 	0x10: "SET UP CALL", 0x11: "SEND SS", 0x12: "SEND USSD", 0x13: "SEND SHORT MESSAGE", 0x14: "SEND DTMF",
 	0x15: "LAUNCH BROWSER", 0x16: "GEOGRAPHICAL LOCATION REQUEST",
-	0x20: "PLAY TONE", 0x21: "DISPLAY TEXT", 0x22: "GET INKEY", 0x23: "GET INPUT", 0x24: "SELECT ITEM",
+	0x20: "PLAY TONE", 0x21: "DISPLAY TEXT", 0x22: "GET INKEY", getInput: "GET INPUT", 0x24: "SELECT ITEM",
 	0x25: "SET UP MENU", localInformation: "PROVIDE LOCAL INFORMATION", 0x27: "TIMER MANAGEMENT",
 	0x28: "SET UP IDLE MODE TEXT",
 	0x30: "PERFORM CARD APDU", 0x31: "POWER ON CARD", 0x32: "POWER OFF CARD", 0x33: "GET READER STATUS",

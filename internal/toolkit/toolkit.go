@@ -114,11 +114,20 @@ func describe(title string, data []byte) outline.Outline {
 	return o
 }
 
-// Input returns the text that the user typed, as a part of the data of a
-// TERMINAL RESPONSE, or nil. Applets ask for PINs this way.
-func Input(data []byte) []byte {
-	if value := find(data, textTag); len(value) > 1 {
-		return value[1:]
-	}
-	return nil
+// ResponseHeaderSize is the size of the command details, device identities and
+// shortest result with which a TERMINAL RESPONSE starts.
+const ResponseHeaderSize = 12
+
+// HasInput reports whether a TERMINAL RESPONSE holds what the user typed for a
+// GET INPUT. Applets ask for PINs this way.
+func HasInput(data []byte) bool {
+	command, _ := readDetails(find(data, commandDetailsTag))
+	return command.Type == getInput && len(find(data, textTag)) > 1
+}
+
+// Declined reports whether a TERMINAL RESPONSE says that the command was not performed.
+func Declined(data []byte) bool {
+	const firstFailure = 0x20
+	result := find(data, resultTag)
+	return len(result) > 0 && result[0] >= firstFailure
 }

@@ -39,7 +39,9 @@ func TestTerminalResponse(t *testing.T) {
 	assert.Equal(t, "REFRESH: terminal unable for now (cause 02)",
 		TerminalResponse(testkit.Hex(t, "8103010104 82028281 83022002")).Summary)
 	typed := testkit.Hex(t, "8103012304 82028281 830100 8D050431323334")
-	assert.Equal(t, []byte("1234"), Input(typed))
+	assert.True(t, HasInput(typed))
+	assert.False(t, Declined(typed))
+	assert.True(t, Declined(testkit.Hex(t, "8103010104 82028281 83022002")))
 }
 
 func TestEnvelope(t *testing.T) {

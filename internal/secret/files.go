@@ -1,0 +1,87 @@
+package secret
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/tracecheck/tracecheck/internal/fcp"
+)
+
+// File is what a trace shows of a file's identity. The zero value is a file
+// of which nothing is known.
+type File struct {
+	Name string  // in the file table; empty if it is not listed or not located
+	ID   fcp.FID // 0 if it is not known
+	// Located reports that the directory which holds the file is known.
+	Located bool
+}
+
+// keyFiles gives, for each standard file that holds keys, how many bytes at its
+// start are not secret: the key set identifier, with what comes before it.
+var keyFiles = map[string]int{
+	"EF.Keys": 1, "EF.KeysPS": 1, "EF.Kc": 0, "EF.KcGPRS": 0,
+	"EF.EPSNSC": 5, "EF.5GS3GPPNSC": 5, "EF.5GSN3GPPNSC": 5, "EF.5GAUTHKEYS": 0,
+	"EF.Hiddenkey": 0, "EF.DCK": 0, "EF.WRI": 0,
+}
+
+// keyFileIDs are the identifiers of keyFiles, in whatever directory.
+var keyFileIDs = []fcp.FID{
+	0x6F08, 0x6F09, 0x4F20, 0x6F20, 0x4F52, 0x6F52, 0x6FE4, 0x4F03, 0x4F04, 0x4F05, 0x6FC3, 0x6F2C, 0x4F46,
+}
+
+// vendorFileIDs hold K, OP, OPc, PINs or OTA keys on programmable cards.
+var vendorFileIDs = []fcp.FID{
+	0x0001, 0x0011, 0x0100, 0x00F7, 0x00FF, // 2G key files; sysmoUSIM-SJS1
+	0x6F01, 0x6F0A, 0x6F0B, 0x6F0C, 0x6F0D, 0x6F20, 0x6F21, 0x6F22, 0x6F81, // DF A515 of sysmoISIM-SJA2 and SJA5
+	0xAF20, 0xAF22, 0xAF23, 0xAF24, 0xAF33, // their USIM and ISIM
+	0xA001, 0xA003, 0xA004, // onomondo-uicc
+	0xFF01, 0xFF02, // Fairwaves and Grcard
+}
+
+// maxKeyFileSize is above the size of EF.5GAUTHKEYS, the largest.
+const maxKeyFileSize = 128
+
+// InBinary returns the secrets in bytes from a transparent file.
+func InBinary(file File, offset int, data []byte) Spans {
+	return file.secrets(offset, data, couldBeKeyBytes(offset, data))
+}
+
+// InRecord returns the secrets in a record or data object of a file.
+func InRecord(file File, data []byte) Spans {
+	const contextTag = 0xA0 // of a NAS security context, whose first object is a one-byte 80
+	isContext := len(data) > kcSize && data[0] == contextTag && bytes.Contains(data[:5], []byte{0x80, 0x01})
+	return file.secrets(0, data, isContext)
+}
+
+func (f File) secrets(offset int, data []byte, looksSecret bool) Spans {
+	if bytes.Count(data, []byte{0xFF}) == len(data) {
+		return nil
+	}
+	if open, holdsKeys := keyFiles[f.Name]; holdsKeys {
+		return from(max(0, open-offset), data)
+	}
+	switch {
+	case f.Name != "":
+		return nil
+	case f.ID == 0 && looksSecret,
+		slices.Contains(vendorFileIDs, f.ID),
+		!f.Located && slices.Contains(keyFileIDs, f.ID):
+		return all(data)
+	}
+	return nil
+}
+
+// couldBeKeyBytes goes by size alone, for a file that is not identified. It
+// lets through what is too short or too long for a key file, such as EF.ICCID,
+// EF.LOCI and the PLMN lists.
+func couldBeKeyBytes(offset int, data []byte) bool {
+	const noKey = 0x07 // the highest key sequence number, which follows Kc
+	switch size := len(data); {
+	case offset+size > maxKeyFileSize || size < kcSize:
+		return false
+	case offset == 0 && size == kcSize+1:
+		return data[kcSize] <= noKey || data[kcSize] == 0xFF
+	default:
+		return offset > 0 || size == kcSize || size >= keySize
+	}
+}
