@@ -33,6 +33,7 @@ func TestCardAsPeopleSaveIt(t *testing.T) {
 	for _, text := range []string{
 		cleanCard,
 		utf16,
+		"```yaml\n" + strings.ReplaceAll(cleanCard, "  ", "\t") + "```\n",
 		"\uFEFF" + strings.ReplaceAll(cleanCard, "\n", "\r\n"),
 		strings.ReplaceAll(cleanCard, " ", "\u00A0"),
 		"# Pr\xFCfkarte\n---\nversion: 1\n" + cleanCard + "  O_T0:\n---\n",
@@ -55,7 +56,7 @@ func TestCardErrorsNameFileLineAndCause(t *testing.T) {
 		cleanCard + "  O_T0: maybe":               "line 5: O_T0 must be true or false",
 		cleanCard + "  o_t1: true":                "line 5: O_T1 is already given in line 3",
 		cleanCard + "  O_T0: false":               "line 3: contradictory options: O_T0 is false and O_T1 is false",
-		cleanCard + "\tO_T0: true":                "line 4: not valid YAML",
+		cleanCard + "  O_T0: a: b":                "line 5: not valid YAML",
 		cleanCard + "---\n" + cleanCard:           "line 5: a second document begins",
 		"options: [O_T0]":                         "line 1: expected lines",
 		"release: R99\noptions: {O_LOG_CHANS: y}": "line 2: contradictory options: O_LOG_CHANS exists only from Rel-4 on",

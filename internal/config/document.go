@@ -18,7 +18,7 @@ import (
 // MaxFileSize is the limit for a card or keys file, of which a long one has a few thousand bytes.
 const MaxFileSize = 256 << 10
 
-// load reads a file's only document, and puts the file's kind and name in front of any error.
+// load parses a file, and puts its kind and name in front of any error.
 func load[T any](kind, path string, parse func(text []byte) (T, error)) (result T, err error) {
 	text, err := readLimited(path)
 	if err == nil {
@@ -62,13 +62,18 @@ func parseDocument(text []byte, names ...string) (fields, error) {
 	return readFields(root, "field", append(names, "version"))
 }
 
-func parseYAML(text []byte) (*yaml.Node, error) {
-	// A legacy code page can only touch comments, and no-break spaces come with text pasted from a mail.
-	text = bytes.ToValidUTF8(textenc.Decode(text), []byte("?"))
+// tidy undoes what editors and mail do to a file, and keeps its line numbers. Neither file has a value
+// in which this could matter.
+func tidy(text []byte) []byte {
+	text = bytes.ToValidUTF8(textenc.Decode(text), []byte("?")) // a comment in a legacy code page
 	text = bytes.ReplaceAll(text, []byte("\u00A0"), []byte(" "))
+	text = bytes.ReplaceAll(text, []byte("\t"), []byte("  "))
+	return regexp.MustCompile("(?m)^```.*$").ReplaceAll(text, nil)
+}
 
+func parseYAML(text []byte) (*yaml.Node, error) {
 	var root *yaml.Node
-	for decoder := yaml.NewDecoder(bytes.NewReader(text)); ; {
+	for decoder := yaml.NewDecoder(bytes.NewReader(tidy(text))); ; {
 		var document yaml.Node
 		switch err := decoder.Decode(&document); {
 		case errors.Is(err, io.EOF) && root == nil:

@@ -47,11 +47,7 @@ func choose[Name ~string](word *yaml.Node, noun string, names []Name) (Name, err
 		}
 		candidates = append(candidates, string(name))
 	}
-	hint := "use one of " + strings.Join(candidates, ", ")
-	if nearest := suggest.Nearest(word.Value, candidates); nearest != "" {
-		hint = "did you mean " + nearest + "?"
-	}
-	return "", errorAt(word, "unknown %s %s; %s", noun, quote(word.Value), hint)
+	return "", errorAt(word, "unknown %s %s; did you mean %s?", noun, quote(word.Value), suggest.Nearest(word.Value, candidates))
 }
 
 // foldName takes away the differences that people make in writing a name.

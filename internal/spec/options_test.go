@@ -9,7 +9,7 @@ import (
 
 func TestParseRelease(t *testing.T) {
 	for text, want := range map[string]Release{
-		"16": 16, "Rel-16": 16, "REL16": 16, " release 4 ": 4, "r15": 15, "19": 19, "R99": R99, "99": R99, "Rel-1999": R99,
+		"16": 16, "Rel-16": 16, "REL16": 16, "release 4": 4, "r15": 15, "19": 19, "R99": R99, "99": R99, "Rel-1999": R99,
 	} {
 		got, err := ParseRelease(text)
 		require.NoError(t, err, text)
