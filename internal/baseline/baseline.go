@@ -1,0 +1,81 @@
+// Package baseline records known findings, so that a pipeline fails only on
+// new ones.
+package baseline
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/tracecheck/tracecheck/rules"
+)
+
+// Key is what a finding is matched by. It holds no frame, so it matches across
+// recordings, and no card content, so it holds no secret.
+type Key struct {
+	Rule  rules.ID `json:"rule"`
+	File  string   `json:"file"`
+	Cause string   `json:"cause"`
+}
+
+// KeyOf returns the key of a finding.
+func KeyOf(f *rules.Finding) Key {
+	return Key{f.Rule, f.File, f.Cause}
+}
+
+// Entry is a known finding.
+type Entry struct {
+	Key
+	Severity rules.Severity `json:"severity"`
+	// Reason is the user's note on why the finding is accepted.
+	Reason string `json:"reason"`
+}
+
+// Baseline is a set of known findings. The zero value is empty.
+type Baseline struct {
+	entries map[Key]Entry
+}
+
+// Add puts an entry in. Of two with one key, the worse severity and the first
+// reason stay.
+func (b *Baseline) Add(e Entry) {
+	if b.entries == nil {
+		b.entries = map[Key]Entry{}
+	}
+	older := b.entries[e.Key]
+	if older.Severity == rules.Error {
+		e.Severity = rules.Error
+	}
+	if older.Reason != "" {
+		e.Reason = older.Reason
+	}
+	b.entries[e.Key] = e
+}
+
+// Entries returns the entries, sorted by rule, file and cause.
+func (b *Baseline) Entries() []Entry {
+	return slices.SortedFunc(maps.Values(b.entries), compareEntries)
+}
+
+// Match returns the entry that covers a finding. A known warning does not
+// cover the error that it has become.
+func (b *Baseline) Match(f *rules.Finding) (Entry, bool) {
+	entry, found := b.entries[KeyOf(f)]
+	if !found || entry.Severity == rules.Warning && f.Severity == rules.Error {
+		return Entry{}, false
+	}
+	return entry, true
+}
+
+// Rewrite returns the baseline of a run: its findings, with the reasons that b
+// gave them, and those entries of b that the run was unable to judge.
+func (b *Baseline) Rewrite(run Run) *Baseline {
+	next := new(Baseline)
+	for f := range run.findings {
+		key := KeyOf(f)
+		next.Add(Entry{Key: key, Severity: f.Severity, Reason: b.entries[key].Reason})
+	}
+	for _, unjudged := range b.Missing(run).NotJudged {
+		next.Add(unjudged.Entry)
+	}
+	return next
+}

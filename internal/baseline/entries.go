@@ -1,0 +1,98 @@
+package baseline
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/tracecheck/tracecheck/internal/suggest"
+	"github.com/tracecheck/tracecheck/rules"
+)
+
+func readFindings(list *yaml.Node) (*Baseline, error) {
+	b := new(Baseline)
+	if isNull(list) {
+		return b, nil
+	}
+	if list.Kind != yaml.SequenceNode {
+		return nil, lineError(list, `"findings" must be a list`)
+	}
+	for _, item := range list.Content {
+		entry, err := readEntry(item)
+		if err != nil {
+			return nil, err
+		}
+		b.Add(entry)
+	}
+	return b, nil
+}
+
+func readEntry(item *yaml.Node) (Entry, error) {
+	names := []string{"rule", "file", "cause", "severity", "reason"}
+	values, err := fields(item, names...)
+	if err != nil {
+		return Entry{}, err
+	}
+	text := map[string]string{}
+	for _, name := range names {
+		if value := values[name]; !isNull(value) {
+			if value.Kind != yaml.ScalarNode {
+				return Entry{}, lineError(value, "%q must be text; put it in quotes", name)
+			}
+			text[name] = value.Value
+		}
+	}
+	entry := Entry{
+		Key:      Key{canonicalID(text["rule"]), text["file"], text["cause"]},
+		Severity: rules.Severity(strings.ToLower(text["severity"])),
+		Reason:   text["reason"],
+	}
+	if entry.Rule == "" {
+		return Entry{}, lineError(item, `the entry has no "rule"`)
+	}
+	if entry.Severity != rules.Error && entry.Severity != rules.Warning {
+		return Entry{}, lineError(item, `the entry's "severity" must be error or warning`)
+	}
+	return entry, nil
+}
+
+// canonicalID mends the letter case of an id that was typed by hand.
+func canonicalID(id string) rules.ID {
+	id = strings.TrimSpace(id)
+	if leadingDigits(id) > 0 {
+		return rules.ID(strings.ToUpper(id))
+	}
+	return rules.ID(id)
+}
+
+// fields returns the values of a mapping that may have only the given keys.
+func fields(mapping *yaml.Node, names ...string) (map[string]*yaml.Node, error) {
+	if mapping.Kind != yaml.MappingNode {
+		return nil, lineError(mapping, "expected the fields %s", strings.Join(names, ", "))
+	}
+	values := map[string]*yaml.Node{}
+	for pair := range slices.Chunk(mapping.Content, 2) {
+		name, value := strings.ToLower(pair[0].Value), pair[1]
+		if !slices.Contains(names, name) {
+			return nil, lineError(pair[0], "unknown field; did you mean %q?", suggest.Nearest(name, names))
+		}
+		if values[name] != nil {
+			return nil, lineError(pair[0], "%q is given twice", name)
+		}
+		if value.Kind == yaml.AliasNode {
+			value = value.Alias
+		}
+		values[name] = value
+	}
+	return values, nil
+}
+
+func isNull(node *yaml.Node) bool {
+	return node == nil || node.ShortTag() == "!!null"
+}
+
+func lineError(node *yaml.Node, format string, args ...any) error {
+	return fmt.Errorf("line %d: %s", node.Line, fmt.Sprintf(format, args...))
+}

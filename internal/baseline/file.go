@@ -1,0 +1,131 @@
+package baseline
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/tracecheck/tracecheck/internal/textenc"
+	"github.com/tracecheck/tracecheck/rules"
+)
+
+const (
+	version = 1
+	// MaxSize is the largest file that is read or written, in bytes: room for
+	// some 25,000 entries.
+	MaxSize = 4 << 20
+
+	header = `# Findings that "tracecheck report --baseline" does not fail on.
+# Say under "reason" why each is accepted. Rewriting keeps reasons, not comments.
+`
+)
+
+// Errors of Read and Write.
+var (
+	ErrEmpty    = errors.New("the baseline is empty; write it with --write-baseline")
+	errTooLarge = fmt.Errorf("a baseline may not be larger than %d MiB", MaxSize>>20)
+	errForeign  = errors.New(`not a baseline: it has no "version"`)
+)
+
+type document struct {
+	Version  int      `yaml:"version"`
+	Findings []record `yaml:"findings"`
+}
+
+type record struct {
+	Rule     rules.ID       `yaml:"rule"`
+	File     string         `yaml:"file,omitempty"`
+	Cause    string         `yaml:"cause,omitempty"`
+	Severity rules.Severity `yaml:"severity"`
+	Reason   string         `yaml:"reason"`
+}
+
+// Write writes the baseline as YAML.
+func (b *Baseline) Write(w io.Writer) error {
+	doc := document{Version: version}
+	for _, e := range b.Entries() {
+		doc.Findings = append(doc.Findings, record{e.Rule, e.File, e.Cause, e.Severity, e.Reason})
+	}
+	text := bytes.NewBufferString(header)
+	encoder := yaml.NewEncoder(text)
+	encoder.SetIndent(2)
+	if err := errors.Join(encoder.Encode(doc), encoder.Close()); err != nil {
+		return err
+	}
+	if text.Len() > MaxSize {
+		return errTooLarge
+	}
+	_, err := text.WriteTo(w)
+	return err
+}
+
+// Read reads a baseline. Its errors quote no values, since a file of keys may
+// have been named by mistake.
+func Read(r io.Reader) (*Baseline, error) {
+	data, err := io.ReadAll(io.LimitReader(r, MaxSize+1))
+	if err != nil {
+		return nil, err
+	}
+	if len(data) > MaxSize {
+		return nil, errTooLarge
+	}
+	root, err := parse(textenc.Decode(data))
+	if err != nil {
+		return nil, err
+	}
+	if err := checkVersion(root); err != nil {
+		return nil, err
+	}
+	top, err := fields(root, "version", "findings")
+	if err != nil {
+		return nil, err
+	}
+	return readFindings(top["findings"])
+}
+
+func parse(text []byte) (*yaml.Node, error) {
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	var doc, second yaml.Node
+	if err := decoder.Decode(&doc); errors.Is(err, io.EOF) {
+		return nil, ErrEmpty
+	} else if err != nil {
+		return nil, syntaxError(err)
+	}
+	if err := decoder.Decode(&second); err != nil && !errors.Is(err, io.EOF) {
+		return nil, syntaxError(err)
+	} else if err == nil && !isNull(second.Content[0]) {
+		return nil, lineError(&second, "a baseline is a single YAML document")
+	}
+	return doc.Content[0], nil
+}
+
+func syntaxError(err error) error {
+	if strings.Contains(err.Error(), "UTF-8") {
+		return errors.New("not a baseline: it is not text in UTF-8 or UTF-16")
+	}
+	return fmt.Errorf("not a baseline: %s", strings.TrimPrefix(err.Error(), "yaml: "))
+}
+
+// checkVersion comes first: a newer file may well have fields unknown here.
+func checkVersion(root *yaml.Node) error {
+	for i := 0; root.Kind == yaml.MappingNode && i < len(root.Content); i += 2 {
+		if !strings.EqualFold(root.Content[i].Value, "version") {
+			continue
+		}
+		value := root.Content[i+1]
+		n, err := strconv.Atoi(value.Value)
+		switch {
+		case err != nil || n < version:
+			return lineError(value, "the version must be %d", version)
+		case n > version:
+			return fmt.Errorf("this baseline has version %d and needs a newer tracecheck; this one reads version %d", n, version)
+		}
+		return nil
+	}
+	return errForeign
+}

@@ -1,0 +1,119 @@
+package baseline
+
+import (
+	"slices"
+
+	"github.com/tracecheck/tracecheck/rules"
+)
+
+// Run is what a baseline is compared with.
+type Run struct {
+	Traces []Trace
+	// Incomplete says why traces are missing from the run, if any are.
+	Incomplete string
+}
+
+// Trace is one checked trace.
+type Trace struct {
+	Result *rules.Result
+	// Touched reports whether the trace had a command for a file of the card.
+	Touched func(file string) bool
+}
+
+func (r Run) findings(yield func(*rules.Finding) bool) {
+	for _, trace := range r.Traces {
+		for i := range trace.Result.Findings {
+			if !yield(&trace.Result.Findings[i]) {
+				return
+			}
+		}
+	}
+}
+
+// Missing are the entries that no finding of a run matches.
+type Missing struct {
+	// Gone entries were not found although their rule was judged in a trace
+	// that uses their file.
+	Gone      []Entry    `json:"gone"`
+	NotJudged []Unjudged `json:"not_judged"`
+}
+
+// Unjudged is an entry about which a run says nothing.
+type Unjudged struct {
+	Entry
+	Why string `json:"why"`
+}
+
+// Missing lists the entries that the run did not find.
+func (b *Baseline) Missing(run Run) Missing {
+	found := map[Key]bool{}
+	for f := range run.findings {
+		found[KeyOf(f)] = true
+	}
+	missing := Missing{Gone: []Entry{}, NotJudged: []Unjudged{}}
+	for _, entry := range b.Entries() {
+		if found[entry.Key] {
+			continue
+		}
+		if why := run.whyUnjudged(entry.Key); why != "" {
+			missing.NotJudged = append(missing.NotJudged, Unjudged{entry, why})
+		} else {
+			missing.Gone = append(missing.Gone, entry)
+		}
+	}
+	return missing
+}
+
+// scrutiny is how near a trace came to showing a finding.
+type scrutiny int
+
+const (
+	unselected scrutiny = iota
+	inapplicable
+	unobservable
+	unexercised
+	fileUnused
+	judged
+)
+
+var shortfalls = [...]string{
+	unselected:   "the rule was skipped",
+	inapplicable: "the rule does not apply",
+	unobservable: "the input cannot show the rule",
+	unexercised:  "the rule was not exercised",
+	fileUnused:   "no trace uses the file",
+	judged:       "",
+}
+
+func (r Run) whyUnjudged(key Key) string {
+	if r.Incomplete != "" {
+		return r.Incomplete
+	}
+	best := unselected
+	for _, trace := range r.Traces {
+		if trace.Result.Omitted.Findings > 0 {
+			return "a trace has too many findings to keep"
+		}
+		best = max(best, trace.scrutinyOf(key))
+	}
+	return shortfalls[best]
+}
+
+func (t Trace) scrutinyOf(key Key) scrutiny {
+	i := slices.IndexFunc(t.Result.Verdicts, func(v rules.Verdict) bool { return v.Rule == key.Rule })
+	if i < 0 {
+		return unselected
+	}
+	switch t.Result.Verdicts[i].Outcome {
+	case rules.NotApplicable:
+		return inapplicable
+	case rules.NotObservable:
+		return unobservable
+	case rules.NotExercised:
+		return unexercised
+	}
+	if key.File != "" && !t.Touched(key.File) {
+		return fileUnused
+	}
+	return judged
+}
