@@ -1,6 +1,7 @@
 package console
 
 import (
+	"encoding/json"
 	"io"
 	"strings"
 	"testing"
@@ -70,4 +71,10 @@ func TestProgressShowsOnlyForLongInputs(t *testing.T) {
 	progress.Stop()
 	readMegabyte()
 	assert.Equal(t, "\r"+bar+"\r"+Pad("", len(bar))+"\r", screen.String())
+}
+
+func TestJSONWriterKeepsTheValue(t *testing.T) {
+	var text strings.Builder
+	require.NoError(t, json.NewEncoder(JSONWriter(&text)).Encode("é\u202E\x7f\u009B."))
+	assert.Equal(t, `"é\u202e\u007f\u009b."`+"\n", text.String())
 }

@@ -24,7 +24,7 @@ func Escape(s string) string {
 		switch {
 		case size == 1 && (r == utf8.RuneError || unicode.IsControl(r)):
 			fmt.Fprintf(&out, `\x%02X`, s[0])
-		case unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp, unicode.Noncharacter_Code_Point):
+		case isActive(r):
 			fmt.Fprintf(&out, `\u%04X`, r)
 		default:
 			out.WriteRune(r)
@@ -32,6 +32,10 @@ func Escape(s string) string {
 		s = s[size:]
 	}
 	return out.String()
+}
+
+func isActive(r rune) bool {
+	return unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp, unicode.Noncharacter_Code_Point)
 }
 
 func isPlainASCII(s string) bool {

@@ -1,0 +1,141 @@
+package report
+
+import (
+	"bufio"
+	"cmp"
+	"crypto/sha256"
+	"fmt"
+	"net/url"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/internal/baseline"
+	"github.com/tracecheck/tracecheck/internal/console"
+	"github.com/tracecheck/tracecheck/rules"
+)
+
+const sarifSchema = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
+
+// SARIF writes the findings as SARIF 2.1.0.
+func SARIF(out *bufio.Writer, run *Run) error {
+	log := sarifRun{
+		Tool:        sarifTool{sarifDriver{Name: "tracecheck", Version: run.Version, Rules: []sarifRule{}}},
+		Invocations: []sarifInvocation{{Successful: run.Complete(), Notifications: sarifNotifications(run)}},
+		Results:     []sarifResult{},
+	}
+	for t := range run.Traces {
+		trace := &run.Traces[t]
+		for i := range trace.Findings {
+			result := newSARIFResult(run, trace, &trace.Findings[i])
+			result.RuleIndex = log.Tool.Driver.indexOf(result.RuleID)
+			log.Results = append(log.Results, result)
+		}
+	}
+	return writeJSON(out, sarifLog{Schema: sarifSchema, Version: "2.1.0", Runs: []sarifRun{log}})
+}
+
+// indexOf adds the rule to the driver's if it is not there yet.
+func (d *sarifDriver) indexOf(id rules.ID) int {
+	if i := slices.IndexFunc(d.Rules, func(r sarifRule) bool { return r.ID == id }); i >= 0 {
+		return i
+	}
+	title := cmp.Or(titleOf(id), string(id))
+	d.Rules = append(d.Rules, sarifRule{
+		ID:    id,
+		Short: sarifText(title),
+		Full:  sarifText(fmt.Sprintf("%s (%s)", title, sourceOf(id))),
+		Help:  sarifText("For how it is judged and an example, run: tracecheck explain " + string(id)),
+	})
+	return len(d.Rules) - 1
+}
+
+func newSARIFResult(run *Run, t *Trace, f *rules.Finding) sarifResult {
+	where := frames(f)
+	if t.Slot != 0 {
+		where += fmt.Sprintf(", slot %d", t.Slot)
+	}
+	text := f.Message
+	for _, d := range append(details(f, where), detail{"rule", blame(f)}) {
+		text += "; " + d.label + ": " + d.text
+	}
+	result := sarifResult{
+		RuleID:       f.Rule,
+		Level:        string(f.Severity),
+		Message:      sarifText(text),
+		Locations:    []sarifLocation{sarifPlace(t, f.Frame)},
+		Count:        max(1, f.Count),
+		Fingerprints: map[string]string{"ruleFileCause/v1": fingerprint(baseline.KeyOf(f))},
+		Properties:   sarifProperties{Frame: f.Frame, Slot: t.Slot, File: f.File, Party: f.Party, Also: f.Also},
+	}
+	for i, evidence := range f.Evidence {
+		place, note := sarifPlace(t, evidence.Frame), sarifText(fmt.Sprintf("frame %d: %s", evidence.Frame, evidence.Note))
+		place.ID, place.Message = i+1, &note
+		result.Related = append(result.Related, place)
+	}
+	if reason, known := run.Known(f); known {
+		result.BaselineState = "unchanged"
+		result.Suppressions = []sarifSuppression{{Kind: "external", Status: "accepted", Justification: reason}}
+	} else if run.Baseline != nil {
+		// Clause 3.27.23: all results have the array, or none.
+		result.BaselineState, result.Suppressions = "new", []sarifSuppression{}
+	}
+	return result
+}
+
+func fingerprint(key baseline.Key) string {
+	return fmt.Sprintf("%.16x", sha256.Sum256(fmt.Appendf(nil, "%q %q %q", key.Rule, key.File, key.Cause)))
+}
+
+func sarifNotifications(run *Run) []sarifNotification {
+	notifications := []sarifNotification{}
+	add := func(level, text string, places ...sarifLocation) {
+		notifications = append(notifications, sarifNotification{level, sarifText(text), places})
+	}
+	for _, input := range run.Unreadable {
+		add("error", input.Cause, sarifFile(input.Path))
+	}
+	for i := range run.Traces {
+		t := &run.Traces[i]
+		for _, problem := range foldProblems(t) {
+			add("warning", "capture problem at "+problem.describe(run), sarifFile(t.Path))
+		}
+		for _, remark := range remarks(t) {
+			add("note", remark, sarifFile(t.Path))
+		}
+	}
+	gone, _ := run.missingEntries()
+	for _, entry := range gone {
+		add("note", goneHeading+": "+entry)
+	}
+	return notifications
+}
+
+func sarifPlace(t *Trace, frame capture.Position) sarifLocation {
+	place := sarifFile(t.Path)
+	if framesAreLines(t.InputFormat) && frame > 0 && !strings.HasSuffix(t.Path, ".gz") {
+		place.Physical.Region = &sarifRegion{StartLine: frame}
+	}
+	return place
+}
+
+func sarifFile(path string) sarifLocation {
+	uri := url.URL{Path: filepath.ToSlash(filepath.Clean(path))}
+	if filepath.IsAbs(path) {
+		uri.Scheme, uri.Path = "file", "/"+strings.TrimPrefix(uri.Path, "/")
+	}
+	return sarifLocation{Physical: sarifPhysical{Artifact: sarifArtifact{URI: uri.String()}}}
+}
+
+// Clauses 3.11.5 and 3.11.6: braces would be placeholders, and brackets links.
+var sarifEscaper = strings.NewReplacer("{", "{{", "}", "}}", "[", `\[`, "]", `\]`)
+
+func sarifText(text string) sarifMessage {
+	return sarifMessage{sarifEscaper.Replace(console.Escape(text))}
+}
+
+// framesAreLines tells logs from captures and raw streams, which count packets and bytes.
+func framesAreLines(format capture.Format) bool {
+	return !strings.HasPrefix(string(format), "pcap") && !strings.HasPrefix(string(format), "raw")
+}
