@@ -1,6 +1,9 @@
 package capture
 
-import "time"
+import (
+	"bytes"
+	"time"
+)
 
 const day = 24 * time.Hour
 
@@ -9,7 +12,53 @@ const day = 24 * time.Hour
 type logClock struct {
 	midnight time.Duration // that last passed
 	last     time.Duration // time of day
+	origin   time.Duration // from which seconds count
+	elapsed  time.Duration // since origin
 }
+
+// unstamp removes the time in front of a line, and the mail quoting before it.
+func (c *logClock) unstamp(l *line) (at time.Time, found bool) {
+	at, rest, found := c.cutTime(l.text)
+	if !found || len(rest) == 0 || rest[0] == ':' { // bytes between colons
+		return time.Time{}, false
+	}
+	l.text, l.arrows = trimLine(rest)
+	l.written = l.written[len(l.written)-len(l.text):]
+	return at, true
+}
+
+// findTime reads the first time of day anywhere in text.
+func (c *logClock) findTime(text []byte) (at time.Time, found bool) {
+	sinceMidnight, found := findTimeOfDay(text)
+	if !found {
+		return time.Time{}, false
+	}
+	return c.at(sinceMidnight), true
+}
+
+func findTimeOfDay(text []byte) (sinceMidnight time.Duration, found bool) {
+	const hourDigits = 2
+	for len(text) > hourDigits {
+		colon := bytes.IndexByte(text[hourDigits:], ':')
+		if colon < 0 {
+			break
+		}
+		if sinceMidnight, _, found = cutTimeOfDay(text[colon:]); found {
+			return sinceMidnight, true
+		}
+		text = text[colon+1:]
+	}
+	return 0, false
+}
+
+// after places a time that is given in seconds.
+func (c *logClock) after(elapsed time.Duration) time.Time {
+	c.elapsed = elapsed
+	return sinceStart(c.origin + elapsed)
+}
+
+// restart is for loggers whose seconds count from the last reset.
+func (c *logClock) restart() { c.origin, c.elapsed = c.origin+c.elapsed, 0 }
 
 // cutTime splits off a time at the start of text, bare or in square brackets:
 // seconds with a fraction, a time of day, or an ISO 8601 date and time.
@@ -21,12 +70,12 @@ func (c *logClock) cutTime(text []byte) (at time.Time, rest []byte, found bool) 
 	}
 	if date, after, ok := cutDate(rest); ok {
 		sinceMidnight, after, _ := cutTimeOfDay(after)
-		at = date.Add(sinceMidnight)
-		rest, _ = cutPrefix(after, "z")
+		offset, after := cutZone(after)
+		at, rest = date.Add(sinceMidnight-offset), after
 	} else if sinceMidnight, after, ok := cutTimeOfDay(rest); ok {
 		at, rest = c.at(sinceMidnight), after
 	} else if elapsed, after, ok := cutSeconds(rest); ok && (bracketed || contains(rest[:len(rest)-len(after)], ".")) {
-		at, rest = sinceStart(elapsed), after
+		at, rest = c.after(elapsed), after
 	} else {
 		return time.Time{}, text, false
 	}
@@ -52,13 +101,29 @@ func sinceStart(elapsed time.Duration) time.Time { return time.Unix(0, int64(ela
 // cutDate reads "YYYY-MM-DD" and the T or space after it.
 func cutDate(text []byte) (date time.Time, rest []byte, found bool) {
 	const length = len("2006-01-02t")
-	if len(text) < length || text[4] != '-' || text[7] != '-' {
+	if len(text) < length || text[4] != '-' && text[4] != '/' || text[7] != text[4] {
 		return time.Time{}, text, false
 	}
 	year, _, _ := cutNumber(text)
 	month, _, _ := cutNumber(text[5:])
 	dayOfMonth, _, found := cutNumber(text[8:])
 	return time.Date(year, time.Month(month), dayOfMonth, 0, 0, 0, 0, time.UTC), text[length:], found
+}
+
+// cutZone reads any "Z", "+HH:MM" or "-HHMM".
+func cutZone(text []byte) (offset time.Duration, rest []byte) {
+	if len(text) < len("+0100") || text[0] != '+' && text[0] != '-' || !isDigit(text[1]) {
+		rest, _ = cutPrefix(text, "z")
+		return 0, rest
+	}
+	hours, _, _ := cutNumber(text[1:3])
+	rest, _ = cutPrefix(text[3:], ":")
+	minutes, rest, _ := cutNumber(rest)
+	offset = time.Duration(hours)*time.Hour + time.Duration(minutes)*time.Minute
+	if text[0] == '-' {
+		return -offset, rest
+	}
+	return offset, rest
 }
 
 // cutTimeOfDay reads "HH:MM:SS" and any fraction.

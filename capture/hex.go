@@ -80,8 +80,16 @@ func appendHexWord(dst, text []byte) (data []byte, n int) {
 func isHexDigit(c byte) bool { return hexClass[c] <= 0x0F }
 
 // looksLikeHex tells bytes, even damaged ones, from prose: it holds if most
-// characters of text, separators aside, are hex digits.
+// characters at both ends of text, separators aside, are hex digits.
 func looksLikeHex(text []byte) bool {
+	const end = 16
+	if len(text) <= 2*end {
+		return isMostlyHex(text)
+	}
+	return isMostlyHex(text[:end]) && isMostlyHex(text[len(text)-end:]) || isMostlyHex(text)
+}
+
+func isMostlyHex(text []byte) bool {
 	digits, others := 0, 0
 	for _, c := range text {
 		switch {

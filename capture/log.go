@@ -14,9 +14,10 @@ type grammar interface {
 	read(l *line, out *transcript)
 }
 
-// finisher is a grammar that holds traffic back until a later line.
-type finisher interface {
-	finish(out *transcript)
+// holder is a grammar that holds traffic back until a later line.
+type holder interface {
+	// flush gives up waiting for that line.
+	flush(out *transcript)
 }
 
 // logFormat is a text format that differs from the others only in its grammar.
@@ -32,6 +33,9 @@ type logFormat struct {
 func logFormats() []format {
 	var list []format
 	for _, log := range []logFormat{
+		simtrace2Format, simtrace1Format, cardemFormat, scsniffFormat,
+		pcscdFormat, scriptorFormat, pySimFormat, openSCFormat, gpProFormat, lpacFormat, tcaLoaderFormat,
+		atFormat, qxdmFormat, qcatFormat, mediaTekFormat,
 		plainFormat,
 	} {
 		list = append(list, format{name: log.name, detect: log.detect, open: log.open})
@@ -43,18 +47,32 @@ func logFormats() []format {
 func (f logFormat) detect(head *sample) confidence {
 	rules, out := f.grammar(), &transcript{}
 	lines := head.lines()
-	for i := range lines {
-		out.read(rules, &lines[i])
+	var l line
+	for _, l = range lines {
+		out.read(rules, &l)
 		for out.take() != nil {
 		}
 	}
-	switch {
-	case out.tally.traffic == 0:
+	out.close(rules)
+	switch found := out.tally; {
+	case found.traffic == 0 || head.isDocument(found.traffic):
 		return notMine
 	case f.rate != nil:
-		return f.rate(head, out.tally)
+		return f.rate(head, found)
+	case found.commands == 0 && found.traffic*2 < len(lines): // an ATR in some other text
+		return notMine
+	default:
+		return likely + confidence(max(found.traffic-found.damaged/2, 0))
 	}
-	return likely + confidence(out.tally.traffic)
+}
+
+// rateAboveOthers is for a log whose lines another grammar reads as well. It
+// wins if most of its commands have an answer in its own grammar.
+func rateAboveOthers(head *sample, found tally) confidence {
+	if found.answers == 0 || found.answers*2 < found.commands {
+		return notMine
+	}
+	return likely + confidence(len(head.lines())+1)
 }
 
 func (f logFormat) open(input *bufio.Reader) (Source, error) {
@@ -86,6 +104,7 @@ func (s *logSource) Next() (*Frame, error) {
 			s.finish(err)
 		case l.cut:
 			s.out.position = l.number
+			s.out.flush(s.grammar)
 			s.out.lose(fmt.Sprintf("the line is longer than %d bytes and was skipped", maxLineLength))
 		case len(l.text) > 0:
 			s.out.read(s.grammar, l)
@@ -94,11 +113,8 @@ func (s *logSource) Next() (*Frame, error) {
 }
 
 func (s *logSource) finish(cause error) {
-	if holder, ok := s.grammar.(finisher); ok {
-		holder.finish(&s.out)
-	}
+	s.out.close(s.grammar)
 	if !errors.Is(cause, io.EOF) {
 		s.out.lose("the input is cut short: " + cause.Error())
 	}
-	s.out.closed = true
 }

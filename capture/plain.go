@@ -10,50 +10,37 @@ import (
 var plainFormat = logFormat{
 	name:    "plain",
 	sight:   Sight{Resets: true, AllTraffic: true},
-	grammar: func() grammar { return &plainGrammar{} },
+	grammar: func() grammar { return plainGrammar{} },
 	rate:    ratePlain,
 }
 
-const (
-	maxSlot          = 255
-	statusWordLength = 2
-	tpduHeaderLength = 5
-)
+const maxSlot = 255
 
-type plainGrammar struct{ clock logClock }
+type plainGrammar struct{}
 
-// plainLine is a line of the plain format, taken apart.
-type plainLine struct {
-	time time.Time
-	from Side // of a command or an answer
-	text []byte
+// splitPlain drops a line's comment and finds the sender of a command or answer.
+func splitPlain(l *line) (from Side, text []byte) {
+	text, _, _ = cut(l.text, "#")
+	from, text = cutDirection(text)
+	if from == UnknownSide && l.arrows > 0 && startsWithByte(text) {
+		from = Terminal
+	}
+	return from, text
 }
 
-func (g *plainGrammar) split(l *line) (p plainLine) {
-	p.text, _, _ = cut(l.text, "#")
-	at, rest, timed := g.clock.cutTime(p.text)
-	if timed && len(rest) > 0 && rest[0] != ':' { // else it is hex with colons
-		p.time, p.text = at, rest
+func (plainGrammar) read(l *line, out *transcript) {
+	if !out.stamped {
+		out.time = time.Time{}
 	}
-	p.from, p.text = cutDirection(p.text)
-	if p.from == UnknownSide && l.arrows > 0 && p.time.IsZero() && startsWithByte(p.text) {
-		p.from = Terminal
-	}
-	return p
-}
-
-func (g *plainGrammar) read(l *line, out *transcript) {
-	p := g.split(l)
-	out.time = p.time
-	switch p.from {
+	switch from, text := splitPlain(l); from {
 	case Terminal:
-		if looksLikeHex(p.text[:min(len(p.text), len("00 a4 00 04"))]) {
-			out.addHex(Pair, p.text)
+		if looksLikeHex(text) || looksLikeHex(text[:min(len(text), len("00 a4 00 04"))]) {
+			out.addHex(Pair, text)
 		}
 	case Card:
-		readPlainAnswer(p.text, out)
+		readPlainAnswer(text, out)
 	case UnknownSide:
-		if !readPlainKeyword(l, p.text, out) && !out.unwrap(p.text) && looksLikeBytes(p.text) {
+		if !readPlainKeyword(l, text, out) && !out.unwrap(text) && looksLikeBytes(text) {
 			out.lose("the line has bytes but no > or < before them")
 		}
 	}
@@ -126,7 +113,7 @@ func readPlainSlot(text []byte, out *transcript) bool {
 }
 
 func readPlainSight(text []byte, out *transcript) {
-	if out.newest() != nil && out.tally.traffic > 0 {
+	if out.tally.traffic > 0 {
 		out.lose("SEES comes after the traffic has begun and is ignored")
 		return
 	}
@@ -178,59 +165,3 @@ func looksLikeBytes(text []byte) bool {
 	data, rest := appendHex(room[:0], text)
 	return len(rest) == 0 && len(data) >= statusWordLength
 }
-
-// ratePlain yields to raw bytes with direction marks, which look much the same,
-// and refuses a text in which the trace is only an example.
-func ratePlain(head *sample, found tally) confidence {
-	const titleLines = 10
-	var g plainGrammar
-	var command, answer []byte
-	answers, raw, other := 0, 0, -found.traffic-found.damaged
-	for _, l := range head.lines() {
-		p := g.split(&l)
-		if hasPrefix(p.text, "sees ") {
-			return likely + confidence(len(head.lines()))
-		}
-		if len(p.text) > 0 {
-			other++
-		}
-		if p.from == Terminal {
-			command, _ = appendHex(command[:0], p.text)
-		} else if answer, _ = appendHex(answer[:0], p.text); p.from == Card && len(answer) > 0 {
-			answers++
-			if isRawAnswer(command, answer) {
-				raw++
-			}
-		}
-	}
-	switch {
-	case other > found.traffic+titleLines:
-		return notMine
-	case raw*3 > answers, answers == 0 && found.traffic > 3 && other <= 0 && !hasPlainKeyword(head):
-		return possible - 1
-	}
-	return likely + confidence(found.traffic)
-}
-
-func hasPlainKeyword(head *sample) bool {
-	for _, l := range head.lines() {
-		if !startsWithByte(l.text) && l.text[0] != '#' {
-			return true
-		}
-	}
-	return false
-}
-
-// isRawAnswer recognises procedure bytes and T=1 blocks.
-func isRawAnswer(command, answer []byte) bool {
-	if len(answer) < statusWordLength || !isSW1(answer[len(answer)-statusWordLength]) {
-		return true
-	}
-	return len(command) == tpduHeaderLength && answer[0] == command[1] && len(answer) > announcedLength(command)+statusWordLength
-}
-
-// isSW1 follows ISO/IEC 7816-3 clause 10.3.3.
-func isSW1(b byte) bool { return b>>4 == 6 && b != 0x60 || b>>4 == 9 }
-
-// announcedLength is the P3 of a header, with 00 read as 256.
-func announcedLength(header []byte) int { return int(header[tpduHeaderLength-1]-1) + 1 }

@@ -11,6 +11,7 @@ type sample struct {
 
 	split     bool
 	textLines []line
+	kind      *textKind
 }
 
 // lines returns the lines that are not blank, or none if the input is not text.
@@ -26,12 +27,14 @@ func (s *sample) lines() []line {
 }
 
 func splitLines(head []byte) []line {
-	var lines []line
+	lines := make([]line, 0, bytes.Count(head, []byte{'\n'})+1)
+	store := make([]byte, 0, 2*len(head))
 	reader := newLineReader(bytes.NewReader(head))
 	for l, err := reader.next(); err == nil; l, err = reader.next() {
 		if len(l.text) > 0 {
 			kept := *l
-			kept.text, kept.written = slices.Clone(l.text), slices.Clone(l.written)
+			store = append(append(store[len(store):], l.text...), l.written...)
+			kept.text, kept.written = slices.Clip(store[:len(l.text)]), slices.Clip(store[len(l.text):])
 			lines = append(lines, kept)
 		}
 	}

@@ -24,6 +24,19 @@ func contains(text []byte, marker string) bool {
 	return bytes.Contains(text, []byte(marker))
 }
 
+// cutValue returns what follows a marker that any prefix may precede. In
+// mid-line the marker counts only before bytes or nothing, since it may be prose.
+func cutValue(text []byte, marker string) (value []byte, found bool) {
+	before, value, found := cut(text, marker)
+	if !found || len(before) == 0 {
+		return skipSpace(value), found
+	}
+	if isWordByte(marker[0]) && isWordByte(before[len(before)-1]) {
+		return nil, false
+	}
+	return skipSpace(value), len(value) == 0 || looksLikeHex(value)
+}
+
 func skipSpace(text []byte) []byte {
 	for len(text) > 0 && text[0] <= ' ' {
 		text = text[1:]

@@ -8,15 +8,19 @@ const maxLogValue = 128 << 10
 
 // Problems that several grammars report.
 const (
-	unreadableLine = "the line looks like traffic but its bytes cannot be read"
-	strayAnswer    = "the log shows an answer without its command"
-	overlongValue  = "the value is longer than any APDU"
+	unreadableLine   = "the line looks like traffic but its bytes cannot be read"
+	strayAnswer      = "the log shows an answer without its command"
+	missingAnswer    = "the log shows no answer to the command before this one"
+	endsBeforeAnswer = "the log ends before the answer to its last command"
+	wrongLength      = "the line gives one length and holds another number of bytes"
+	overlongValue    = "the value is longer than any APDU"
 )
 
 // tally counts what a grammar made of its lines.
 type tally struct {
-	traffic int // lines read as traffic
-	damaged int // lines that looked like it
+	traffic           int // lines read as traffic
+	damaged           int // lines that looked like it
+	commands, answers int
 }
 
 // transcript collects the frames that a grammar finds. The newest is held
@@ -29,21 +33,32 @@ type transcript struct {
 	position Position
 	time     time.Time
 	slot     Slot
+	clock    logClock
+	stamped  bool // this line began with a time
 
 	frames       []*Frame // reused; those from taken up to count are waiting
 	taken, count int
 	closed       bool
 
-	awaiting  bool     // the newest frame is a command without its answer
-	orphaned  bool     // the next answer belongs to a command reported as damage
-	value     *[]byte  // what a wrapped line would add to
-	valueLine Position // the last line of value
-	scratch   []byte
+	awaiting   bool     // the newest frame is a command without its answer
+	owed       bool     // and the log would show it if all were well
+	overlapped bool     // the command before it got no answer
+	orphaned   bool     // the next answer belongs to a command reported as damage
+	value      *[]byte  // what a wrapped line would add to
+	valueLine  Position // the last line of value
+	declared   int      // the length that value should have, if the log gives one
+	scratch    []byte
 }
 
 func (t *transcript) read(rules grammar, l *line) {
 	t.position = l.number
-	rules.read(l, t)
+	var at time.Time
+	if at, t.stamped = t.clock.unstamp(l); t.stamped {
+		t.time = at
+	}
+	if len(l.text) > 0 {
+		rules.read(l, t)
+	}
 }
 
 // take returns the oldest finished frame, or nil.
@@ -69,6 +84,7 @@ func (t *transcript) newest() *Frame {
 
 // add starts a frame with a copy of data.
 func (t *transcript) add(kind Kind, data []byte) *Frame {
+	t.settle()
 	if t.count == len(t.frames) {
 		t.frames = append(t.frames, &Frame{})
 	}
@@ -78,7 +94,10 @@ func (t *transcript) add(kind Kind, data []byte) *Frame {
 		Position: t.position, Time: t.time, Slot: t.slot, Kind: kind,
 		Data: append(frame.Data[:0], data...), Response: frame.Response[:0],
 	}
-	t.awaiting, t.orphaned, t.value = kind == Pair, false, nil
+	t.awaiting, t.owed, t.overlapped, t.orphaned, t.value = kind == Pair, false, false, false, nil
+	if kind == Pair || kind == TPDU || kind == Wire {
+		t.tally.commands++
+	}
 	if len(data) > 0 {
 		t.noteValue(&frame.Data)
 	}
@@ -112,6 +131,15 @@ func (t *transcript) addHex(kind Kind, text []byte) *Frame {
 
 func (t *transcript) reset(kind ResetKind) { t.add(Reset, nil).Reset = kind }
 
+// atr adds an answer to reset, or only the reset if text is empty.
+func (t *transcript) atr(text []byte) {
+	if len(text) == 0 {
+		t.reset(UnknownReset)
+	} else {
+		t.addHex(ATR, text)
+	}
+}
+
 // pps adds a PPS. Of two without a direction the second is the response.
 func (t *transcript) pps(from Side, text []byte) {
 	if from == UnknownSide {
@@ -123,66 +151,6 @@ func (t *transcript) pps(from Side, text []byte) {
 	if frame := t.addHex(PPS, text); frame != nil {
 		frame.From = from
 	}
-}
-
-// answer gives the waiting command a copy of its answer.
-func (t *transcript) answer(data []byte) {
-	if frame := t.answered(); frame != nil {
-		frame.Response = append(frame.Response, data...)
-		t.noteValue(&frame.Response)
-	}
-}
-
-func (t *transcript) answerHex(text []byte) {
-	if data, ok := t.hex(text); ok {
-		t.answer(data)
-	} else {
-		t.orphaned = false
-	}
-}
-
-// withhold answers the waiting command with a status word alone, or with
-// nothing, where the log leaves the rest out.
-func (t *transcript) withhold(status []byte) {
-	if frame := t.answered(); frame != nil {
-		frame.Response, frame.Withheld = append(frame.Response, status...), true
-		t.value = nil
-	}
-}
-
-// answered ends the wait for an answer and returns the frame that takes it.
-func (t *transcript) answered() *Frame {
-	if !t.awaiting {
-		if !t.orphaned {
-			t.lose(strayAnswer)
-		}
-		t.orphaned = false
-		return nil
-	}
-	t.awaiting = false
-	frame := t.newest()
-	if !frame.Time.IsZero() && t.time.After(frame.Time) {
-		frame.AnswerTime = t.time
-	}
-	return frame
-}
-
-// unwrap adds text to the value on the line before, if text is nothing but bytes.
-func (t *transcript) unwrap(text []byte) bool {
-	if t.value == nil || t.position != t.valueLine+1 {
-		return false
-	}
-	longer, rest := appendHex(*t.value, text)
-	switch {
-	case len(rest) > 0 || len(longer) == len(*t.value):
-		return false
-	case len(longer) > maxLogValue:
-		t.retract(overlongValue)
-	default:
-		*t.value = longer
-		t.noteValue(t.value)
-	}
-	return true
 }
 
 // lose reports traffic that is missing or unreadable. That may be the answer to
@@ -198,9 +166,82 @@ func (t *transcript) lose(problem string) {
 
 // retract turns the newest frame into damage.
 func (t *transcript) retract(problem string) {
-	if t.count > t.taken {
-		t.count--
+	frame := t.newest()
+	if t.value != nil {
+		frame.Position = t.valueLine
 	}
-	t.awaiting = false
-	t.lose(problem)
+	*frame = Frame{
+		Position: frame.Position, Time: frame.Time, Slot: frame.Slot, Kind: Damage, Problem: problem,
+		Data: frame.Data[:0], Response: frame.Response[:0],
+	}
+	t.orphaned, t.awaiting, t.value, t.declared = t.awaiting, false, nil, 0
+	t.tally.damaged++
+}
+
+// unwrap adds text to the value on the line before, if text is nothing but
+// bytes and that line may have been wrapped.
+func (t *transcript) unwrap(text []byte) bool {
+	if t.value == nil || t.position != t.valueLine+1 || t.isValueWhole() {
+		return false
+	}
+	longer, rest := appendHex(*t.value, text)
+	switch {
+	case len(rest) > 0 || len(longer) == len(*t.value):
+		return false
+	case len(longer) > maxLogValue:
+		t.retract(overlongValue)
+	default:
+		*t.value = longer
+		t.noteValue(t.value)
+	}
+	return true
+}
+
+// isValueWhole keeps a word such as "added" or a year from passing for the rest
+// of a wrapped line.
+func (t *transcript) isValueWhole() bool {
+	const shortestWrapped = 12 // bytes that fill a line of mail after a long prefix
+	frame, value := t.newest(), *t.value
+	switch {
+	case t.declared > 0:
+		return len(value) >= t.declared
+	case frame.Kind == ATR:
+		return isWholeATR(value)
+	case frame.Kind == PPS:
+		return true
+	case t.value == &frame.Response:
+		return len(value) < shortestWrapped && endsInStatus(value)
+	}
+	return false
+}
+
+// declare notes the length that the log gives for the newest value.
+func (t *transcript) declare(length int) {
+	if t.value != nil {
+		t.declared = length
+	}
+}
+
+// settle checks the newest value, which can grow no more, against its length.
+func (t *transcript) settle() {
+	if t.declared > 0 && len(*t.value) != t.declared {
+		t.retract(wrongLength)
+	}
+	t.declared = 0
+}
+
+func (t *transcript) flush(rules grammar) {
+	if h, ok := rules.(holder); ok {
+		h.flush(t)
+	}
+}
+
+// close releases the last frames.
+func (t *transcript) close(rules grammar) {
+	t.flush(rules)
+	t.settle()
+	if t.awaiting && t.owed {
+		t.lose(endsBeforeAnswer)
+	}
+	t.closed = true
 }

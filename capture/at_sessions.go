@@ -1,0 +1,70 @@
+package capture
+
+import "bytes"
+
+const (
+	basicSession = 1 // that of AT+CSIM
+	channelCount = 20
+)
+
+// atSessions follows the sessions of AT+CCHO. Their ids are handles, not channel
+// numbers, and the modem may put the real channel into the class byte out of
+// view. So two sessions can look like one channel, whose state must then not
+// carry over from one to the other.
+type atSessions struct {
+	recent  [channelCount]atSession
+	count   int  // of the sessions seen
+	opening bool // AT+CCHO waits for its id
+	current int
+	owners  [channelCount]int // the session that last used each channel
+}
+
+type atSession struct {
+	id     []byte
+	serial int
+}
+
+// opened starts a session, which may have the id of an earlier one.
+func (s *atSessions) opened(id []byte) *atSession {
+	s.opening = false
+	s.count++
+	session := s.find(id)
+	if session == nil {
+		session = &s.recent[s.count%channelCount]
+		session.id = append(session.id[:0], trimSessionID(id)...)
+	}
+	session.serial = basicSession + s.count
+	return session
+}
+
+func (s *atSessions) use(id []byte) {
+	session := s.find(id)
+	if session == nil {
+		session = s.opened(id)
+	}
+	s.current = session.serial
+}
+
+func (s *atSessions) find(id []byte) *atSession {
+	id = trimSessionID(id)
+	for i := range s.recent {
+		if s.recent[i].serial != 0 && bytes.Equal(s.recent[i].id, id) {
+			return &s.recent[i]
+		}
+	}
+	return nil
+}
+
+func trimSessionID(id []byte) []byte { return bytes.TrimLeft(bytes.Trim(id, ` "`), "0") }
+
+// takesOver reports whether another session last used the channel that a class
+// byte names (TS 102 221 clause 10.1.1).
+func (s *atSessions) takesOver(class byte) bool {
+	channel := class & 0x03
+	if class&0x40 != 0 {
+		channel = 4 + class&0x0F
+	}
+	previous := s.owners[channel]
+	s.owners[channel] = s.current
+	return previous != 0 && previous != s.current
+}

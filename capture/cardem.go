@@ -1,0 +1,116 @@
+package capture
+
+import "github.com/tracecheck/tracecheck/internal/atr"
+
+// cardemFormat does not show the card's transport: the program makes the
+// procedure bytes itself and reaches the card through PC/SC.
+var cardemFormat = logFormat{
+	name:    "simtrace2-cardem",
+	sight:   Sight{Resets: true, AllTraffic: true},
+	grammar: func() grammar { return &cardemGrammar{} },
+}
+
+type cardemGrammar struct {
+	response []byte // waits for its status word
+	atr      []byte // set once, and sent to the phone after each reset
+}
+
+func (g *cardemGrammar) read(l *line, out *transcript) {
+	if _, rest, found := cut(l.text, "=> data: flags="); found {
+		g.readFromPhone(rest, out)
+	} else if _, call, found := cut(l.text, "cardem_request_"); found {
+		g.readToPhone(call, out)
+	} else if contains(l.text, "cold resetting card") {
+		g.reset(ColdReset, out)
+	} else if contains(l.text, "warm resetting card") {
+		g.reset(WarmReset, out)
+	} else if out.awaiting {
+		out.unwrap(l.text)
+	}
+}
+
+// readFromPhone reads "0x01 (HDR ), bytes", or "1, bytes" from older versions.
+func (g *cardemGrammar) readFromPhone(text []byte, out *transcript) {
+	flags, value, found := cut(text, "),")
+	if !found {
+		flags, value, _ = cut(text, ",")
+	}
+	data, ok := out.hex(bytesBeforeColon(value))
+	flags, _ = cutWord(flags)
+	switch {
+	case !ok:
+	case len(flags) > 0 && hexClass[flags[len(flags)-1]]&1 != 0: // bit 0 marks a header
+		if out.newest() == nil {
+			g.showATR(out)
+		}
+		g.response = g.response[:0]
+		out.command(data)
+	case out.awaiting && len(out.newest().Data) < maxLogValue:
+		frame := out.newest()
+		frame.Data = append(frame.Data, data...)
+		out.noteValue(&frame.Data)
+	case !out.orphaned:
+		out.lose("the log shows command data without its header")
+	}
+}
+
+// bytesBeforeColon drops the ": CLA=00 INS=..." that older versions print on the same line.
+func bytesBeforeColon(text []byte) []byte {
+	text, _, _ = cut(text, " :")
+	return text
+}
+
+func (g *cardemGrammar) readToPhone(call []byte, out *transcript) {
+	name, arguments, _ := cut(call, "(")
+	arguments, _, closed := cut(arguments, ")")
+	switch string(name) {
+	case "pb_and_tx": // (pb=hh, tx=bytes, len=n), once without the names
+		_, arguments, _ = cut(arguments, ",")
+		arguments, _ = cutPrefix(skipSpace(arguments), "tx=")
+		end := len(arguments)
+		for end > 0 && arguments[end-1] != ',' {
+			end--
+		}
+		if !closed {
+			out.lose(unreadableLine)
+		} else if data, ok := out.hex(arguments[:end]); ok {
+			g.response = append(g.response[:0], data...)
+			out.tally.traffic++
+		}
+	case "sw_tx":
+		arguments, _ = cutPrefix(arguments, "sw=")
+		if status, ok := out.hex(arguments); ok {
+			g.response = append(g.response, status...)
+			out.answer(g.response)
+		}
+		g.response = g.response[:0]
+	case "set_atr":
+		if data, ok := out.hex(arguments); ok {
+			g.setATR(data, out)
+		}
+	}
+}
+
+// setATR ignores the program's own stand-in, which has no historical bytes: the
+// card is not to be judged by it.
+func (g *cardemGrammar) setATR(data []byte, out *transcript) {
+	g.atr = append(g.atr[:0], data...)
+	if parsed, err := atr.Parse(g.atr); err != nil || len(parsed.Historical()) == 0 {
+		g.atr = g.atr[:0]
+	}
+	if last := out.newest(); last != nil && last.Kind == Reset {
+		g.showATR(out)
+	}
+}
+
+func (g *cardemGrammar) reset(kind ResetKind, out *transcript) {
+	out.reset(kind)
+	out.tally.traffic++
+	g.showATR(out)
+}
+
+func (g *cardemGrammar) showATR(out *transcript) {
+	if len(g.atr) > 0 {
+		out.add(ATR, g.atr)
+	}
+}

@@ -1,0 +1,73 @@
+package capture
+
+import (
+	"bytes"
+	"slices"
+)
+
+// textKind counts the signs that a text is something other than a log.
+type textKind struct {
+	program  bool // source code, JSON or markup, whatever it quotes
+	markdown bool
+	content  int // lines that are no comment, heading or fence
+}
+
+var (
+	markupStarts = []string{"%pdf-", "%!ps", "<?xml", "<!doctype", "<html", "<svg", "<testsuite", `{\rtf`}
+	sourceStarts = []string{
+		"package ", "import ", "#include", "#!/", "func ", "def ", "class ", "fn ", "function ", "const ", "using system",
+	}
+	markdownStarts = []string{"```", "~~~", "## ", "### ", "|--", "| --", "|:-"}
+)
+
+// isDocument reports whether the lines of traffic found in a text are only
+// examples or test data in it. Folders of traces hold such files too.
+func (s *sample) isDocument(trafficLines int) bool {
+	if s.kind == nil {
+		s.kind = classifyText(s.lines())
+	}
+	return s.kind.program || s.kind.markdown && trafficLines*3 < s.kind.content*2
+}
+
+func classifyText(lines []line) *textKind {
+	var kind textKind
+	source, json := 0, 0
+	for i := range lines {
+		text := lines[i].text
+		marked := startsWithAny(text, markdownStarts)
+		kind.markdown = kind.markdown || marked
+		if !marked && text[0] != '#' {
+			kind.content++
+		}
+		// Keywords are in lower case; a sentence that starts with one is not.
+		if startsWithAny(lines[i].written, sourceStarts) && isCodeLine(text) {
+			source++
+		}
+		if isJSONLine(text) {
+			json++
+		}
+	}
+	kind.program = len(lines) > 0 && startsWithAny(lines[0].text, markupStarts) ||
+		source >= 2 && source*200 > len(lines) || json*4 > len(lines)*3
+	return &kind
+}
+
+func startsWithAny(text []byte, starts []string) bool {
+	return slices.ContainsFunc(starts, func(start string) bool { return text[0] == start[0] && hasPrefix(text, start) })
+}
+
+func isCodeLine(text []byte) bool {
+	return bytes.ContainsAny(text, `(){}=;"<`) || bytes.Count(text, []byte{' '}) <= 1
+}
+
+func isJSONLine(text []byte) bool {
+	switch text[0] {
+	case '{', '}', ']':
+		return true
+	case '[':
+		return len(text) == 1 || text[1] == '{' || text[1] == '"'
+	case '"':
+		return contains(text, `":`) || bytes.Count(text, []byte{'"'})-bytes.Count(text, []byte(`\"`)) == 2
+	}
+	return false
+}

@@ -1,0 +1,110 @@
+package capture
+
+import (
+	"bytes"
+	"time"
+)
+
+// qualcommSight leaves out WireBytes: the log has procedure bytes, but it doubles
+// and loses records, and that must not be held against the card.
+var qualcommSight = Sight{Transport: true, Resets: true, PPS: true, AllTraffic: true, MayDrop: true}
+
+var qxdmFormat = logFormat{name: "qxdm", sight: qualcommSight, grammar: func() grammar { return &qxdmGrammar{} }}
+
+// qxdmGrammar reads "[0x19B7] time ... SLOT_n Type = KIND = VALUE".
+type qxdmGrammar struct{ qualcommLog }
+
+func (g *qxdmGrammar) read(l *line, out *transcript) {
+	if g.open && g.resume(l.text, out) {
+		return
+	}
+	prefix, rest, found := cut(l.text, "slot_")
+	if !found || !contains(prefix, "19b7") {
+		return
+	}
+	slot, rest, numbered := cutNumber(rest)
+	_, rest, typed := cut(rest, "=")
+	if at, timed := out.clock.findTime(prefix); timed {
+		out.time = at
+	}
+	g.start(slot, out)
+	if rest = skipSpace(rest); !numbered || !typed {
+		g.lose(unreadableLine, out)
+	} else if len(rest) == 0 {
+		g.reset(UnknownReset, out)
+	} else {
+		g.readData(rest, out)
+	}
+}
+
+var qcatFormat = logFormat{name: "qcat", sight: qualcommSight, grammar: func() grammar { return &qcatGrammar{} }}
+
+// qcatGrammar reads records of "key = value" lines under a heading with a date,
+// a time and a log code.
+type qcatGrammar struct {
+	qualcommLog
+	inRecord bool // of code 0x19B7, and its data is still to come
+	owesData bool
+}
+
+func (g *qcatGrammar) read(l *line, out *transcript) {
+	if g.open && g.resume(l.text, out) {
+		return
+	}
+	if isDigit(l.text[0]) {
+		g.readHeading(l.text, out)
+		return
+	}
+	if !g.inRecord {
+		return
+	}
+	if rest, found := cutPrefix(l.text, "slot"); found {
+		_, rest, _ = cut(rest, "slot_")
+		slot, _, _ := cutNumber(rest)
+		g.start(slot, out)
+	} else if rest, found := cutPrefix(l.text, "message type"); found {
+		_, rest, _ = cut(rest, "=")
+		g.readType(skipSpace(rest), out)
+	} else if g.readData(l.text, out) {
+		g.inRecord, g.owesData = false, false
+	}
+}
+
+func (g *qcatGrammar) readHeading(text []byte, out *transcript) {
+	at, rest, found := cutQCATTime(text)
+	if !found {
+		return
+	}
+	if g.owesData {
+		g.lose("a record has no data", out)
+	}
+	out.time, g.inRecord, g.owesData = at, contains(rest, "0x19b7"), false
+}
+
+func (g *qcatGrammar) readType(name []byte, out *transcript) {
+	switch string(name) {
+	case "cold_reset":
+		g.reset(ColdReset, out)
+	case "warm_reset":
+		g.reset(WarmReset, out)
+	case "power_off":
+		g.current(out).powerOff(out)
+	case "tx", "rx", "atr_rx", "pps_tx", "pps_rx":
+		g.owesData = true
+	}
+}
+
+// cutQCATTime reads "YYYY Mon DD  HH:MM:SS.mmm".
+func cutQCATTime(text []byte) (at time.Time, rest []byte, found bool) {
+	const months, nameLength = "janfebmaraprmayjunjulaugsepoctnovdec", 3
+	year, rest, _ := cutNumber(text)
+	name, rest := cutWord(skipSpace(rest))
+	month := bytes.Index([]byte(months), name)
+	dayOfMonth, rest, _ := cutNumber(rest)
+	sinceMidnight, rest, found := cutTimeOfDay(skipSpace(rest))
+	if !found || len(name) != nameLength {
+		return time.Time{}, text, false
+	}
+	date := time.Date(year, time.Month(max(month, 0)/nameLength+1), dayOfMonth, 0, 0, 0, 0, time.UTC)
+	return date.Add(sinceMidnight), rest, true
+}

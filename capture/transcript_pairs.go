@@ -1,0 +1,81 @@
+package capture
+
+// How a transcript pairs commands with their answers.
+
+// command starts a Pair in a log that shows every answer it gets. A missing one
+// is then the log's doing, unless a reset follows.
+func (t *transcript) command(data []byte) {
+	t.settle()
+	overlapped := t.awaiting
+	if overlapped {
+		t.lose(missingAnswer)
+	}
+	t.add(Pair, data)
+	t.owed, t.overlapped = true, overlapped
+}
+
+func (t *transcript) commandHex(text []byte) {
+	if data, ok := t.hex(text); ok {
+		t.command(data)
+	}
+}
+
+// answer gives the waiting command a copy of its answer.
+func (t *transcript) answer(data []byte) {
+	if frame := t.answered(); frame != nil {
+		frame.Response, frame.Withheld = append(frame.Response, data...), len(data) == 0 && t.owed
+		t.noteValue(&frame.Response)
+		t.tally.answers++
+	}
+}
+
+func (t *transcript) answerHex(text []byte) {
+	if data, ok := t.hex(text); ok {
+		t.answer(data)
+	} else {
+		t.orphaned = false
+	}
+}
+
+// unwrapBeforeStatus is unwrap for a log that writes the status word before the data.
+func (t *transcript) unwrapBeforeStatus(text []byte) {
+	frame := t.newest()
+	if frame == nil || t.value != &frame.Response {
+		t.unwrap(text)
+		return
+	}
+	end := len(frame.Response) - statusWordLength
+	status := [statusWordLength]byte(frame.Response[end:])
+	if t.unwrap(text) && frame.Kind == Pair {
+		frame.Response = append(append(frame.Response[:end], frame.Response[end+statusWordLength:]...), status[:]...)
+	}
+}
+
+// withhold answers the waiting command with a status word alone, or with
+// nothing, where the log leaves the rest out.
+func (t *transcript) withhold(status []byte) {
+	if frame := t.answered(); frame != nil {
+		frame.Response, frame.Withheld = append(frame.Response, status...), true
+		t.value = nil
+	}
+}
+
+// answered ends the wait for an answer and returns the frame that takes it.
+func (t *transcript) answered() *Frame {
+	t.settle()
+	switch {
+	case t.awaiting:
+		t.awaiting = false
+		frame := t.newest()
+		if !frame.Time.IsZero() && t.time.After(frame.Time) {
+			frame.AnswerTime = t.time
+		}
+		return frame
+	case t.overlapped:
+		t.retract("two commands overlap, as with two readers in one log, so their answers cannot be told apart")
+	case !t.orphaned:
+		t.lose(strayAnswer)
+	}
+	t.value, t.orphaned, t.overlapped = nil, false, false
+	return nil
+}
