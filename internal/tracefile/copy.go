@@ -1,0 +1,171 @@
+package tracefile
+
+import (
+	"errors"
+	"io"
+	"maps"
+	"slices"
+
+	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/decode"
+)
+
+// Editor sees the events of one slot before they are written. It may change the
+// bytes of an event in place, and the text of a problem. What it returns is
+// written as comments on the event's first frame.
+type Editor func(*decode.Event) (comments []string)
+
+// Copy writes the traffic of source again. Only what decodes is copied: a
+// damaged frame becomes a description of the damage, and raw bytes become the
+// TPDUs or APDUs in them. editorFor is asked once for each slot, and a slot
+// without an editor is left out.
+func Copy(source capture.Source, start func(capture.Sight) Writer, editorFor func(capture.Slot) Editor) error {
+	out := &output{start: func() Writer { return start(source.Sight()) }}
+	copiers := map[capture.Slot]*copier{}
+	for out.err == nil {
+		frame, err := source.Next()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return err
+		}
+		c, seen := copiers[frame.Slot]
+		if !seen {
+			c = newCopier(frame.Slot, source.Sight(), editorFor(frame.Slot), out)
+			copiers[frame.Slot] = c
+		}
+		if c.edit != nil {
+			c.feed(frame)
+		}
+	}
+	for _, slot := range slices.Sorted(maps.Keys(copiers)) {
+		copiers[slot].close()
+	}
+	return out.err
+}
+
+// output is the writer that all slots share, with its first error.
+type output struct {
+	start  func() Writer
+	writer Writer
+	err    error
+}
+
+func (o *output) write(frame *capture.Frame, comments []string) {
+	if o.writer == nil {
+		o.writer = o.start()
+	}
+	if o.err == nil {
+		o.err = o.writer.WriteFrame(frame, comments...)
+	}
+}
+
+// copier turns the events of one slot back into frames.
+type copier struct {
+	slot     capture.Slot
+	edit     Editor
+	out      *output
+	decoder  *decode.Decoder
+	commands commandQueue
+
+	// problem is held back with its comments until the next event shows whether
+	// the decoder will find it again by itself.
+	problem         capture.Frame
+	problemComments []string
+}
+
+func newCopier(slot capture.Slot, sight capture.Sight, edit Editor, out *output) *copier {
+	c := &copier{slot: slot, edit: edit, out: out}
+	c.decoder = decode.NewDecoder(sight, c.handle)
+	return c
+}
+
+func (c *copier) feed(frame *capture.Frame) {
+	if frame.Kind == capture.TPDU || frame.Kind == capture.Pair {
+		c.commands.push(frame)
+	}
+	c.decoder.Feed(frame)
+	if frame.Kind == capture.Damage {
+		c.releaseProblem()
+	}
+}
+
+func (c *copier) close() {
+	c.decoder.Close()
+	c.releaseProblem()
+}
+
+func (c *copier) releaseProblem() {
+	if c.problem.Kind != 0 {
+		c.commands.dropDamaged(c.problem.Position)
+		c.write(&c.problem, c.problemComments)
+		c.problem.Kind = 0
+	}
+}
+
+func (c *copier) write(frame *capture.Frame, comments []string) {
+	frame.Slot = c.slot
+	c.out.write(frame, comments)
+}
+
+func (c *copier) handle(event *decode.Event) {
+	comments := c.edit(event)
+	if c.explainsProblem(event) {
+		c.problem.Kind, comments = 0, append(c.problemComments, comments...)
+	}
+	c.releaseProblem()
+	switch event.Kind {
+	case decode.ExchangeEvent:
+		c.writeExchange(event.Exchange, comments)
+	case decode.ResetEvent:
+		c.writeReset(event, comments)
+	case decode.PPSEvent:
+		c.write(&capture.Frame{Kind: capture.PPS, Time: event.Time, From: capture.Terminal, Data: event.PPS.Request}, comments)
+		if len(event.PPS.Response) > 0 {
+			c.write(&capture.Frame{Kind: capture.PPS, Time: event.Time, From: capture.Card, Data: event.PPS.Response}, nil)
+		}
+	case decode.ProblemEvent:
+		c.problem = capture.Frame{Kind: capture.Damage, Position: event.Frame, Time: event.Time, Problem: event.Problem}
+		c.problemComments = slices.Clone(comments)
+	}
+}
+
+// explainsProblem reports whether the held problem is about a sound frame,
+// which shows that others are missing and will show it again.
+func (c *copier) explainsProblem(event *decode.Event) bool {
+	if c.problem.Kind == 0 || event.Kind != decode.ExchangeEvent || event.Frame != c.problem.Position {
+		return false
+	}
+	frame := c.commands.oldest()
+	return frame == nil || holds(frame, &event.Exchange.TPDUs[0])
+}
+
+func (c *copier) writeReset(event *decode.Event, comments []string) {
+	answered := len(event.Reset.ATR) > 0
+	if !answered || event.Reset.Kind != capture.UnknownReset {
+		c.write(&capture.Frame{Kind: capture.Reset, Time: event.Time, Reset: event.Reset.Kind}, comments)
+		comments = nil
+	}
+	if answered {
+		c.write(&capture.Frame{Kind: capture.ATR, Time: event.Time, Data: event.Reset.ATR}, comments)
+	}
+}
+
+func (c *copier) writeExchange(x *decode.Exchange, comments []string) {
+	response := x.Response
+	for i, tpdu := range x.TPDUs {
+		// The editor has changed the exchange's bytes, not those of its TPDUs.
+		tpdu.Received, response = response[:len(tpdu.Received)], response[len(tpdu.Received):]
+		if len(tpdu.Sent) > 0 {
+			tpdu.Sent = x.Data
+		}
+		frame := c.commands.take(&tpdu)
+		if frame == nil {
+			frame = frameOf(x, &tpdu, i == len(x.TPDUs)-1)
+		} else {
+			fill(frame, &tpdu)
+		}
+		c.write(frame, comments)
+		comments = nil
+	}
+}

@@ -1,0 +1,110 @@
+package tracefile
+
+import (
+	"io"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/tracecheck/tracecheck/capture"
+)
+
+// bytesPerLine is where a value is wrapped; an ordinary APDU fits on one line.
+const bytesPerLine = 1024
+
+var resetKeywords = [...]string{capture.UnknownReset: "RESET", capture.ColdReset: "RESET cold", capture.WarmReset: "RESET warm"}
+
+type plainWriter struct {
+	out  io.Writer
+	slot capture.Slot
+	text []byte // what is yet to be written
+}
+
+// Plain is the Format of the plain text format.
+func Plain(w io.Writer, sight capture.Sight) Writer {
+	text := []byte("SEES")
+	for _, flag := range []struct {
+		word string
+		set  bool
+	}{
+		{"transport", sight.Transport}, {"resets", sight.Resets}, {"pps", sight.PPS},
+		{"all-traffic", sight.AllTraffic}, {"may-drop", sight.MayDrop},
+	} {
+		if flag.set {
+			text = append(append(text, ' '), flag.word...)
+		}
+	}
+	return &plainWriter{out: w, text: append(text, '\n')}
+}
+
+func (p *plainWriter) WriteFrame(f *capture.Frame, comments ...string) error {
+	if f.Slot != p.slot {
+		p.slot = f.Slot
+		p.line(time.Time{}, "SLOT "+strconv.Itoa(int(f.Slot)), nil)
+	}
+	for _, comment := range comments {
+		p.line(time.Time{}, "# "+oneLine(comment), nil)
+	}
+	p.frame(f)
+	_, err := p.out.Write(p.text)
+	p.text = p.text[:0]
+	return err
+}
+
+func (p *plainWriter) frame(f *capture.Frame) {
+	switch f.Kind {
+	case capture.TPDU:
+		p.line(f.Time, "TPDU", f.Data)
+	case capture.Pair:
+		p.line(f.Time, ">", f.Data)
+		if f.Withheld {
+			p.line(f.AnswerTime, "< withheld", f.Response)
+		} else if len(f.Response) > 0 {
+			p.line(f.AnswerTime, "<", f.Response)
+		} else {
+			p.line(time.Time{}, "< # no answer", nil)
+		}
+	case capture.ATR:
+		p.line(f.Time, "ATR", f.Data)
+	case capture.Reset:
+		p.line(f.Time, resetKeywords[f.Reset], nil)
+	case capture.PPS:
+		p.line(f.Time, [...]string{capture.UnknownSide: "PPS", capture.Terminal: "PPS >", capture.Card: "PPS <"}[f.From], f.Data)
+	case capture.Damage:
+		p.line(f.Time, "GAP "+strings.ReplaceAll(oneLine(f.Problem), "#", ""), nil)
+	}
+}
+
+func (p *plainWriter) line(at time.Time, keyword string, data []byte) {
+	const digits = "0123456789ABCDEF"
+	if !at.IsZero() {
+		p.text = append(appendTime(p.text, at.UTC()), ' ')
+	}
+	p.text = append(p.text, keyword...)
+	for i, b := range data {
+		if i > 0 && i%bytesPerLine == 0 {
+			p.text = append(p.text, '\n')
+		}
+		p.text = append(p.text, ' ', digits[b>>4], digits[b&0x0F])
+	}
+	p.text = append(p.text, '\n')
+}
+
+// appendTime writes a time in 1970, which stands for one without a date, as seconds.
+func appendTime(text []byte, at time.Time) []byte {
+	fraction := ".000000"
+	if at.Nanosecond()%int(time.Microsecond) != 0 {
+		fraction = ".000000000"
+	}
+	if at.Year() == 1970 {
+		text = strconv.AppendInt(text, at.Unix(), 10)
+	} else {
+		text = at.AppendFormat(text, "2006-01-02T15:04:05")
+	}
+	return at.AppendFormat(text, fraction)
+}
+
+func oneLine(text string) string {
+	return strings.Join(strings.FieldsFunc(text, func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) }), " ")
+}
