@@ -35,6 +35,7 @@ func formats() []format {
 	return slices.Concat(
 		packetFormats(),
 		logFormats(),
+		rawFormats(),
 	)
 }
 

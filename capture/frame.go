@@ -85,6 +85,9 @@ type Sight struct {
 	WireBytes bool
 	// ByteTimes: every byte has its own time.
 	ByteTimes bool
+	// ByteOffsets: positions count the bytes of the stream, so that of a Wire
+	// frame is the position of its first byte only.
+	ByteOffsets bool
 	// Resets: every reset is shown.
 	Resets bool
 	// PPS: protocol and parameter selection is shown.

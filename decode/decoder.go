@@ -12,6 +12,7 @@ type Decoder struct {
 	handle func(*Event)
 	event  Event
 	joiner
+	wireInput
 
 	// held is a reset that waits for its ATR, or a PPS request for its response.
 	held       Event
@@ -26,6 +27,13 @@ func NewDecoder(sight capture.Sight, handle func(*Event)) *Decoder {
 // Feed takes the next frame. An exchange is delivered as soon as no further
 // frame can belong to it.
 func (d *Decoder) Feed(frame *capture.Frame) {
+	if frame.Kind == capture.Wire || d.sight.WireBytes || d.framer != nil {
+		d.feedFramer(frame)
+	}
+	d.dispatch(frame)
+}
+
+func (d *Decoder) dispatch(frame *capture.Frame) {
 	switch frame.Kind {
 	case capture.TPDU, capture.Pair:
 		d.feedCommand(frame)
@@ -41,7 +49,12 @@ func (d *Decoder) Feed(frame *capture.Frame) {
 }
 
 // Close delivers what was still waiting for a further frame.
-func (d *Decoder) Close() { d.flush() }
+func (d *Decoder) Close() {
+	if d.framer != nil {
+		d.framer.Close()
+	}
+	d.flush()
+}
 
 func (d *Decoder) flush() {
 	d.releaseHeld()

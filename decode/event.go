@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/internal/wire"
 )
 
 // Kind says what an event is.
@@ -18,10 +19,14 @@ const (
 	ResetEvent
 	PPSEvent
 	ProblemEvent
+	// TransportEvent tells how one T=0 command or T=1 block crossed the line.
+	// It comes only from inputs with wire bytes, ahead of its exchange.
+	TransportEvent
 )
 
 var kindNames = map[Kind]string{
 	ExchangeEvent: "exchange", ResetEvent: "reset", PPSEvent: "pps", ProblemEvent: "problem",
+	TransportEvent: "transport",
 }
 
 func (k Kind) String() string { return kindNames[k] }
@@ -37,6 +42,9 @@ type Event struct {
 	Reset    Reset     // set for a ResetEvent
 	PPS      PPS       // set for a PPSEvent
 	Problem  string    // set for a ProblemEvent: traffic was lost or damaged
+	// Wire is set for a TransportEvent and for an exchange that was framed from
+	// wire bytes. Its content serves the rules and may change.
+	Wire *wire.Report
 }
 
 // Reset is a reset of the card. ATR is empty if the input shows none.

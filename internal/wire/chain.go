@@ -166,7 +166,7 @@ func (f *Framer) extendAPDU(b *Block, inf []byte, place Place) {
 		f.deliverProblem(c.place, "the sequence numbers show that T=1 blocks are missing")
 	}
 	c.phase, c.slipped = idle, false
-	unit := f.newUnit(APDU, c.place)
+	unit := f.newUnit(Pair, c.place)
 	unit.Data, unit.Response, unit.AnswerTime = c.command, c.response, place.Time
 	f.deliver(unit)
 }
@@ -176,7 +176,7 @@ func (f *Framer) extendAPDU(b *Block, inf []byte, place Place) {
 func (f *Framer) abandonAPDU() {
 	c := &f.link.chain
 	if c.phase == awaiting || c.phase == answering {
-		unit := f.newUnit(APDU, c.place)
+		unit := f.newUnit(Pair, c.place)
 		unit.Data = c.command
 		f.deliver(unit)
 	}

@@ -46,6 +46,7 @@ type Framer struct {
 	parameters Parameters
 	link       link
 	watch      stopwatch
+	survey     *Survey // nil unless the input is only being examined
 
 	unit   Unit
 	report Report
@@ -106,6 +107,10 @@ func (f *Framer) Interrupt() {
 	f.loseTrack()
 	f.inStep = false
 }
+
+// Flush frames what has come so far, before traffic that the input shows apart
+// from the bytes.
+func (f *Framer) Flush() { f.flush(byOther) }
 
 // Close frames what is left.
 func (f *Framer) Close() {
@@ -168,6 +173,9 @@ func (f *Framer) skip() {
 }
 
 func (f *Framer) accept(p piece) {
+	if f.survey != nil {
+		f.survey.count(f, p)
+	}
 	if f.skipped.count > 0 {
 		f.reportSkipped([...]string{
 			atrPiece: "before an ATR", ppsPiece: "before a PPS",

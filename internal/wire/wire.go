@@ -52,10 +52,9 @@ const (
 	// TPDU is a T=0 header, data and status word in Data; who sent the data is
 	// not known.
 	TPDU Kind = iota + 1
-	// Pair is a T=0 command in Data and its answer, if any, in Response.
+	// Pair is a T=0 command, or an APDU that T=1 carried, in Data and its
+	// answer, if any, in Response.
 	Pair
-	// APDU is a command that T=1 carried in Data and its answer, if any, in Response.
-	APDU
 	// ATR is an answer to reset in Data.
 	ATR
 	// PPS is a request or a response in Data.

@@ -1,0 +1,52 @@
+package wire
+
+// Survey measures how much of a sample reads as SIM traffic.
+type Survey struct {
+	// Bytes is the size of the sample; Framed, the part that makes sense.
+	Bytes, Framed int
+	// Run is the longest sequence of pieces without damage between them.
+	Run int
+	// LineOnly counts the pieces that a log of APDUs would not show so: ATRs
+	// among the bytes, T=0 commands with an ACK or a NULL, and T=1 blocks.
+	LineOnly int
+
+	run int
+}
+
+// MaxSample is as many bytes as a survey needs.
+const MaxSample = 32 << 10
+
+// Examine surveys the start of an input.
+func Examine(sample []Chunk) Survey {
+	f := NewFramer(Options{}, func(*Unit) {})
+	f.survey = &Survey{}
+	for _, chunk := range sample {
+		chunk.Data = chunk.Data[:min(len(chunk.Data), MaxSample-f.survey.Bytes)]
+		f.survey.Bytes += len(chunk.Data)
+		f.Feed(chunk)
+	}
+	f.Close()
+	return *f.survey
+}
+
+// Convincing reports whether the sample is SIM traffic rather than chance.
+func (s Survey) Convincing() bool {
+	const longRun = 6
+	return s.Run >= longRun || s.Framed > 0 && 2*s.Framed >= s.Bytes
+}
+
+// count notes the piece that the framer is about to accept.
+func (s *Survey) count(f *Framer, p piece) {
+	if f.skipped.count > 0 {
+		s.run = 0
+	}
+	if p.doubt > unusual {
+		return
+	}
+	s.Framed += p.end - f.at
+	s.run++
+	s.Run = max(s.Run, s.run)
+	if p.kind != tpduPiece || p.end-f.at > headerLength+statusLength {
+		s.LineOnly++
+	}
+}
