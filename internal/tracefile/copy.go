@@ -109,6 +109,9 @@ func (c *copier) write(frame *capture.Frame, comments []string) {
 }
 
 func (c *copier) handle(event *decode.Event) {
+	if event.Kind == decode.TransportEvent {
+		return
+	}
 	comments := c.edit(event)
 	if c.explainsProblem(event) {
 		c.problem.Kind, comments = 0, append(c.problemComments, comments...)

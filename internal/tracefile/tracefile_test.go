@@ -69,7 +69,11 @@ func eventsOf(t *testing.T, source capture.Source) map[capture.Slot][]string {
 		}
 		require.NoError(t, err)
 		if slot := frame.Slot; decoders[slot] == nil {
-			decoders[slot] = decode.NewDecoder(source.Sight(), func(e *decode.Event) { events[slot] = append(events[slot], describe(e)) })
+			decoders[slot] = decode.NewDecoder(source.Sight(), func(e *decode.Event) {
+				if e.Kind != decode.TransportEvent {
+					events[slot] = append(events[slot], describe(e))
+				}
+			})
 		}
 		decoders[frame.Slot].Feed(frame)
 	}
@@ -161,14 +165,12 @@ func TestAnyFramesGiveTheSameEventsAgain(t *testing.T) {
 
 func TestTheLongestAPDU(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
-	trace := func() *frameList { return &frameList{} }
 	frames := []capture.Frame{{
 		Kind: capture.Pair, Data: append([]byte{0, 0xD6, 0, 0, 0, 0xFF, 0xFF}, randomBytes(r, 65535+2)...),
 		Response: append(randomBytes(r, 65536), 0x90, 0),
 	}}
 	for name, format := range formats {
-		original, source := trace(), trace()
-		original.frames, source.frames = frames, frames
+		original, source := &frameList{frames: frames}, &frameList{frames: frames}
 		assert.True(t, slices.Equal(eventsOf(t, original)[0], eventsOf(t, open(t, copied(t, source, format, unchanged)))[0]), name)
 	}
 }
@@ -180,9 +182,6 @@ func TestReferenceTracesGiveTheSameEventsAgain(t *testing.T) {
 		for _, path := range paths {
 			file, err := os.ReadFile(path)
 			require.NoError(t, err)
-			if _, err := capture.NewSource(bytes.NewReader(file), capture.Auto); err != nil {
-				continue
-			}
 			for name, format := range formats {
 				again := open(t, copied(t, open(t, file), format, unchanged))
 				require.Equal(t, eventsOf(t, open(t, file)), eventsOf(t, again), "%s as %s", path, name)
