@@ -1,0 +1,184 @@
+package capture_test
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"io/fs"
+	"math/rand/v2"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/internal/testkit"
+)
+
+var sampleLogs = []struct {
+	file   string
+	format capture.Format
+	resets int
+}{
+	{"at-cgla.log", "at", 0}, {"gppro.log", "gppro", 1}, {"lpac.log", "lpac", 0}, {"opensc.log", "opensc", 0},
+	{"opensc-old.log", "opensc", 0}, {"plain.txt", "plain", 1}, {"pysim-debug.log", "pysim", 0},
+	{"scsniff.log", "scsniff", 1}, {"simtrace2-cardem.log", "simtrace2-cardem", 1}, {"tca-loader.log", "tca-loader", 0},
+}
+
+func readSampleLog(t testing.TB, name string) []byte {
+	t.Helper()
+	return readFile(t, filepath.Join(testkit.Root(t), "fixtures", "formats", name))
+}
+
+func TestSampleLogsHoldTheSameSession(t *testing.T) {
+	want := []string{
+		"00A4000C 3F00 >  9000",
+		"00A40004 2FE2 > 62178202412183022FE28A01058B032F06018002000A880110 9000",
+		"00B00000  > 980010214365870921F7 9000",
+		"00A4000C 2F7A >  6A82",
+		"80F2000C  >  9000",
+	}
+	for _, log := range sampleLogs {
+		got := decodeLog(t, readSampleLog(t, log.file))
+		assert.Equal(t, logSession{format: log.format, exchanges: want, resets: log.resets}, got, log.file)
+	}
+}
+
+func eachLine(prefix, suffix string) func(string) string {
+	return func(text string) string { return prefix + strings.ReplaceAll(text, "\n", suffix+"\n"+prefix) }
+}
+
+func inUTF16(order unicode.Endianness, mark unicode.BOMPolicy) func(string) string {
+	return func(text string) string {
+		wide, _ := unicode.UTF16(order, mark).NewEncoder().String(text)
+		return wide
+	}
+}
+
+// respell rewrites every run of three or more spaced bytes.
+func respell(prefix, separator string) func(string) string {
+	run := regexp.MustCompile(`\b[[:xdigit:]]{2}( [[:xdigit:]]{2}\b){2,}`)
+	return func(text string) string {
+		return run.ReplaceAllStringFunc(text, func(hex string) string {
+			return prefix + strings.ReplaceAll(hex, " ", separator+prefix)
+		})
+	}
+}
+
+var waysOfSaving = map[string]func(string) string{
+	"BOM":              func(text string) string { return "\uFEFF" + text },
+	"UTF-16":           inUTF16(unicode.LittleEndian, unicode.UseBOM),
+	"UTF-16BE, no BOM": inUTF16(unicode.BigEndian, unicode.IgnoreBOM),
+	"CRLF":             eachLine("", "\r"),
+	"LF CR":            strings.NewReplacer("\n", "\n\r").Replace,
+	"CR":               strings.NewReplacer("\n", "\r").Replace,
+	"double spaced":    strings.NewReplacer("\n", "\n\n").Replace,
+	"NUL":              eachLine("", "\x00"),
+	"colour":           eachLine("\x1b[1;32m", "\x1b[0m"),
+	"mail":             eachLine("> ", ""),
+	"mail, twice":      eachLine(">> ", ""),
+	"time of day":      eachLine("[12:00:01.250] ", ""),
+	"date and time":    eachLine("2024-05-01T12:00:01.250+02:00 ", ""),
+	"indented":         eachLine("\t", "  "),
+	"no-break spaces":  strings.NewReplacer(" ", "\u00A0").Replace,
+	"upper case":       strings.ToUpper,
+	"lower case":       strings.ToLower,
+	"0x":               respell("0x", " "),
+	"0x and commas":    respell("0x", ", "),
+	"commas":           respell("", ","),
+	"colons":           respell("", ":"),
+	"packed":           respell("", ""),
+	"no last newline":  func(text string) string { return strings.TrimRight(text, "\n") },
+	"title and prose": func(text string) string {
+		return "Trace of 2024-05-01\n\nThe card says 6A 82 to 00 A4, see below.\n" + text + "added\nRegards\n"
+	},
+}
+
+func assertSavingChangesNothing(t *testing.T, content []byte) {
+	t.Helper()
+	text := strings.ReplaceAll(string(content), "\r\n", "\n")
+	want := decodeLog(t, content)
+	for way, save := range waysOfSaving {
+		t.Run(string(want.format)+"/"+way, func(t *testing.T) {
+			got := decodeLog(t, []byte(save(text)))
+			require.Equal(t, want.format, got.format)
+			require.Empty(t, got.problems)
+			assert.Equal(t, want, got)
+		})
+	}
+}
+
+func TestHowASampleLogIsSavedChangesNothing(t *testing.T) {
+	for _, log := range sampleLogs {
+		assertSavingChangesNothing(t, readSampleLog(t, log.file))
+	}
+}
+
+func TestHowAReferenceLogIsSavedChangesNothing(t *testing.T) {
+	for _, log := range referenceLogs {
+		assertSavingChangesNothing(t, readFile(t, testkit.SharedTrace(t, "formats/"+log.file)))
+	}
+}
+
+func assertNoTrace(t *testing.T, name string, content []byte) {
+	t.Helper()
+	source, err := capture.NewSource(bytes.NewReader(content), capture.Auto)
+	if !errors.Is(err, capture.ErrUnknownFormat) && assert.NoError(t, err, name) {
+		t.Errorf("%s is taken for %s", name, source.Format())
+	}
+}
+
+func TestOtherFilesAreNoTraces(t *testing.T) {
+	random := make([]byte, 100_000)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(random)
+	for name, text := range map[string]string{
+		"random":   string(random),
+		"prose":    "Hello,\n> Did it work?\nNo, the ATR: 3B 00 was fine but the TPDU: 00 a4 got 6A 82.\nReset\nit and add 90 00.\n",
+		"JSON":     "{\n \"log\": [\n  \"AT+CSIM=10,\\\"80F2000C00\\\"\",\n  \"+CSIM: 4,\\\"9000\\\"\"\n ]\n}\n",
+		"Markdown": "# Notes\nSend this:\n```\n> 80 F2 00 0C 00\n< 90 00\n```\nIt polls the card.\nNothing else happens.\n",
+		"Python":   "import sys\ndef main():\n    log = '''\nTPDU: 80 f2 00 0c 00 90 00\n'''\n",
+		"PDF":      "%PDF-1.4\n1 0 obj\nTPDU: 80 f2 00 0c 00 90 00\nendobj\n",
+		"manual":   "Command line\nResponse times\nCommand added\nCommand 2024 edition\n",
+	} {
+		assertNoTrace(t, name, []byte(text))
+	}
+}
+
+func TestTheProjectsOwnSourceAndDocsAreNoTraces(t *testing.T) {
+	require.NoError(t, filepath.WalkDir(testkit.Root(t), func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() && slices.Contains([]string{".go", ".md", ".tsv", ".yml", ".sum"}, filepath.Ext(path)) {
+			assertNoTrace(t, path, readFile(t, path))
+		}
+		return err
+	}))
+}
+
+// FuzzLogs gives the text to every reader, whatever it looks like.
+func FuzzLogs(f *testing.F) {
+	for _, log := range sampleLogs {
+		f.Add(readSampleLog(f, log.file))
+	}
+	f.Add([]byte("ATR APDU: 3b 00\nAPDU: (7): 80 f2 00 0c\n00 90 00\nTPDU (malformed): 00\nPPS: ff 00 ff\n00000012 SW: 90 00\n"))
+	f.Add([]byte("> RESET\n< OK: 3B 00\n> 00 B0 00 00 01\n< 01 90\n00 : ok\n-> 00b0000001\n<- 9000: 01\n02\nGAP x # y\nSLOT 2\n"))
+	f.Add([]byte("AT+CRSM=214,28423,0,0,1,\"00\"\n+CRSM: 144,0,\"\"\nAPDU_tx 0: 00 B0 00 00 01\nAPDU_rx:len=3\nAPDU_rx 0: 01\nDiscard Info\n"))
+	f.Add([]byte("[0x19B7] 09:00:00.1 SLOT_1 Type = TX Data = { 00 B0 00 00 01 }\n[0x19B7] SLOT_1 Type = RX Data = {\nB0 01 90 00\n}\n"))
+	f.Add([]byte("2023 Jul  1  09:00:00.040  [02]  0x19B7\nSlot Id = SLOT_1\nMessage Type = ATR_RX\nATR RX DATA = 3B ;\n"))
+	f.Fuzz(func(t *testing.T, text []byte) {
+		for _, format := range append(capture.Formats(), capture.Auto) {
+			source, err := capture.NewSource(bytes.NewReader(text), format)
+			for err == nil && !strings.HasPrefix(string(source.Format()), "pcap") {
+				var frame *capture.Frame
+				if frame, err = source.Next(); err == nil {
+					require.Equal(t, frame.Kind == capture.Damage, frame.Problem != "", format)
+				} else {
+					require.ErrorIs(t, err, io.EOF, format)
+				}
+			}
+		}
+	})
+}
