@@ -19,7 +19,8 @@ type logClock struct {
 // unstamp removes the time in front of a line, and the mail quoting before it.
 func (c *logClock) unstamp(l *line) (at time.Time, found bool) {
 	at, rest, found := c.cutTime(l.text)
-	if !found || len(rest) == 0 || rest[0] == ':' { // bytes between colons
+	// Bytes between colons start like a time, but no space sets the rest apart.
+	if !found || len(rest) == 0 || rest[0] == ':' || isWordByte(l.text[len(l.text)-len(rest)-1]) && isWordByte(rest[0]) {
 		return time.Time{}, false
 	}
 	l.text, l.arrows = trimLine(rest)

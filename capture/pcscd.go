@@ -7,6 +7,7 @@ var pcscdFormat = logFormat{
 	name:    "pcscd",
 	sight:   Sight{AllTraffic: true},
 	grammar: func() grammar { return &pcscdGrammar{} },
+	rate:    rateAboveOthers,
 }
 
 // pcscdGrammar reads "APDU: bytes" and "SW: bytes", which is the whole answer.
