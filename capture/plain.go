@@ -61,14 +61,15 @@ func readPlainKeyword(l *line, text []byte, out *transcript) bool {
 	rest, _ = cutPrefix(rest, ":")
 	rest = skipSpace(rest)
 	from, value := cutDirection(rest)
+	hasBytes := startsWithByte(value)
 	switch keyword := string(word); {
-	case keyword == "atr" && looksLikeHex(rest):
+	case keyword == "atr" && hasBytes:
 		out.addHex(ATR, rest)
-	case keyword == "tpdu" && looksLikeHex(rest):
+	case keyword == "tpdu" && hasBytes:
 		out.addHex(TPDU, rest)
-	case keyword == "pps" && looksLikeHex(value):
+	case keyword == "pps" && hasBytes:
 		out.pps(from, value)
-	case keyword == "wire" && looksLikeHex(value):
+	case keyword == "wire" && hasBytes:
 		if frame := out.addHex(Wire, value); frame != nil {
 			frame.From = from
 		}

@@ -37,8 +37,7 @@ func (g *scriptorGrammar) read(l *line, out *transcript) {
 
 func (g *scriptorGrammar) readCommand(l *line, out *transcript) {
 	if out.awaiting && l.arrows > g.arrows { // that one was the quoted echo of this
-		out.count, out.awaiting = out.count-1, false
-		out.tally.commands--
+		out.forgetCommand()
 	}
 	if g.arrows = l.arrows; string(l.text) != "reset" {
 		out.commandHex(l.text)

@@ -79,3 +79,9 @@ func (t *transcript) answered() *Frame {
 	t.value, t.orphaned, t.overlapped = nil, false, false
 	return nil
 }
+
+// forgetCommand takes back the command that waits for its answer.
+func (t *transcript) forgetCommand() {
+	t.count, t.awaiting, t.value = t.count-1, false, nil
+	t.tally.commands--
+}
