@@ -10,7 +10,7 @@ func (f *Framer) deliverTPDU(m mode) {
 
 	unit := f.newUnit(TPDU, f.place(f.at))
 	unit.Data, unit.AnswerTime = f.buffer, f.place(w.end-1).Time
-	if f.directed(f.at) {
+	if f.directed(f.at) && (w.moved == 0 || w.dataFrom != UnknownSide) {
 		split := headerLength
 		if w.dataFrom == Terminal {
 			split += w.moved
