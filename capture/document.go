@@ -71,3 +71,13 @@ func isJSONLine(text []byte) bool {
 	}
 	return false
 }
+
+// countByteLines counts the lines that start with bytes, after any direction mark.
+func countByteLines(lines []line) (count int) {
+	for i := range lines {
+		if _, text := cutSender(lines[i].text); startsWithByte(text) {
+			count++
+		}
+	}
+	return count
+}

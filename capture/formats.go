@@ -50,7 +50,7 @@ func Formats() []Format {
 
 func chooseFormat(name Format, head []byte) (format, error) {
 	if name == Auto {
-		return detectFormat(&sample{bytes: head})
+		return detectFormat(head)
 	}
 	for _, f := range formats() {
 		if strings.EqualFold(string(f.name), string(name)) {
@@ -60,22 +60,36 @@ func chooseFormat(name Format, head []byte) (format, error) {
 	return format{}, fmt.Errorf("no input format is called %q; %s", name, knownFormats())
 }
 
-func detectFormat(head *sample) (format, error) {
-	var best format
-	highest := notMine
+// detectFormat looks at all of head only if its start leaves a doubt, since
+// every grammar has to read every line.
+func detectFormat(head []byte) (format, error) {
+	const (
+		glanceSize = 16 << 10
+		convincing = likely + 40
+	)
+	if len(head) > glanceSize {
+		if best, score := bestFormat(&sample{bytes: head[:glanceSize], partial: true}); score >= convincing {
+			return best, nil
+		}
+	}
+	best, score := bestFormat(&sample{bytes: head})
+	if score == notMine {
+		return format{}, fmt.Errorf("%w; %s", ErrUnknownFormat, knownFormats())
+	}
+	return best, nil
+}
+
+func bestFormat(head *sample) (best format, highest confidence) {
 	for _, f := range formats() {
 		score := f.detect(head)
 		if score >= certain {
-			return f, nil
+			return f, score
 		}
 		if score > highest {
 			best, highest = f, score
 		}
 	}
-	if highest == notMine {
-		return format{}, fmt.Errorf("%w; %s", ErrUnknownFormat, knownFormats())
-	}
-	return best, nil
+	return best, highest
 }
 
 func knownFormats() string {

@@ -45,7 +45,7 @@ func logFormats() []format {
 
 // detect tries the grammar on the first lines.
 func (f logFormat) detect(head *sample) confidence {
-	rules, out := f.grammar(), &transcript{}
+	rules, out := f.grammar(), &transcript{unstamps: true}
 	lines := head.lines()
 	var l line
 	for _, l = range lines {
@@ -76,7 +76,8 @@ func rateAboveOthers(head *sample, found tally) confidence {
 }
 
 func (f logFormat) open(input *bufio.Reader) (Source, error) {
-	return &logSource{name: f.name, lines: newLineReader(input), grammar: f.grammar(), out: transcript{sight: f.sight}}, nil
+	out := transcript{sight: f.sight, unstamps: true}
+	return &logSource{name: f.name, lines: newLineReader(input), grammar: f.grammar(), out: out}, nil
 }
 
 // logSource streams the frames of a log.

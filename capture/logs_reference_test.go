@@ -93,11 +93,9 @@ func TestLostFramingGivesOneProblemAndNoExchange(t *testing.T) {
 }
 
 func BenchmarkReferenceLogs(b *testing.B) {
-	const size = 16 << 20
 	for _, log := range referenceLogs {
 		b.Run(string(log.format), func(b *testing.B) {
-			content := readFile(b, testkit.SharedTrace(b, "formats/"+log.file))
-			benchmarkLog(b, bytes.Repeat(content, size/len(content)))
+			benchmarkLog(b, readFile(b, testkit.SharedTrace(b, "formats/"+log.file)))
 		})
 	}
 }
@@ -111,6 +109,8 @@ func BenchmarkLogDetection(b *testing.B) {
 }
 
 func benchmarkLog(b *testing.B, content []byte) {
+	const size = 16 << 20
+	content = bytes.Repeat(content, size/len(content))
 	b.SetBytes(int64(len(content)))
 	b.ReportAllocs()
 	for b.Loop() {

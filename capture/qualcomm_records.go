@@ -26,6 +26,13 @@ type qualcommRecord struct {
 	data     []byte
 }
 
+func (r *qualcommRecord) sender() Side {
+	if r.kind == txRecord || r.kind == ppsTxRecord {
+		return Terminal
+	}
+	return Card
+}
+
 // qualcommLog is what QXDM and QCAT share: values, doubled records and slots.
 type qualcommLog struct {
 	slots  [maxModemSlot + 1]qualcommSlot

@@ -1,6 +1,10 @@
 package capture
 
-import "time"
+import (
+	"time"
+
+	"github.com/tracecheck/tracecheck/internal/atr"
+)
 
 const lostRecords = "records are missing: these bytes do not fit the command in progress"
 
@@ -20,6 +24,7 @@ const (
 type qualcommSlot struct {
 	last     qualcommRecord // to tell doubles
 	gathered qualcommRecord // an ATR or PPS, which may span records
+	blocks   bool           // T=1 is in use, which the decoder frames
 
 	phase             slotPhase
 	position          Position
@@ -34,10 +39,13 @@ func (s *qualcommSlot) take(r *qualcommRecord, out *transcript) {
 	if r.kind != s.gathered.kind {
 		s.releaseGathered(out)
 	}
-	switch r.kind {
-	case txRecord:
+	switch {
+	case s.blocks && (r.kind == txRecord || r.kind == rxRecord):
+		frame := out.add(Wire, r.data)
+		frame.Position, frame.From = r.position, r.sender()
+	case r.kind == txRecord:
 		s.transmit(r, out)
-	case rxRecord:
+	case r.kind == rxRecord:
 		for data := r.data; len(data) > 0; {
 			data = s.receive(data, out)
 		}
@@ -73,10 +81,13 @@ func (s *qualcommSlot) releaseGathered(out *transcript) {
 	switch whole := s.isGatheredWhole(); {
 	case r.kind == atrRecord && whole:
 		frame = out.add(ATR, r.data)
+		answer, err := atr.Parse(r.data)
+		s.blocks = err == nil && answer.FirstProtocol() == atr.T1
 	case whole:
 		frame = out.add(PPS, r.data)
-		if frame.From = Card; r.kind == ppsTxRecord {
-			frame.From = Terminal
+		frame.From = r.sender()
+		if pps, err := atr.ParsePPS(r.data); err == nil {
+			s.blocks = pps.Protocol() == atr.T1
 		}
 	default:
 		if r.kind == atrRecord {

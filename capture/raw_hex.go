@@ -73,7 +73,7 @@ func detectHexText(head *sample) confidence {
 	}
 	layout, survey, mostlyHex := surveyHex(lines)
 	switch {
-	case !mostlyHex || !survey.Convincing():
+	case !mostlyHex || !survey.Convincing() || head.isDocument(countByteLines(lines)):
 		return notMine
 	case survey.LineOnly == 0 || layout.directed && 2*survey.Framed < survey.Bytes:
 		return possible

@@ -7,7 +7,8 @@ import (
 
 // sample is the start of an input.
 type sample struct {
-	bytes []byte
+	bytes   []byte
+	partial bool // the input goes on, as it may when bytes has headSize
 
 	split     bool
 	textLines []line
@@ -18,7 +19,7 @@ type sample struct {
 func (s *sample) lines() []line {
 	if !s.split {
 		s.split = true
-		s.textLines = splitLines(s.bytes)
+		s.textLines = splitLines(s.bytes, s.partial || len(s.bytes) == headSize)
 		if !isText(s.textLines) {
 			s.textLines = nil
 		}
@@ -26,7 +27,7 @@ func (s *sample) lines() []line {
 	return s.textLines
 }
 
-func splitLines(head []byte) []line {
+func splitLines(head []byte, partial bool) []line {
 	lines := make([]line, 0, bytes.Count(head, []byte{'\n'})+1)
 	store := make([]byte, 0, 2*len(head))
 	reader := newLineReader(bytes.NewReader(head))
@@ -38,7 +39,7 @@ func splitLines(head []byte) []line {
 			lines = append(lines, kept)
 		}
 	}
-	if len(head) == headSize && len(lines) > 1 {
+	if partial && len(lines) > 1 {
 		return lines[:len(lines)-1] // the last is cut short
 	}
 	return lines

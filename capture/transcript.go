@@ -34,6 +34,7 @@ type transcript struct {
 	time     time.Time
 	slot     Slot
 	clock    logClock
+	unstamps bool // a time in front of a line is taken off before the grammar sees it
 	stamped  bool // this line began with a time
 
 	frames       []*Frame // reused; those from taken up to count are waiting
@@ -52,9 +53,11 @@ type transcript struct {
 
 func (t *transcript) read(rules grammar, l *line) {
 	t.position = l.number
-	var at time.Time
-	if at, t.stamped = t.clock.unstamp(l); t.stamped {
-		t.time = at
+	if t.unstamps {
+		var at time.Time
+		if at, t.stamped = t.clock.unstamp(l); t.stamped {
+			t.time = at
+		}
 	}
 	if len(l.text) > 0 {
 		rules.read(l, t)

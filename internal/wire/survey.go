@@ -50,3 +50,6 @@ func (s *Survey) count(f *Framer, p piece) {
 		s.LineOnly++
 	}
 }
+
+// Familiar reports whether SIM traffic uses this class with this instruction.
+func Familiar(cla, ins byte) bool { return familiarHeader(cla, ins) }
