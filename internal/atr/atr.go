@@ -3,7 +3,10 @@
 // allocates.
 package atr
 
-import "errors"
+import (
+	"encoding/binary"
+	"errors"
+)
 
 // MaxLength is the longest ATR: TS and 32 more characters.
 const MaxLength = 33
@@ -150,6 +153,13 @@ func (a *ATR) ChecksumOK() bool { return !a.hasTCK || XOR(a.bytes[1:]) == 0 }
 
 // XOR returns the exclusive or of all bytes: the check used by TCK, PCK and LRC.
 func XOR(b []byte) (sum byte) {
+	var words uint64
+	for ; len(b) >= 8; b = b[8:] {
+		words ^= binary.LittleEndian.Uint64(b)
+	}
+	words ^= words >> 32
+	words ^= words >> 16
+	sum = byte(words ^ words>>8)
 	for _, octet := range b {
 		sum ^= octet
 	}

@@ -104,3 +104,7 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestXORTakesInEveryByte(t *testing.T) {
+	assert.EqualValues(t, 0xFF^0x55, XOR(unhex("010204081020408055")))
+}

@@ -99,7 +99,7 @@ func (f *Framer) followInformation(b *Block, inf []byte, place Place) {
 	if problem := c.misfit(b, inStep); problem != "" {
 		f.damage(place, problem)
 	}
-	if c.phase == adrift && (b.From != Terminal || !opensAPDU(b, inf) || l.Previous.PCB.IsR() && l.Previous.PCB.ErrorCode() == NoError) {
+	if c.phase == adrift && (b.From != Terminal || !opensAPDU(b, inf) || f.mayBeWithinChain(b)) {
 		if !f.damaged {
 			f.damage(place, "skipped T=1 blocks of an exchange whose start the trace does not show")
 		}
@@ -113,6 +113,16 @@ func (f *Framer) followInformation(b *Block, inf []byte, place Place) {
 	c.last, c.lastINF = *b, append(c.lastINF[:0], inf...)
 	c.oversized, c.askedAgain = capacity > 0 && len(inf) > capacity, false
 	f.extendAPDU(b, inf, place)
+}
+
+// mayBeWithinChain reports whether a block that looks like the start of a
+// command could be a later link of a chain whose start was lost.
+func (f *Framer) mayBeWithinChain(b *Block) bool {
+	previous := &f.link.Previous
+	if previous.PCB.IsR() {
+		return previous.PCB.ErrorCode() == NoError || b.PCB.Chained()
+	}
+	return b.PCB.Chained() && f.damaged && *previous == Block{}
 }
 
 // retract takes back the last I-block. That is too late if it ended a response.

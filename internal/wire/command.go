@@ -80,6 +80,9 @@ func (f *Framer) explainCommand() bool {
 	}
 	resume, reset := f.resetAt(w.end)
 	var procedure Procedure
+	if reset && resume > w.end {
+		return false // the glitch may be what is left of a status word
+	}
 	if !reset && w.dataEnd == 0 {
 		procedure, resume, reset = f.examineProcedure(&w)
 	}

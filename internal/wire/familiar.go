@@ -29,6 +29,14 @@ func classFamily(cla byte) family {
 	return noFamily
 }
 
+// commonClass leaves out the classes with secure messaging, but for GlobalPlatform's.
+func commonClass(cla byte) bool {
+	if cla&0x40 != 0 {
+		return cla&0x20 == 0
+	}
+	return cla&0x0C == 0 || cla == 0x84
+}
+
 // instructions covers TS 102 221, TS 51.011, TS 102 222 and GlobalPlatform.
 // The sender of the data is unknown where it depends on the parameters.
 var instructions = [256]struct {

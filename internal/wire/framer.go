@@ -132,8 +132,12 @@ func (f *Framer) frame() {
 	for f.starved = false; f.at < len(f.raw) && !f.starved; {
 		f.step()
 	}
-	f.discard(f.at)
-	f.at, f.wanted = 0, max(batch, 2*len(f.raw))
+	kept := min(f.at, lookbehind)
+	if f.final {
+		kept = 0
+	}
+	f.discard(f.at - kept)
+	f.at, f.wanted = kept, max(batch, 2*len(f.raw))
 }
 
 // step frames one piece or skips one byte, unless it runs out of input.

@@ -120,9 +120,10 @@ func (b *Block) rejects(garbled *Block) bool {
 	case b.Garbled() || b.From == garbled.From && b.From != UnknownSide:
 		return false
 	case b.PCB.IsR():
-		return b.PCB.ErrorCode() != NoError || garbled.PCB.IsI() && b.PCB.Number() == garbled.PCB.Number()
+		return b.PCB.ErrorCode() != NoError ||
+			garbled.Size == int(garbled.LEN) && garbled.PCB.IsI() && b.PCB.Number() == garbled.PCB.Number()
 	case b.PCB.IsRequest():
-		return b.PCB.Control() == Resynch || garbled.PCB == b.PCB.Response()
+		return b.PCB.Control() == Resynch && garbled.Resent || garbled.PCB == b.PCB.Response()
 	}
 	return false
 }

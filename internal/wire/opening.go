@@ -69,8 +69,11 @@ func modeAfter(a *atr.ATR, inverse bool) mode {
 // fitATR confirms an ATR, allowing for cards that leave out a TCK that is due
 // or add one that is not.
 func (s *scanner) fitATR(at int, p piece) (piece, bool) {
-	if s.holds(p, lookahead) {
+	if p.sound() && !p.fragile || s.holds(p, lookahead) {
 		return p, true
+	}
+	if p.sound() { // its TCK is there and right, yet what follows does not fit
+		return piece{}, false
 	}
 	b, inverse := s.atrAt(at)
 	length, _ := atr.Length(b)

@@ -1,6 +1,7 @@
 package wire_test
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -44,5 +45,20 @@ func TestDamagedReferenceTraces(t *testing.T) {
 			lost, _ := difference(want.exchanges, got.exchanges)
 			assert.Equal(t, 1, lost)
 		})
+	}
+}
+
+func TestNoLostByteCorruptsRealTraffic(t *testing.T) {
+	const stride, window = 3, 1500
+	whole := readFile(t, testkit.SharedTrace(t, "formats/t0.bin"))
+	for start := 0; start < len(whole); start += window {
+		part := whole[start:min(len(whole), start+window+300)]
+		want := decodeTurns(&recording{turns: []turn{{bytes: part}}}, false)
+		for offset := 0; offset < min(window, len(part)); offset += stride {
+			got := decodeTurns(&recording{turns: []turn{{bytes: slices.Concat(part[:offset], part[offset+1:])}}}, false)
+			lost, invented := difference(want.exchanges, got.exchanges)
+			assert.LessOrEqual(t, lost, 3, "offset %d", start+offset)
+			assert.Empty(t, corrupt(want.exchanges, invented), "offset %d", start+offset)
+		}
 	}
 }

@@ -95,6 +95,8 @@ func (s *scanner) holds(p piece, depth int) bool {
 	switch {
 	case next.sound():
 		return true
+	case p.kind == blockPiece && p.fragile && s.scanBlock(p.end-1, p.next).sound():
+		return false
 	case depth == 0:
 		return p.doubt <= unusual && next.kind != noPiece && next.doubt == unusual
 	}
@@ -104,11 +106,13 @@ func (s *scanner) holds(p piece, depth int) bool {
 // opensPiece reports whether the first bytes at a place are typical of a
 // piece, which may still be damaged further on.
 func (s *scanner) opensPiece(at int, m mode) bool {
-	if s.opensCommand(at, m) || s.opensATR(at) {
+	b := s.view(m.inverse)
+	if s.opensCommand(at, m) && commonClass(b[at]) || s.opensATR(at) {
 		return true
 	}
-	b := s.view(m.inverse)
 	switch {
+	case m.protocol != atr.T1 && s.sides[at] == Card && m.stage != afterPPSRequest:
+		return false
 	case m.stage != running && b[at] == atr.PPSS:
 		return true
 	case s.endsAt(at + 1): // the recording stops after one byte
@@ -120,18 +124,26 @@ func (s *scanner) opensPiece(at int, m mode) bool {
 // believed returns the piece at a place where one is due, if it holds.
 func (s *scanner) believed(at int, m mode) (piece, bool) {
 	p := s.scan(at, m)
-	if p.kind == atrPiece {
+	if p.kind == atrPiece || p.kind == noPiece && s.opensATR(at) && !s.opensCommand(at, m) {
 		return s.fitATR(at, p)
 	}
-	if p.kind == noPiece && s.opensATR(at) {
-		return s.fitATR(at, p)
+	return p, s.holds(p, lookahead) && (p.doubt == sound || s.directed(at) || !s.spansAnchor(at, p))
+}
+
+// spansAnchor reports whether a doubtful piece has a convincing one inside it,
+// as when a wrong length happens to reach to the end of a later piece.
+func (s *scanner) spansAnchor(at int, p piece) bool {
+	for inside := at + 1; inside < p.end; inside++ {
+		if inner, found := s.anchorAt(inside, p.next); found && inner.doubt == sound && inner.next == p.next {
+			return true
+		}
 	}
-	return p, s.holds(p, lookahead)
+	return false
 }
 
 // anchorAt looks for a piece at which framing can begin when nothing says that
-// one is due. It tries both protocols, and both conventions until an ATR has
-// shown which is in use.
+// one is due. It tries both protocols and both conventions, since the ATR may
+// be among what was lost.
 func (s *scanner) anchorAt(at int, m mode) (piece, bool) {
 	if s.opensATR(at) {
 		if p := s.scanATR(at); s.anchors(p) {
@@ -139,8 +151,8 @@ func (s *scanner) anchorAt(at int, m mode) (piece, bool) {
 		}
 	}
 	m.stage = running
-	if p, found := s.anchorInConvention(at, m); found || len(s.lastATR) > 0 {
-		return p, found
+	if p, found := s.anchorInConvention(at, m); found {
+		return p, true
 	}
 	m.inverse = !m.inverse
 	return s.anchorInConvention(at, m)
@@ -148,7 +160,7 @@ func (s *scanner) anchorAt(at int, m mode) (piece, bool) {
 
 func (s *scanner) anchorInConvention(at int, m mode) (piece, bool) {
 	m.protocol = atr.T0
-	if s.opensCommand(at, m) {
+	if s.opensCommand(at, m) && !s.classInDoubt(at, m) {
 		if p := s.scanTPDU(at, m); s.anchors(p) {
 			return p, true
 		}
@@ -166,9 +178,13 @@ func (s *scanner) anchors(p piece) bool {
 	if !p.anchor {
 		return false
 	}
+	if p.kind == blockPiece && p.doubt == unusual && !p.vouched && s.scan(p.end, p.next).sound() {
+		return false // a lone NAD other than 00 is more likely a misreading
+	}
 	p.fragile = true // the start of a successor is not enough here
-	if p.kind == tpduPiece && !p.vouched && !s.endsAt(p.end) {
-		return s.scan(p.end, p.next).sound()
+	if (p.kind == atrPiece || p.kind == tpduPiece && !p.vouched) && !s.endsAt(p.end) {
+		next := s.scan(p.end, p.next)
+		return next.sound() || p.kind == atrPiece && p.doubt == sound && s.opensPiece(p.end, p.next)
 	}
 	return s.holds(p, lookahead)
 }

@@ -40,6 +40,21 @@ func (s *scanner) opensCommand(at int, m mode) bool {
 	return familiarHeader(b[at], b[at+1])
 }
 
+// lookbehind is how many bytes before a command classInDoubt reads.
+const lookbehind = statusLength + 1
+
+// classInDoubt reports whether the first byte of a command found after damage
+// may stand in for its class, and so name the wrong channel: it may be the SW2
+// before a lost class, or a surplus byte after the true one.
+func (s *scanner) classInDoubt(at int, m mode) bool {
+	if at < lookbehind {
+		return at > 0 && !s.directed(at) && isSW1(s.view(m.inverse)[at-1])
+	}
+	b := s.view(m.inverse)
+	return !s.directed(at) && isSW1(b[at-1]) ||
+		s.sides[at-1] != Card && b[at-1] != b[at] && familiarHeader(b[at-1], b[at+1]) && familiarStatus(b[at-3], b[at-2])
+}
+
 // walkTPDU follows the procedure bytes of TS 102 221 clause 7.2.2.3, passing
 // each run of data to visit if that is not nil.
 func (s *scanner) walkTPDU(at int, m mode, visit func(start, end int)) walk {
@@ -148,6 +163,7 @@ func (s *scanner) scanTPDU(at int, m mode) piece {
 		// data, so that anchors only with an answer typical of one.
 		sw1 := b[w.end-statusLength]
 		p.anchor = w.moved > 0 || sw1 == 0x6C || sw1 == 0x63 || b[at+1] == statusInstruction || !s.framed && at == 0
+		p.anchor = p.anchor && (commonClass(b[at]) || s.directed(at))
 	case oddities == 1 || s.directed(at):
 		p.doubt = unusual
 	default:
@@ -174,9 +190,9 @@ func countOddities(b []byte, w *walk) (count int) {
 	}
 	if w.moved == 0 && p3 > 0 && !refusesHeader(sw1) {
 		count++
-		if p3 == null || p3 == ins { // a header that lost a byte took this one in
-			count++
-		}
+	}
+	if w.moved == 0 && (p3 == null || p3 == ins) { // a header that lost a byte took this one in
+		count++
 	}
 	return count
 }
@@ -185,23 +201,21 @@ func countOddities(b []byte, w *walk) (count int) {
 // lacks a byte and ends with the NULL that followed it. That shows only if the
 // data is an FCP, whose objects then no longer fill it.
 func swallowedNull(b []byte, w *walk) bool {
-	const fcpTag, shortest = 0x62, 4
+	const fcpTag, descriptorTag, shortest = 0x62, 0x82, 8
 	if w.moved < shortest || b[w.dataEnd-1] != null {
 		return false
 	}
 	data := b[w.dataEnd-w.moved : w.dataEnd]
-	if data[0] != fcpTag {
-		return false
+	wholeLength := byte(len(data) - 2)
+	if data[1] == descriptorTag && len(data) < 0x80 { // the tag or the length is gone
+		return data[0] == fcpTag || data[0] == wholeLength
 	}
-	if data[1] == 0x82 { // the length itself is gone, and the first tag moved up
-		return true
-	}
-	if int(data[1]) != len(data)-2 {
+	if data[0] != fcpTag || data[1] != wholeLength {
 		return false
 	}
 	at := 2
 	for at+1 < len(data) {
 		at += 2 + int(data[at+1])
 	}
-	return at != len(data) || w.nulls > 0
+	return at != len(data)
 }
