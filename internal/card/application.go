@@ -1,0 +1,99 @@
+package card
+
+import (
+	"bytes"
+
+	"github.com/tracecheck/tracecheck/internal/apdu"
+	"github.com/tracecheck/tracecheck/internal/spec"
+)
+
+// beginActivation reads a SELECT by AID, which also decides the channel's scope.
+func (c *Card) beginActivation(s *Step) {
+	aid := s.Data
+	var likely *File
+	for _, application := range c.Applications {
+		if bytes.Equal(application.AID, aid) {
+			likely = application
+		}
+	}
+	if s.answersWithFCP() || usesUICCCommands(aid) && apdu.WantsFCP(s.Exchange) {
+		s.readFCP(likely)
+	}
+	if s.FCP != nil && len(s.FCP.AID) > 0 && len(aid) > 0 {
+		if s.Shown.Identity = agreement(sameApplication(s.FCP.AID, aid)); len(s.FCP.AID) > len(aid) && s.Shown.Identity == Agrees {
+			aid, likely = s.FCP.AID, nil
+		}
+	}
+	if !usesUICCCommands(aid) {
+		s.Scope, s.Defect, s.FCP, s.FCPError, s.Shown.Identity = Foreign, nil, nil, nil, Untested
+		s.Obstacles &^= Malformed
+	} else if s.Scope != UICC {
+		s.Scope, s.Defect = UICC, apdu.FindDefect(s.Exchange)
+		s.obstruct(Malformed, s.Defect != nil)
+	}
+	if s.File = likely; likely == nil && len(aid) > 0 && len(aid) <= 16 {
+		s.File = c.application(aid)
+		if s.FCP != nil && s.File.FCP.known && bytes.Equal(s.File.FCP.value.Raw, s.FCP.Raw) {
+			s.FCP = s.File.FCP.value
+		}
+	}
+	s.mark(Termination, apdu.Terminates(s.Header))
+	s.mark(Reselection, s.File != nil && s.State.Application.Is(s.File))
+	if s.File != nil {
+		c.compareLifeCycle(s)
+	}
+}
+
+func (c *Card) finishActivation(s *Step) {
+	ch := s.State
+	if s.Status == 0x6A82 {
+		if s.File != nil && !s.File.Exists.Is(true) && apdu.OccurrenceOf(s.Header) == apdu.FirstMatch {
+			s.File.Exists.set(false, s.Origin)
+		}
+		return
+	}
+	if s.Result == Refused && (s.Scope == UICC || s.RefusedAtHeader()) && s.Status != 0x6999 {
+		return
+	}
+	c.leaveApplication(ch)
+	switch {
+	case s.Result != Done || s.File == nil || s.Shown.Identity == Differs:
+		ch.forgetSelection()
+		c.LastActive.forget()
+		if s.Scope == Foreign {
+			ch.speaks = Foreign
+		}
+	case s.Origin.Has(Termination):
+		if ch.start(c.MF, s.Origin); !s.Origin.Has(Reselection) {
+			ch.forgetSelection()
+		}
+	default:
+		c.activate(s)
+	}
+}
+
+func (c *Card) activate(s *Step) {
+	ch := s.State
+	c.noteExistence(s.File, s.Origin)
+	ch.speaks = s.Scope
+	ch.Application.set(s.File, s.Origin)
+	ch.enter(s.File, s.Origin)
+	if s.Scope == Foreign {
+		ch.forgetDirectory()
+		return
+	}
+	if last := c.LastActive.value; last != nil && last != s.File && last.Placed && s.File.Placed {
+		c.Proven.Set(spec.OptionMultiApp, true)
+	}
+	c.LastActive.set(s.File, s.Origin)
+	c.GSMSession.forget()
+	c.describe(s)
+}
+
+// leaveApplication forgets which PINs are verified: when a session ends or
+// restarts, that is up to the application (TS 102 221 clause 8.5.3).
+func (c *Card) leaveApplication(ch *Channel) {
+	if !ch.Application.Is(nil) && ch.speaks != Foreign {
+		c.pins.doubtVerified()
+	}
+}

@@ -1,0 +1,205 @@
+// Package card keeps what a trace has shown of a card: channels, selection,
+// record pointers, contents, PINs and life cycle. Every fact is known or
+// unknown. Where an answer contradicts a fact, the answer wins: the fact is
+// replaced or forgotten, so that one fault does not become many.
+package card
+
+import (
+	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/fcp"
+	"github.com/tracecheck/tracecheck/internal/spec"
+)
+
+// Limits that keep memory flat whatever the trace holds. Past them, files and
+// contents are followed only while they are selected.
+const (
+	MaxFiles        = 4096
+	MaxApplications = 64
+	maxDepth        = 8
+	maxContentBytes = 8 << 20
+	maxRemembered   = 1024
+	// maxLooseBytes bounds the content of a file that is not in the tree.
+	maxLooseBytes = 4096
+)
+
+// The usual identifiers of EF_UST and EF_ARR.
+const (
+	ustID fcp.FID = 0x6F38
+	arrID fcp.FID = 0x6F06
+)
+
+// Card is the state of the card in one slot.
+type Card struct {
+	MF           *File
+	Applications []*File
+	Channels     [decode.Channels]Channel
+	// ATR is the latest answer to reset, and ICCID the content of EF_ICCID.
+	ATR, ICCID []byte
+	// LastReset is the latest reset.
+	LastReset Fact[capture.ResetKind]
+	// Reconfigured is the latest exchange that may have changed files, access
+	// rules or PINs out of sight: an ENVELOPE, a REFRESH, an unknown command.
+	Reconfigured Fact[bool]
+	// GSMSession reports whether DF_GSM was selected in class A0 since the reset.
+	GSMSession Fact[bool]
+	// LastActive is the application that was activated last.
+	LastActive Fact[*File]
+	Suspension Suspension
+	Toolkit    Toolkit
+	// Unfetched is the latest exchange whose response the terminal left behind.
+	Unfetched Fact[bool]
+	// Proven are the options of TS 31.122 table A.1 that the trace has shown.
+	Proven spec.Options
+	// Revised lists the files about which the last step taught something new:
+	// their existence, their FCP, or a table that bears on them.
+	Revised []*File
+	// FilesLeftOut reports that the limits kept a file or application out of the tree.
+	FilesLeftOut bool
+
+	pins         pinStore
+	files        int
+	contentBytes int
+	remembered   []*File // the files whose content is used for predictions
+	lastUsed     [decode.Channels]capture.Position
+	offersT1     bool
+	channelsUsed decode.Channel // none above it has left its state after the reset
+	step         Step
+}
+
+// New returns a card of which nothing is known.
+func New() *Card {
+	c := &Card{channelsUsed: decode.Channels - 1}
+	c.plantTree()
+	return c
+}
+
+func (c *Card) plantTree() {
+	c.MF = &File{ID: fcp.MF, Spec: spec.FileAt(spec.MF), Placed: true, name: "MF"}
+	c.Applications, c.remembered, c.files, c.contentBytes = nil, nil, 0, 0
+}
+
+// Fresh reports whether something seen at origin still holds: nothing since
+// could have changed the card's configuration out of sight.
+func (c *Card) Fresh(origin Origin) bool {
+	return !c.Reconfigured.known || origin.Frame > c.Reconfigured.Frame
+}
+
+// Description returns a file's FCP while it can be relied on, or nil.
+func (c *Card) Description(file *File) *fcp.FCP {
+	if file == nil || !c.Fresh(file.FCP.Origin) {
+		return nil
+	}
+	return file.FCP.value
+}
+
+// KnownToExist reports whether a file was found and cannot have been deleted since.
+func (c *Card) KnownToExist(file *File) bool {
+	return file != nil && file.Placed && file.Exists.Is(true) && c.Fresh(file.Exists.Origin)
+}
+
+// Service reports a service of a USIM as its EF_UST was last seen, and where.
+// Use Fresh on the origin before predicting the card's behaviour from it.
+func (c *Card) Service(usim *File, service spec.Service) (available Answer, origin Origin) {
+	table := usim.Child(ustID)
+	if !table.Is(spec.UST) {
+		return Unknown, Origin{}
+	}
+	offset := (int(service) - 1) / 8
+	if run := table.Content.RunAt(offset); run != nil {
+		if spec.ServiceTable(run.Data).Has(service - spec.Service(8*run.Offset)) {
+			return Yes, run.Origin
+		}
+		return No, run.Origin
+	}
+	if description, known := table.FCP.Get(); known && description.Size > 0 && offset >= description.Size {
+		return No, table.FCP.Origin
+	}
+	return Unknown, Origin{}
+}
+
+// child returns the file with that identifier in a directory, adding it if need be.
+func (c *Card) child(directory *File, id fcp.FID) *File {
+	if file := directory.children[id]; file != nil {
+		return file
+	}
+	file := newFile(directory, id)
+	if depth(directory) >= maxDepth {
+		return newFile(nil, id)
+	}
+	// Files of the table are few, so they always find room.
+	if file.Spec == nil && (c.files >= MaxFiles || !directory.Placed) {
+		c.FilesLeftOut = c.FilesLeftOut || directory.Placed
+		return file
+	}
+	if directory.children == nil {
+		directory.children = map[fcp.FID]*File{}
+	}
+	directory.children[id] = file
+	if file.Placed = directory.Placed; file.Placed {
+		c.files++
+	}
+	return file
+}
+
+func depth(file *File) (levels int) {
+	for ; file.Parent != nil; file = file.Parent {
+		levels++
+	}
+	return levels
+}
+
+// remember reports whether more of a file's content may be kept, and notes
+// that it must be forgotten along with the others.
+func (c *Card) remember(file *File) bool {
+	if file.Placed && c.contentBytes > maxContentBytes || !file.Placed && file.Content.size > maxLooseBytes {
+		file.Content = Content{remembered: file.Content.remembered}
+		return false
+	}
+	if !file.Content.remembered {
+		if len(c.remembered) == maxRemembered {
+			c.forgetContents()
+		}
+		file.Content.remembered, c.remembered = true, append(c.remembered, file)
+	}
+	return true
+}
+
+// weight is what a file's content counts towards maxContentBytes.
+func (c *Card) weight(file *File) int {
+	if file.Placed {
+		return file.Content.size
+	}
+	return 0
+}
+
+func (c *Card) forgetContents() { c.forgetContentsOf(func(*File) bool { return true }) }
+
+func (c *Card) forgetContentsOf(affected func(*File) bool) {
+	kept := c.remembered[:0]
+	for _, file := range c.remembered {
+		if affected(file) {
+			file.Content.forget()
+			file.Content.remembered = false
+		} else {
+			kept = append(kept, file)
+		}
+	}
+	clear(c.remembered[len(kept):])
+	c.remembered = kept
+}
+
+// reconfigure forgets all that the card's own software or its issuer could
+// have changed. A cyclic EF may have rotated under a record pointer.
+func (c *Card) reconfigure(origin Origin) {
+	c.Reconfigured.set(true, origin)
+	c.forgetContents()
+	c.forgetCyclicPointers(nil)
+	c.pins.forgetAllButUnverified()
+}
+
+func (c *Card) revise(file *File) {
+	if file.Placed {
+		c.Revised = append(c.Revised, file)
+	}
+}

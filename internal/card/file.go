@@ -1,0 +1,215 @@
+package card
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"iter"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/tracecheck/tracecheck/internal/fcp"
+	"github.com/tracecheck/tracecheck/internal/spec"
+)
+
+// File is a file or application that the trace has named.
+type File struct {
+	// Parent is nil for the MF, for an ADF, and where the trace does not show
+	// in which directory the file is.
+	Parent *File
+	ID     fcp.FID // 0 if unknown
+	AID    []byte  // of an application; cut short if the trace never shows it whole
+	// Spec is the file's row in the file table, or nil.
+	Spec *spec.File
+	// Placed is false if the file is not part of the card's tree: its place is
+	// unknown, or the tree is full. It may then be the same as another File.
+	Placed bool
+
+	Exists Fact[bool]
+	// FCP is the latest description, however old. Card.Description returns it
+	// only while it can be relied on.
+	FCP       Fact[*fcp.FCP]
+	LifeCycle Fact[fcp.LifeCycle]
+	Content   Content
+	// Updated reports that the terminal has written to the file.
+	Updated bool
+
+	name, path string
+	children   map[fcp.FID]*File
+	bySFI      *[32]*File
+	arr        *File // the EF_ARR that FCP refers to, once found
+}
+
+// Name is the file's own name, such as "EF.UST", or its identifier.
+func (f *File) Name() string { return f.name }
+
+// Path is the file's full name, such as "ADF.USIM/EF.UST". It starts with "?"
+// if the directory is unknown, and is empty for a nil file.
+func (f *File) Path() string {
+	switch {
+	case f == nil:
+		return ""
+	case f.path != "":
+	case f.Parent != nil:
+		f.path = f.Parent.Path() + "/" + f.name
+	case f.IsApplication() || f.ID == fcp.MF:
+		f.path = f.name
+	default:
+		f.path = "?/" + f.name
+	}
+	return f.path
+}
+
+// Is reports whether the file is that row of the file table.
+func (f *File) Is(path spec.Path) bool { return f != nil && f.Spec != nil && f.Spec.Path == path }
+
+// IsApplication reports an ADF, or an application that has no file system.
+func (f *File) IsApplication() bool { return f.AID != nil || f.ID == fcp.CurrentApplication }
+
+// Root returns the MF or ADF that the file is in, as far as that is known.
+func (f *File) Root() *File {
+	for f != nil && f.Parent != nil {
+		f = f.Parent
+	}
+	return f
+}
+
+// Child returns the file with that identifier in this directory, if the trace has named it.
+func (f *File) Child(id fcp.FID) *File {
+	if f == nil {
+		return nil
+	}
+	return f.children[id]
+}
+
+// Children lists the files named in this directory, by identifier.
+func (f *File) Children() []*File {
+	return slices.SortedFunc(maps.Values(f.children), func(a, b *File) int { return cmp.Compare(a.ID, b.ID) })
+}
+
+// Find returns a file of the table below this MF or ADF, if the trace has named it.
+func (f *File) Find(path spec.Path) *File { return f.findRow(spec.FileAt(path)) }
+
+func (f *File) findRow(row *spec.File) *File {
+	switch {
+	case f == nil || row == nil:
+		return nil
+	case row == f.Spec:
+		return f
+	}
+	return f.findRow(row.Parent).Child(row.ID)
+}
+
+// descendants yields the files below a directory, in no order.
+func (f *File) descendants() iter.Seq[*File] {
+	return func(yield func(*File) bool) { f.walk(yield) }
+}
+
+func (f *File) walk(yield func(*File) bool) bool {
+	for _, child := range f.children {
+		if !yield(child) || !child.walk(yield) {
+			return false
+		}
+	}
+	return true
+}
+
+// Structure is what the latest FCP says, or else the file table. It serves for
+// naming and placing files; rules use Step.Description.
+func (f *File) Structure() fcp.Structure {
+	switch description, known := f.FCP.Get(); {
+	case known:
+		return description.Structure
+	case f.Spec != nil:
+		return f.Spec.Structure
+	case f.IsApplication() || len(f.children) > 0:
+		return fcp.Directory
+	}
+	return fcp.UnknownStructure
+}
+
+// describedBy compares a directory with an FCP that is said to be its own.
+func (f *File) describedBy(description *fcp.FCP) Agreement {
+	switch {
+	case len(f.AID) > 0 && len(description.AID) > 0:
+		return agreement(sameApplication(f.AID, description.AID))
+	case f.IsApplication():
+		if description.ID == fcp.MF || f.ID != 0 && f.ID != fcp.CurrentApplication && description.ID != 0 && description.ID != f.ID {
+			return Differs
+		}
+	case f.ID != 0 && description.ID != 0:
+		return agreement(f.ID == description.ID)
+	case f.Placed && len(description.AID) > 0 && applicationRow(description.AID) != nil:
+		return Differs
+	}
+	return Untested
+}
+
+// sameApplication allows either AID to be cut short.
+func sameApplication(a, b []byte) bool { return bytes.HasPrefix(a, b) || bytes.HasPrefix(b, a) }
+
+// The AID prefixes of TS 101 220 annex E, and of some applications beside them.
+var (
+	rid3GPP  = "\xA0\x00\x00\x00\x87"
+	rid3GPP2 = "\xA0\x00\x00\x03\x43"
+
+	knownApplications = []struct {
+		prefix, name string
+		row          spec.Path
+	}{
+		{rid3GPP + "\x10\x02", "ADF.USIM", spec.USIM},
+		{rid3GPP + "\x10\x0B", "ADF.USIM", spec.USIM}, // without an IMSI
+		{rid3GPP + "\x10\x04", "ADF.ISIM", spec.ISIM},
+		{rid3GPP2 + "\x10\x02", "ADF.CSIM", ""},
+		{"\xA0\x00\x00\x05\x59\x10\x10\xFF\xFF\xFF\xFF\x89\x00\x00\x01", "ISD-R", ""},
+		{"\xA0\x00\x00\x05\x59\x10\x10\xFF\xFF\xFF\xFF\x89\x00\x00\x02", "ECASD", ""},
+		{"\xA0\x00\x00\x01\x51ACL", "ARA-M", ""},
+		{"\xA0\x00\x00\x01\x51\x00\x00", "ISD", ""},
+		{"\xA0\x00\x00\x00\x63PKCS-15", "PKCS15", ""},
+	}
+)
+
+// Is3GPP reports whether an AID belongs to a 3GPP application.
+func Is3GPP(aid []byte) bool { return bytes.HasPrefix(aid, []byte(rid3GPP+"\x10")) }
+
+// usesUICCCommands reports an application that is known to be built on TS 102 221.
+func usesUICCCommands(aid []byte) bool {
+	return applicationRow(aid) != nil || strings.HasPrefix(string(aid), rid3GPP2+"\x10\x02")
+}
+
+func identifyApplication(aid []byte) (name string, row *spec.File) {
+	for _, application := range knownApplications {
+		if len(aid) >= len(application.prefix) && string(aid[:len(application.prefix)]) == application.prefix {
+			return application.name, spec.FileAt(application.row)
+		}
+	}
+	return "", nil
+}
+
+func applicationRow(aid []byte) *spec.File {
+	_, row := identifyApplication(aid)
+	return row
+}
+
+func newApplication(aid []byte) *File {
+	application := &File{AID: append([]byte{}, aid...)}
+	if application.name, application.Spec = identifyApplication(aid); application.name == "" {
+		application.name = fmt.Sprintf("ADF.%X", aid)
+	}
+	return application
+}
+
+// newFile returns a file that is not part of the tree yet.
+func newFile(parent *File, id fcp.FID) *File {
+	file := &File{Parent: parent, ID: id}
+	if parent != nil {
+		file.Spec = parent.Spec.Child(id)
+	}
+	if file.Spec != nil {
+		file.name = file.Spec.Name
+	} else {
+		file.name = id.String()
+	}
+	return file
+}

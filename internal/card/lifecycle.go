@@ -1,0 +1,59 @@
+package card
+
+import (
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/fcp"
+)
+
+// finishLifeCycle follows TS 102 221 clauses 11.1.14 and 11.1.15.
+func (c *Card) finishLifeCycle(s *Step) {
+	ch := s.State
+	switch {
+	case s.Result == Refused:
+		ch.Directory.keep(s.Origin)
+		ch.EF.keep(s.Origin)
+		ch.forgetPosition()
+		return
+	case s.File == nil || !s.File.Placed || s.Result == Uncertain || s.Defect != nil:
+		c.reconfigure(s.Origin)
+		if s.namesFile() {
+			ch.forgetDirectory()
+		}
+		ch.forgetPosition()
+		return
+	}
+	// A linked file shares the state.
+	for _, root := range append([]*File{c.MF}, c.Applications...) {
+		for other := range root.descendants() {
+			if other.ID == s.File.ID {
+				other.LifeCycle.forget()
+			}
+		}
+	}
+	state := fcp.Activated
+	if s.Command == decode.DeactivateFile {
+		state = fcp.Deactivated
+	}
+	s.File.LifeCycle.set(state, s.Origin)
+	c.noteExistence(s.File, s.Origin)
+	c.makeCurrent(s)
+	ch.forgetPosition()
+}
+
+// inUse reports whether a file is known to be activated, and no directory above it not to be.
+func (c *Card) inUse(file *File) bool {
+	if !file.LifeCycle.value.IsActivated() || !c.Fresh(file.LifeCycle.Origin) {
+		return false
+	}
+	return !outOfUse(file.Parent)
+}
+
+// outOfUse reports a file that is, or is below one that is, known not to be activated.
+func outOfUse(file *File) bool {
+	for ; file != nil; file = file.Parent {
+		if state, known := file.LifeCycle.Get(); known && !state.IsActivated() {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,155 @@
+package card
+
+import (
+	"slices"
+
+	"github.com/tracecheck/tracecheck/internal/apdu"
+	"github.com/tracecheck/tracecheck/internal/fcp"
+)
+
+// The initial values of the retry counters (TS 102 221 clauses 11.1.9 and 11.1.13).
+const (
+	PINTries     = 3
+	UnblockTries = 10
+)
+
+const maxPINs = 128
+
+// Secret is a PIN or unblock code as a command carries it.
+type Secret [apdu.SecretSize]byte
+
+// Code is a PIN or an unblock code with its retry counter.
+type Code struct {
+	Tries Fact[int]
+	// Value is the one that the card accepted, and Wrong the last that it did not.
+	Value, Wrong Fact[Secret]
+}
+
+// PIN is the state of one key.
+type PIN struct {
+	Key fcp.Key
+	Code
+	Unblock           Code
+	Enabled, Verified Fact[bool]
+	// Replaced reports that the Universal PIN stands in for this disabled PIN.
+	Replaced Fact[bool]
+	// VerifiedBefore reports that it was verified when the card was last reset.
+	VerifiedBefore bool
+
+	// directory is where a local key was used. Whether two directories share
+	// a local PIN is the card's choice, so each has a state of its own here.
+	directory *File
+}
+
+// Blocked reports whether the PIN is known to have no tries left.
+func (p *PIN) Blocked() bool { return p.Tries.Is(0) }
+
+type pinStore struct {
+	known []*PIN
+	// unverified holds from a reset on for the keys that were not presented since.
+	unverified, localUnverified Fact[bool]
+	// unprivileged: no administrative key can have been presented. On some
+	// cards one opens every file.
+	unprivileged bool
+}
+
+// PIN returns the state of a key as seen from a directory, which may be nil.
+func (c *Card) PIN(key fcp.Key, directory *File) *PIN {
+	store, verified := &c.pins, &c.pins.unverified
+	if key.Local() {
+		verified = &store.localUnverified
+	} else {
+		directory = nil
+	}
+	for _, pin := range store.known {
+		if pin.Key == key && pin.directory == directory {
+			return pin
+		}
+	}
+	pin := &PIN{Key: key, Verified: *verified, directory: directory}
+	if !key.Local() || directory != nil && directory.Placed {
+		if len(store.known) == maxPINs {
+			store.forgetAll()
+			pin.Verified.forget()
+		}
+		store.known = append(store.known, pin)
+	}
+	return pin
+}
+
+// PINs lists the keys that the trace has named.
+func (c *Card) PINs() []*PIN { return c.pins.known }
+
+func (p *pinStore) reset(origin Origin) {
+	p.unverified.set(false, origin)
+	p.localUnverified, p.unprivileged = p.unverified, true
+	for _, pin := range p.known {
+		pin.VerifiedBefore, pin.Verified = pin.Verified.Is(true), p.unverified
+	}
+}
+
+func (p *pinStore) forgetAll() {
+	clear(p.known)
+	*p = pinStore{known: p.known[:0]}
+}
+
+// forgetAllButUnverified is for changes from inside the card, which cannot
+// verify a PIN on the terminal's behalf.
+func (p *pinStore) forgetAllButUnverified() {
+	for _, pin := range p.known {
+		*pin = PIN{Key: pin.Key, Verified: pin.Verified, directory: pin.directory}
+		if pin.Verified.Is(true) {
+			pin.Verified.forget()
+		}
+	}
+}
+
+// doubtVerified spares the Universal PIN, which belongs to no application.
+func (p *pinStore) doubtVerified() {
+	for _, pin := range p.known {
+		if pin.Verified.Is(true) && pin.Key != fcp.UniversalPIN {
+			pin.Verified.forget()
+		}
+	}
+}
+
+// forgetTwins forgets the same local key in other directories.
+func (p *pinStore) forgetTwins(pin *PIN) {
+	if pin.Key.Local() {
+		p.known = slices.DeleteFunc(p.known, func(other *PIN) bool { return other.Key == pin.Key && other != pin })
+	}
+}
+
+func (c *Card) readPINStatus(directory *File, description *fcp.FCP, origin Origin) {
+	universal, hasUniversal := description.PIN(fcp.UniversalPIN)
+	for _, status := range description.PINs {
+		pin := c.PIN(status.Key, directory)
+		if pin.Enabled.Is(!status.Enabled) {
+			pin.Verified.forget()
+			pin.Replaced.forget()
+		}
+		pin.Enabled.confirm(status.Enabled, origin)
+		switch {
+		case status.Enabled || !status.Key.IsApplicationPIN():
+		case !hasUniversal:
+			if !pin.Replaced.known && (directory.IsApplication() || !c.multiVerification()) {
+				pin.Replaced.set(false, origin)
+			}
+		case universal.HasQualifier && ApplicationPIN(description) == status.Key:
+			pin.Replaced.confirm(universal.Qualifier == fcp.UseForUserAuth, origin)
+		}
+	}
+}
+
+// ApplicationPIN returns the one application PIN that an FCP lists, or 0.
+func ApplicationPIN(description *fcp.FCP) (key fcp.Key) {
+	for _, status := range description.PINs {
+		if status.Key.IsApplicationPIN() {
+			if key != 0 {
+				return 0
+			}
+			key = status.Key
+		}
+	}
+	return key
+}

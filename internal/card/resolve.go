@@ -1,0 +1,203 @@
+package card
+
+import (
+	"bytes"
+
+	"github.com/tracecheck/tracecheck/internal/apdu"
+	"github.com/tracecheck/tracecheck/internal/fcp"
+)
+
+// resolve finds the file that SELECT, DEACTIVATE FILE or ACTIVATE FILE names.
+// It returns a file outside the tree where the trace does not show its place,
+// and nil where it shows nothing.
+func (c *Card) resolve(s *Step) *File {
+	method, directory := apdu.Method(s.P1), s.State.Directory.value
+	if s.State.speaks == GSM && s.Scope != GSM {
+		directory = nil
+	}
+	switch {
+	case method == apdu.ByParent && directory != nil:
+		return directory.Parent // nil for an ADF, whose place is not specified
+	case method == apdu.ByID && s.Lc == 0:
+		return c.MF
+	case len(s.Data) == 0 || len(s.Data)%2 != 0:
+		return nil
+	case method == apdu.FromMF:
+		return c.follow(s, c.MF, s.Data)
+	case method == apdu.FromHere:
+		return c.follow(s, directory, s.Data)
+	case len(s.Data) != 2:
+		return nil
+	case method == apdu.ByChild:
+		return c.follow(s, directory, s.Data)
+	case method == apdu.ByID:
+		return c.reach(s, directory, fcp.ReadFID(s.Data))
+	}
+	return nil
+}
+
+func (c *Card) follow(s *Step, file *File, path []byte) *File {
+	for ; len(path) > 0; path = path[2:] {
+		id := fcp.ReadFID(path)
+		switch application := c.applicationWithID(id); {
+		case id == fcp.MF:
+			file = c.MF
+		case id == fcp.CurrentApplication:
+			file = s.currentApplication()
+		case file == nil || id == file.ID:
+			file = newFile(nil, id)
+		case file == c.MF && application != nil:
+			file = application
+		default:
+			file = c.child(file, id)
+		}
+	}
+	return file
+}
+
+func (s *Step) currentApplication() *File {
+	if application := s.State.Application.value; application != nil {
+		return application
+	}
+	return newFile(nil, fcp.CurrentApplication)
+}
+
+func (c *Card) applicationWithID(id fcp.FID) *File {
+	for _, application := range c.Applications {
+		if application.ID == id && id != 0 {
+			return application
+		}
+	}
+	return nil
+}
+
+// reach searches as the card does: children, then the parent, then the
+// parent's children (TS 102 221 clause 8.4.1).
+func (c *Card) reach(s *Step, directory *File, id fcp.FID) *File {
+	switch {
+	case id == fcp.MF:
+		return c.MF
+	case id == fcp.CurrentApplication:
+		return s.currentApplication()
+	case directory == nil:
+		return newFile(nil, id)
+	}
+	child := directory.children[id]
+	if child != nil && child.Exists.Is(true) {
+		return child
+	}
+	above := directory.Parent
+	if directory.IsApplication() {
+		above = c.MF
+	}
+	beside := mayHold(above, id)
+	switch application := c.applicationWithID(id); {
+	case id == directory.ID:
+		return directory
+	case above != nil && id == above.ID:
+		return above
+	case application != nil:
+		return application
+	case mayHold(directory, id) && !beside:
+		return c.child(directory, id)
+	case beside && !mayHold(directory, id) && c.child(above, id).Structure() == fcp.Directory:
+		return c.child(above, id)
+	case s.Result != Done || mayHold(directory, id) || !beside && s.mustBeChild(directory, id):
+		return c.child(directory, id)
+	}
+	return newFile(nil, id)
+}
+
+// mayHold reports whether the trace or the file table puts a file in the directory.
+func mayHold(directory *File, id fcp.FID) bool {
+	if directory == nil {
+		return false
+	}
+	if file := directory.children[id]; file != nil && (file.Exists.known || file.Spec != nil) {
+		return !file.Exists.Is(false)
+	}
+	return directory.Spec.Child(id) != nil
+}
+
+// mustBeChild reports whether an unknown file that was selected can only be in
+// the directory itself. A DF could also be beside it.
+func (s *Step) mustBeChild(directory *File, id fcp.FID) bool {
+	const secondLevelDF = 0x5F
+	return s.selectedKind(id).IsEF() || directory.ID == fcp.MF ||
+		id>>8 == secondLevelDF && directory.Placed && directory.ID>>8 != secondLevelDF
+}
+
+// selectedKind tells a directory from an EF by the answer or, without an FCP,
+// by the identifier's first byte (TS 102 221 clause 8.6). Any EF counts as transparent.
+func (s *Step) selectedKind(id fcp.FID) fcp.Structure {
+	if s.FCP != nil && s.FCP.Structure != fcp.UnknownStructure {
+		return s.FCP.Structure
+	}
+	switch id >> 8 {
+	case 0x2F, 0x4F, 0x6F:
+		return fcp.Transparent
+	case 0x3F, 0x5F, 0x7F:
+		return fcp.Directory
+	}
+	return fcp.UnknownStructure
+}
+
+// application returns the application with that AID, adding it if need be. A
+// partial AID gives the one application that it is known to stand for.
+func (c *Card) application(aid []byte) *File {
+	var match *File
+	for _, application := range c.Applications {
+		switch {
+		case bytes.Equal(application.AID, aid):
+			return application
+		case !sameApplication(application.AID, aid) || application.Spec == nil || application.Spec != applicationRow(aid):
+		case match != nil:
+			return newApplication(aid)
+		default:
+			match = application
+		}
+	}
+	if match != nil {
+		if len(aid) > len(match.AID) {
+			match.AID = bytes.Clone(aid)
+		}
+		return match
+	}
+	return c.addApplication(newApplication(aid))
+}
+
+func (c *Card) addApplication(application *File) *File {
+	// Half of the room is kept for the applications that are judged.
+	if room := MaxApplications - len(c.Applications); room <= 0 || room <= MaxApplications/2 && application.Spec == nil {
+		c.FilesLeftOut = true
+		return application
+	}
+	application.Placed, c.Applications = true, append(c.Applications, application)
+	return application
+}
+
+// fileWithSFI returns the EF that an SFI stands for in a directory. shown is
+// false if only the file table says so, or nothing does.
+func (c *Card) fileWithSFI(directory *File, sfi fcp.SFI) (file *File, shown bool) {
+	if directory != nil {
+		if file := directory.FileWithSFI(sfi); file != nil {
+			return file, true
+		}
+		if row := directory.Spec.ChildWithSFI(sfi); row != nil && row.ID != 0 {
+			// An SFI that the table leaves optional may belong to another file.
+			if file := c.child(directory, row.ID); !file.FCP.known && !file.Exists.Is(false) &&
+				(row.SFI.Required || directory == c.MF) {
+				return file, false
+			}
+		}
+	}
+	return &File{Parent: directory, name: "SFI " + sfi.String()}, false
+}
+
+// FileWithSFI returns the EF whose FCP has shown an SFI in this directory, or nil.
+func (f *File) FileWithSFI(sfi fcp.SFI) *File {
+	if f == nil || f.bySFI == nil {
+		return nil
+	}
+	return f.bySFI[sfi]
+}

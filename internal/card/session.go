@@ -1,0 +1,132 @@
+package card
+
+import (
+	"bytes"
+
+	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/apdu"
+	"github.com/tracecheck/tracecheck/internal/atr"
+	"github.com/tracecheck/tracecheck/internal/spec"
+)
+
+// recogniseATR notices another card. A warm ATR may differ from the cold one,
+// but not in its historical bytes.
+func (c *Card) recogniseATR(s *Step) {
+	answer := s.Event.Reset.ATR
+	if len(answer) == 0 || len(c.ATR) == 0 || bytes.Equal(answer, c.ATR) {
+		return
+	}
+	now, err := atr.Parse(answer)
+	before, errBefore := atr.Parse(c.ATR)
+	if err != nil || errBefore != nil || !now.ChecksumOK() || !before.ChecksumOK() {
+		c.reconfigure(s.Origin) // one of them is damaged, so it may be either card
+		return
+	}
+	_, specific := now.SpecificMode()
+	_, wasSpecific := before.SpecificMode()
+	warm := s.Event.Reset.Kind == capture.WarmReset || c.LastReset.Is(capture.WarmReset) || specific != wasSpecific
+	if !warm || !bytes.Equal(now.Historical(), before.Historical()) {
+		c.replace(s)
+	}
+}
+
+// recogniseICCID notices another card or profile.
+func (c *Card) recogniseICCID(s *Step) {
+	const iccidSize = 10
+	if !s.File.Is(spec.ICCID) || s.Result == Refused {
+		return
+	}
+	if s.Command != decode.ReadBinary || !s.Whole() || apdu.Offset(s.Header) != 0 || len(s.Response) < iccidSize {
+		if s.Command == decode.UpdateBinary {
+			c.ICCID = nil
+		}
+		return
+	}
+	iccid := s.Response[:iccidSize]
+	if c.ICCID != nil && !bytes.Equal(iccid, c.ICCID) {
+		description := s.File.FCP
+		c.replace(s)
+		s.File = c.child(c.MF, s.File.ID)
+		s.File.FCP, s.Shown = description, Shown{}
+		s.State.selectEF(s.File, s.Origin)
+	}
+	c.ICCID = append(c.ICCID[:0], iccid...)
+}
+
+// replace forgets everything about the card so far.
+func (c *Card) replace(s *Step) {
+	s.OtherCard = true
+	c.plantTree()
+	c.forgetChannels()
+	c.pins.forgetAll()
+	c.ICCID, c.Suspension, c.Proven = nil, Suspension{}, spec.Options{}
+	c.LastActive.forget()
+}
+
+func (c *Card) reset(s *Step) {
+	channels := c.active()
+	for i := range channels[1:] {
+		channels[i+1].close(s.Origin)
+	}
+	c.Channels[0].start(c.MF, s.Origin)
+	c.channelsUsed = 0
+	c.LastReset.set(s.Event.Reset.Kind, s.Origin)
+	c.GSMSession.set(false, s.Origin)
+	c.Unfetched.forget()
+	c.Toolkit = Toolkit{}
+	c.pins.reset(s.Origin)
+	c.forgetContents()
+	if answer := s.Event.Reset.ATR; len(answer) > 0 && (s.OtherCard || !bytes.Equal(answer, c.ATR)) {
+		c.ATR = append(c.ATR[:0], answer...)
+		c.proveFromATR()
+	}
+}
+
+// loseTrack forgets all that a missing or unreadable exchange could have changed.
+func (c *Card) loseTrack(origin Origin) {
+	c.reconfigure(origin)
+	c.forgetChannels()
+	c.pins.forgetAll()
+	c.GSMSession.forget()
+	c.LastActive.forget()
+	c.Unfetched.forget()
+	c.Suspension, c.Toolkit = Suspension{}, Toolkit{}
+}
+
+// finishUnknown follows a command that is not one of TS 102 221, or not for a
+// UICC application. Unless it only reads, it may have changed anything.
+func (c *Card) finishUnknown(s *Step) {
+	const getData, getDataOdd = 0xCA, 0xCB
+	switch {
+	case s.Result == Refused || s.Instruction == getData || s.Instruction == getDataOdd:
+		return
+	case s.Scope == Opaque:
+		s.State.forgetDirectory()
+	case s.Command == decode.Select:
+		if s.State.speaks != Foreign {
+			s.State.forgetDirectory()
+		}
+		return
+	}
+	switch s.Command {
+	case decode.GetStatus, decode.GetResponse, decode.ReadBinary, decode.ReadRecord, decode.SearchRecord:
+	default:
+		c.reconfigure(s.Origin)
+		c.pins.forgetAll()
+	}
+}
+
+// finishSecurityCommand forgets the files in which the card may keep keys and
+// sequence numbers.
+func (c *Card) finishSecurityCommand(s *Step) {
+	const gsmContext, umtsContext = 0x80, 0x81
+	if s.Result == Refused {
+		return
+	}
+	if s.Command == decode.GetIdentity {
+		c.prove(s, spec.OptionGetIdentitySUCI)
+	}
+	plain := s.Command == decode.GetIdentity || s.P2 == gsmContext || s.P2 == umtsContext
+	c.forgetContentsOf(func(file *File) bool { return !plain || file.Spec == nil })
+}
