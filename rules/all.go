@@ -1,0 +1,18 @@
+package rules
+
+import (
+	"slices"
+	"sync"
+)
+
+// allRules is every rule. Within a topic, the order decides which id a finding gets.
+var allRules = sync.OnceValue(func() []*rule {
+	list := slices.Concat(
+		statusRules,
+	)
+	pointers := make([]*rule, len(list))
+	for i := range list {
+		pointers[i] = &list[i]
+	}
+	return pointers
+})

@@ -1,0 +1,187 @@
+package rules
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/content"
+	"github.com/tracecheck/tracecheck/internal/fcp"
+	"github.com/tracecheck/tracecheck/internal/spec"
+)
+
+const (
+	maxProblems = 200
+	maxNotes    = 20
+)
+
+// ruleState is a rule within one run.
+type ruleState struct {
+	*rule
+	checks   int
+	findings int
+	crashed  bool
+}
+
+// run judges the traffic of one card slot.
+type run struct {
+	settings *Checker
+	slot     capture.Slot
+	sight    capture.Sight
+	decoder  *decode.Decoder
+	card     *card.Card
+	observer Observer
+	check    check
+
+	states                    []ruleState
+	onCommand                 [64][]*ruleState
+	onEvent                   map[decode.Kind][]*ruleState
+	onDescription, onRevision []*ruleState
+	memos                     map[*fcp.FCP]*memo
+
+	ledger
+	frames, exchanges, resets int
+	problems                  []CaptureProblem
+	problemsLeftOut           int
+	notes, internalErrors     []string
+}
+
+func newRun(settings *Checker, slot capture.Slot, sight capture.Sight) *run {
+	r := &run{
+		settings: settings, slot: slot, sight: sight, card: card.New(),
+		states:  make([]ruleState, len(settings.rules)),
+		onEvent: map[decode.Kind][]*ruleState{}, memos: map[*fcp.FCP]*memo{},
+		ledger: ledger{entries: map[foldKey]*entry{}},
+	}
+	r.decoder, r.check.run = decode.NewDecoder(sight, r.handle), r
+	for i, each := range settings.rules {
+		r.states[i].rule = each
+		if each.Needs.unmet(sight, settings) == "" {
+			r.enlist(&r.states[i])
+		}
+	}
+	return r
+}
+
+func (r *run) enlist(state *ruleState) {
+	switch on := state.On; on.kind {
+	case exchangeTrigger:
+		for command := range len(decode.Commands()) + 1 {
+			if on.commands&(1<<command) != 0 {
+				r.onCommand[command] = append(r.onCommand[command], state)
+			}
+		}
+	case eventTrigger:
+		r.onEvent[on.event] = append(r.onEvent[on.event], state)
+	case descriptionTrigger:
+		r.onDescription = append(r.onDescription, state)
+	case revisionTrigger:
+		r.onRevision = append(r.onRevision, state)
+	}
+}
+
+func (r *run) feed(frame *capture.Frame) {
+	if frame.Kind != capture.Damage {
+		r.frames++
+	}
+	r.decoder.Feed(frame)
+}
+
+func (r *run) handle(event *decode.Event) {
+	step := r.card.Begin(event)
+	r.check.Step = step
+	r.beginEvent(step)
+	switch event.Kind {
+	case decode.ExchangeEvent:
+		r.exchanges++
+		r.apply(r.onCommand[step.Command], true)
+		if step.FCP != nil {
+			r.judgeDescription(step)
+		}
+	case decode.ProblemEvent:
+		r.addProblem(event)
+	case decode.ResetEvent:
+		r.resets++
+		fallthrough
+	default:
+		r.apply(r.onEvent[event.Kind], false)
+	}
+	r.card.Finish(step)
+	if step.Scope == card.UICC {
+		for _, file := range r.card.Revised {
+			r.check.Revised, r.byTopic = file, [topics]*entry{}
+			r.apply(r.onRevision, false)
+		}
+		r.check.Revised = nil
+	}
+	if r.observer != nil {
+		r.observer.Observe(step, r.raised)
+	}
+}
+
+// apply runs rules. One that panics is switched off and the others go on.
+func (r *run) apply(list []*ruleState, exchange bool) {
+	c, next := &r.check, 0
+	defer func() {
+		if cause := recover(); cause != nil {
+			c.rule.crashed = true
+			r.internalErrors = append(r.internalErrors,
+				fmt.Sprintf("rule %s crashed at frame %d and was switched off: %v", c.rule.ID, c.Event.Frame, cause))
+			r.apply(list[next:], exchange)
+		}
+	}()
+	ordinary := !exchange || trigger{}.admits(c.Step)
+	for next < len(list) {
+		state := list[next]
+		next++
+		if !state.crashed && (ordinary || state.On.admits(c.Step)) {
+			c.rule = state
+			state.Check(c)
+		}
+	}
+}
+
+func (r *run) addProblem(event *decode.Event) {
+	if len(r.problems) == maxProblems {
+		r.problemsLeftOut++
+		return
+	}
+	r.problems = append(r.problems, CaptureProblem{event.Frame, event.Problem})
+}
+
+func (r *run) addNote(text string) {
+	if len(r.notes) < maxNotes && !slices.Contains(r.notes, text) {
+		r.notes = append(r.notes, text)
+	}
+}
+
+func (r *run) result() Result {
+	r.flushMemos()
+	if r.card.FilesLeftOut {
+		r.addNote(fmt.Sprintf("the trace names more than %d files or %d applications; the rest were followed only while selected",
+			card.MaxFiles, card.MaxApplications/2))
+	}
+	findings, verdicts := r.conclude()
+	return Result{
+		Slot: r.slot, Frames: r.frames, Exchanges: r.exchanges, Resets: r.resets, Card: summarise(r.card),
+		Findings: findings, Verdicts: verdicts, CaptureProblems: append([]CaptureProblem{}, r.problems...),
+		Notes: r.notes, Omitted: Omitted{r.findingsLeftOut, r.problemsLeftOut}, InternalErrors: r.internalErrors,
+	}
+}
+
+func summarise(state *card.Card) CardSummary {
+	summary := CardSummary{ATR: fmt.Sprintf("%X", state.ATR), ICCID: content.ICCID(state.ICCID)}
+	for _, application := range state.Applications {
+		if application.Exists.Is(true) && !slices.Contains(summary.Applications, application.Name()) {
+			summary.Applications = append(summary.Applications, application.Name())
+		}
+	}
+	for option := range spec.OptionCount {
+		if supported, _ := state.Proven.Get(option); supported {
+			summary.Options = append(summary.Options, option.String())
+		}
+	}
+	return summary
+}

@@ -1,0 +1,124 @@
+package rules
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/tracecheck/tracecheck/internal/spec"
+)
+
+// applicability decides by the declaration with what the trace has proved.
+func (r *run) applicability(id ID) (applies bool, reason string) {
+	requirement, catalogued := spec.RequirementByID(string(id))
+	if !catalogued {
+		return true, ""
+	}
+	declared, options := r.settings.card, r.card.Proven.Implied(spec.Undeclared)
+	for option := range spec.OptionCount {
+		if _, proven := options.Get(option); !proven {
+			if supported, known := declared.Options.Get(option); known {
+				options.Set(option, supported)
+			}
+		}
+	}
+	return requirement.Applies(declared.Release, options)
+}
+
+// counts reports whether a finding may stand under an id. One that binds the
+// card as declared does so even if the fault itself proves another option.
+func (r *run) counts(id ID) bool {
+	if !r.settings.selection.judges(id) {
+		return false
+	}
+	if applies, _ := r.applicability(id); applies {
+		return true
+	}
+	requirement, _ := spec.RequirementByID(string(id))
+	applies, _ := requirement.Applies(r.settings.card.Release, r.settings.card.Options)
+	return applies
+}
+
+// tally is what the rules that serve one id have found.
+type tally struct {
+	checks   int
+	worst    Severity
+	silenced bool   // a finding was dropped with a skipped rule
+	unmet    string // why one of its rules could not run
+	runnable bool
+}
+
+func (r *run) conclude() ([]Finding, []Verdict) {
+	tallies := r.tally()
+	findings := []Finding{}
+	for _, e := range r.entries {
+		ids := slices.DeleteFunc(e.ids(), func(id ID) bool { return !r.counts(id) })
+		if r.settings.selection.skips(e.Rule) {
+			for _, id := range ids {
+				tallies[id].silenced = true
+			}
+			continue
+		}
+		if len(ids) == 0 {
+			continue
+		}
+		r.soften(e)
+		finding := e.Finding
+		finding.Rule, finding.Also = ids[0], ids[1:]
+		for _, id := range ids {
+			if tallies[id].worst != Error {
+				tallies[id].worst = finding.Severity
+			}
+		}
+		findings = append(findings, finding)
+	}
+	slices.SortFunc(findings, func(a, b Finding) int {
+		return cmp.Or(cmp.Compare(a.Severity, b.Severity), cmp.Compare(a.Frame, b.Frame), // "error" sorts before "warning"
+			cmp.Compare(a.Rule, b.Rule), cmp.Compare(a.File, b.File), cmp.Compare(a.Cause, b.Cause))
+	})
+	verdicts := make([]Verdict, 0, len(allIDs()))
+	for _, id := range allIDs() {
+		if r.settings.selection.judges(id) {
+			verdicts = append(verdicts, r.verdict(id, tallies[id]))
+		}
+	}
+	return findings, verdicts
+}
+
+func (r *run) tally() map[ID]*tally {
+	tallies := make(map[ID]*tally, len(allIDs()))
+	for _, id := range allIDs() {
+		tallies[id] = &tally{}
+	}
+	for i := range r.states {
+		state := &r.states[i]
+		unmet := state.Needs.unmet(r.sight, r.settings)
+		for _, id := range state.ids() {
+			t := tallies[id]
+			t.checks += state.checks
+			t.unmet, t.runnable = cmp.Or(t.unmet, unmet), t.runnable || unmet == ""
+		}
+	}
+	return tallies
+}
+
+func (r *run) verdict(id ID, t *tally) Verdict {
+	verdict := Verdict{Rule: id, Checks: t.checks}
+	applies, reason := r.applicability(id)
+	switch {
+	case t.worst == Error:
+		verdict.Outcome = Fail
+	case t.worst == Warning:
+		verdict.Outcome = Warn
+	case !applies:
+		verdict = Verdict{Rule: id, Outcome: NotApplicable, Reason: reason}
+	case t.silenced:
+		verdict = Verdict{Rule: id, Outcome: NotExercised, Reason: "its check belongs to a skipped rule"}
+	case t.checks > 0:
+		verdict.Outcome = Pass
+	case t.runnable:
+		verdict.Outcome = NotExercised
+	default:
+		verdict.Outcome, verdict.Reason = NotObservable, cmp.Or(t.unmet, whyNotJudged(id))
+	}
+	return verdict
+}
