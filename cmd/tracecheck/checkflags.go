@@ -2,6 +2,8 @@ package main
 
 import (
 	"github.com/spf13/cobra"
+
+	"github.com/tracecheck/tracecheck/rules"
 )
 
 // checkFlags say what a trace is judged by.
@@ -21,19 +23,16 @@ func (f *checkFlags) register(cmd *cobra.Command) {
 	flags.StringSliceVar(&f.rules, "rules", nil, "judge only these `RULES`: ids, clauses or sets, with commas between")
 	flags.StringSliceVar(&f.skip, "skip", nil, "do not judge these `RULES`")
 	flags.Var(&f.clock, "clock", "the card's clock, such as 3.25MHz, for the timing rules")
+	complete(cmd, "rules", completeSelection)
+	complete(cmd, "skip", completeSelection)
 }
 
-// threshold is the least severity that makes the exit status 1.
-type threshold string
-
-const (
-	failOnError   threshold = "error"
-	failOnWarning threshold = "warning"
-	failNever     threshold = "never"
-)
-
-// register adds --fail-on.
-func (t *threshold) register(cmd *cobra.Command) {
-	*t = failOnError
-	addChoice(cmd, t, "fail-on", "exit with status 1 on: error, warning or never", failOnError, failOnWarning, failNever)
+// newChecker also keeps the card and key files from being overwritten.
+func (a *app) newChecker(check *checkFlags, input *inputFlags) (*rules.Checker, error) {
+	a.protect(check.card, check.keys)
+	return rules.NewChecker(rules.Options{
+		Release: check.release, CardFile: check.card, KeysFile: check.keys,
+		Rules: check.rules, Skip: check.skip, ClockHz: int(check.clock),
+		Slot: input.slot, ShowSecrets: input.showSecrets,
+	})
 }

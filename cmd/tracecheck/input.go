@@ -9,6 +9,7 @@ import (
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/internal/console"
+	"github.com/tracecheck/tracecheck/internal/report"
 )
 
 // standardStream is the path that means standard input or output.
@@ -25,19 +26,22 @@ var (
 func (a *app) readTrace(path string, format capture.Format, use func(capture.Source) error) error {
 	a.protect(path)
 	a.progress.Expect(a.sizeOf(path))
-	err := a.openInput(path, func(r io.Reader) error { return readSource(r, format, use) })
+	err := a.openTrace(path, format, use)
 	if err == nil || errors.As(err, new(outputError)) {
 		return err
 	}
-	return fmt.Errorf("%s: %w", inputName(path), err)
+	return fmt.Errorf("%s: %w", report.InputName(path), err)
 }
 
-func readSource(r io.Reader, format capture.Format, use func(capture.Source) error) error {
-	source, err := capture.NewSource(r, format)
-	if err != nil {
-		return err
-	}
-	return use(source)
+// openTrace is the bare reading of readTrace.
+func (a *app) openTrace(path string, format capture.Format, use func(capture.Source) error) error {
+	return a.openInput(path, func(r io.Reader) error {
+		source, err := capture.NewSource(r, format)
+		if err != nil {
+			return err
+		}
+		return use(source)
+	})
 }
 
 func (a *app) openInput(path string, use func(io.Reader) error) error {
@@ -64,7 +68,7 @@ func (a *app) protect(paths ...string) {
 		if path != standardStream {
 			a.files.Protect(path)
 		} else if file, ok := a.stdin.(*os.File); ok {
-			a.files.ProtectOpen(inputName(path), file)
+			a.files.ProtectOpen(report.InputName(path), file)
 		}
 	}
 }
@@ -79,13 +83,6 @@ func (a *app) sizeOf(path string) int64 {
 		return info.Size()
 	}
 	return 0
-}
-
-func inputName(path string) string {
-	if path == standardStream {
-		return "standard input"
-	}
-	return path
 }
 
 // withoutPath drops the operation and path that package os puts in an error.

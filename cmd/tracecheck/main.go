@@ -51,6 +51,7 @@ func newApp(stdin io.Reader, stdout, stderr io.Writer) *app {
 
 func (a *app) execute(ctx context.Context, args []string) exitStatus {
 	defer a.handleSignals()()
+	defer a.files.Abandon()
 	defer a.progress.Stop()
 	root := newRootCommand(a)
 	root.SetArgs(append([]string{}, args...)) // nil would mean os.Args

@@ -65,6 +65,7 @@ func TestNoCommandIsWrongUsage(t *testing.T) {
 
 func TestMistakesGetAHint(t *testing.T) {
 	assertRefused(t, tracecheck("session.pcap"), "tracecheck report session.pcap")
+	assertRefused(t, tracecheck("reprot"), `did you mean "report"?`)
 	assertRefused(t, tracecheck("--verison"), "did you mean --version?")
 }
 

@@ -14,7 +14,9 @@ import (
 // commands lists every command.
 func commands(a *app) []*cobra.Command {
 	return []*cobra.Command{
-		// Keep one on each line.
+		newReportCommand(a),
+		newRulesCommand(a),
+		newExplainCommand(a),
 	}
 }
 

@@ -3,10 +3,12 @@
 package atomicfile
 
 import (
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"sync"
 )
 
@@ -81,8 +83,30 @@ func (g *Guard) check(name string, info fs.FileInfo) error {
 	return nil
 }
 
-// Abandon removes every unfinished output and refuses new ones. It is for a
-// process that is about to exit on a signal.
+// Scratch creates a private temporary file, which Abandon removes.
+func (g *Guard) Scratch() (*os.File, error) {
+	return g.create(filepath.Join(os.TempDir(), "tracecheck-"+rand.Text()), privateMode)
+}
+
+func (g *Guard) create(path string, mode fs.FileMode) (*os.File, error) {
+	g.mutex.Lock()
+	defer g.mutex.Unlock()
+	if g.abandoned {
+		return nil, errAbandoned
+	}
+	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, mode)
+	if err != nil {
+		return nil, err
+	}
+	if g.unfinished == nil {
+		g.unfinished = map[*os.File]bool{}
+	}
+	g.unfinished[file] = true
+	return file, nil
+}
+
+// Abandon removes every unfinished file and refuses new ones. It is for a
+// process that is about to exit.
 func (g *Guard) Abandon() {
 	g.mutex.Lock()
 	defer g.mutex.Unlock()

@@ -14,6 +14,7 @@ import (
 const (
 	maxLinks    = 40
 	newFileMode = 0o666 // less the umask
+	privateMode = 0o600
 )
 
 var (
@@ -112,28 +113,15 @@ func writeStream(path string, fill func(io.Writer) error) error {
 
 // begin creates a hidden draft beside the target, so that renaming is atomic.
 func (g *Guard) begin(t target) (*os.File, error) {
-	g.mutex.Lock()
-	defer g.mutex.Unlock()
-	if g.abandoned {
-		return nil, errAbandoned
+	path := filepath.Join(filepath.Dir(t.path), ".tracecheck-"+rand.Text())
+	if t.older == nil {
+		return g.create(path, newFileMode)
 	}
-	mode := fs.FileMode(newFileMode)
-	if t.older != nil {
-		mode = t.older.Mode().Perm()
+	draft, err := g.create(path, privateMode)
+	if err == nil {
+		_ = draft.Chmod(t.older.Mode().Perm()) // not every file system has modes
 	}
-	name := filepath.Join(filepath.Dir(t.path), ".tracecheck-"+rand.Text())
-	draft, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
-	if err != nil {
-		return nil, err
-	}
-	if t.older != nil {
-		_ = draft.Chmod(mode) // undoes the umask, where the file system has modes
-	}
-	if g.unfinished == nil {
-		g.unfinished = map[*os.File]bool{}
-	}
-	g.unfinished[draft] = true
-	return draft, nil
+	return draft, err
 }
 
 func (g *Guard) finish(draft *os.File, t target) error {

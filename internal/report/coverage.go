@@ -86,7 +86,7 @@ func CoverageOf(traces []Trace) Coverage {
 		name, _ := splitID(verdict.Rule)
 		if _, seen := position[name]; !seen {
 			position[name] = len(coverage.Clauses)
-			coverage.Clauses = append(coverage.Clauses, Clause{Name: name, Subject: subjectOf(verdict.Rule)})
+			coverage.Clauses = append(coverage.Clauses, Clause{Name: name, Subject: catalogue()[verdict.Rule].Subject})
 		}
 		clause := &coverage.Clauses[position[name]]
 		clause.Verdicts = append(clause.Verdicts, verdict)
@@ -94,6 +94,14 @@ func CoverageOf(traces []Trace) Coverage {
 		coverage.Counts.add(verdict.Outcome)
 	}
 	return coverage
+}
+
+// countsOf is CoverageOf(traces).Counts, without loading the catalogue.
+func countsOf(traces []Trace) (counts Counts) {
+	for _, verdict := range mergeVerdicts(traces) {
+		counts.add(verdict.Outcome)
+	}
+	return counts
 }
 
 func mergeVerdicts(traces []Trace) []rules.Verdict {

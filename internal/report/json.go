@@ -53,13 +53,12 @@ type jsonSummary struct {
 
 // JSON writes the report for programs.
 func JSON(out *bufio.Writer, run *Run) error {
-	coverage := CoverageOf(run.Traces)
 	doc := jsonReport{
 		Schema:     jsonSchema,
 		Traces:     []jsonTrace{},
 		Unreadable: orEmpty(run.Unreadable),
 		Skipped:    orEmpty(run.Skipped),
-		Summary:    jsonSummary{run.conclusion(), tallyOf(run.faults(run.Traces)), coverage.Counts},
+		Summary:    jsonSummary{run.conclusion(), tallyOf(run.faults(run.Traces)), countsOf(run.Traces)},
 	}
 	for i := range run.Traces {
 		doc.Traces = append(doc.Traces, newJSONTrace(run, &run.Traces[i]))
@@ -68,7 +67,7 @@ func JSON(out *bufio.Writer, run *Run) error {
 		doc.Baseline = &jsonBaseline{run.Baseline.Path, run.Baseline.Missing}
 	}
 	if run.Coverage || len(run.Traces) > 1 {
-		doc.Coverage = &coverage
+		doc.Coverage = new(CoverageOf(run.Traces))
 	}
 	return writeJSON(out, doc)
 }

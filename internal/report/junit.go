@@ -115,7 +115,7 @@ func junitError(name, cause string) junitCase {
 }
 
 func junitVerdict(run *Run, t *Trace, verdict rules.Verdict, faults []*fault) junitCase {
-	c := junitCase{Name: strings.TrimSpace(string(verdict.Rule) + " " + titleOf(verdict.Rule))}
+	c := junitCase{Name: strings.TrimSpace(string(verdict.Rule) + " " + catalogue()[verdict.Rule].Title)}
 	severity, broken := severityOf(verdict.Outcome)
 	if !broken && verdict.Outcome != rules.Pass {
 		why := strings.TrimSuffix(string(verdict.Outcome)+": "+verdict.Reason, ": ")

@@ -20,7 +20,7 @@ type markdownReport struct {
 func Markdown(out *bufio.Writer, run *Run) error {
 	m := markdownReport{out, run}
 	faults, coverage := run.faults(run.Traces), CoverageOf(run.Traces)
-	fmt.Fprintf(out, "## tracecheck %s: %s\n", run.conclusion(), markdownText(run.summary(faults, coverage)))
+	fmt.Fprintf(out, "## tracecheck %s: %s\n", run.conclusion(), markdownText(run.summary(faults, coverage.Counts)))
 	m.traces()
 	m.bullets("Unreadable", run.unreadableInputs())
 	counts := tallyOf(faults)

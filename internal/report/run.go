@@ -19,6 +19,8 @@ type Run struct {
 	Unreadable []Unreadable
 	// Skipped are the files in a folder that are no traces.
 	Skipped []string
+	// Partial is set if other jobs check the rest of the traces.
+	Partial bool
 	// Baseline is nil if the run is not compared with one.
 	Baseline *Comparison
 
@@ -33,14 +35,14 @@ type Run struct {
 type Trace struct {
 	rules.Result
 	// Observers watched the trace being checked; see ObserverOf.
-	Observers []Observer
+	Observers []rules.Observer
 	// Reread streams the input again, all slots. It is set only for formats
 	// that ask for it.
 	Reread func(use func(capture.Source) error) error
 }
 
 // ObserverOf returns the observer of type T that watched a trace.
-func ObserverOf[T Observer](t *Trace) (observer T, found bool) {
+func ObserverOf[T rules.Observer](t *Trace) (observer T, found bool) {
 	for _, o := range t.Observers {
 		if observer, found = o.(T); found {
 			break
@@ -48,9 +50,6 @@ func ObserverOf[T Observer](t *Trace) (observer T, found bool) {
 	}
 	return observer, found
 }
-
-// Observer is rules.Observer.
-type Observer = any
 
 // Name is the trace's path, with its slot if it has one. It is not escaped.
 func (t *Trace) Name() string {

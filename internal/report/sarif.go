@@ -41,11 +41,11 @@ func (d *sarifDriver) indexOf(id rules.ID) int {
 	if i := slices.IndexFunc(d.Rules, func(r sarifRule) bool { return r.ID == id }); i >= 0 {
 		return i
 	}
-	title := cmp.Or(titleOf(id), string(id))
+	title := cmp.Or(catalogue()[id].Title, string(id))
 	d.Rules = append(d.Rules, sarifRule{
 		ID:    id,
 		Short: sarifText(title),
-		Full:  sarifText(fmt.Sprintf("%s (%s)", title, sourceOf(id))),
+		Full:  sarifText(fmt.Sprintf("%s (%s)", title, catalogue()[id].Source)),
 		Help:  sarifText("For how it is judged and an example, run: tracecheck explain " + string(id)),
 	})
 	return len(d.Rules) - 1

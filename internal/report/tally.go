@@ -124,16 +124,16 @@ func (r *Run) conclusion() conclusion {
 }
 
 // summary backs up the conclusion.
-func (r *Run) summary(faults []*fault, coverage Coverage) string {
-	counts := tallyOf(faults)
-	summary := r.describe(counts)
+func (r *Run) summary(faults []*fault, counts Counts) string {
+	found := tallyOf(faults)
+	summary := r.describe(found)
 	if n := len(r.Unreadable); n > 0 {
 		summary += "; " + console.Count(n, "unreadable input")
 	}
-	if r.FailOn == FailNever && counts.Errors > 0 {
+	if r.FailOn == FailNever && found.Errors > 0 {
 		summary += " (--fail-on never)"
 	}
-	if len(r.Traces) > 0 && coverage.Counts.Exercised() == 0 {
+	if len(r.Traces) > 0 && counts.Exercised() == 0 {
 		summary += ", but no rule was exercised"
 	}
 	return summary

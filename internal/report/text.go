@@ -33,7 +33,7 @@ type textReport struct {
 // Text writes the default report, for people at a terminal.
 func Text(out *bufio.Writer, run *Run) error {
 	r := &textReport{newPage(out, run.Screen), run}
-	faults, coverage := run.faults(run.Traces), CoverageOf(run.Traces)
+	faults := run.faults(run.Traces)
 	if run.oneInput() || run.Verbose {
 		for i := range run.Traces {
 			for _, section := range traceSections {
@@ -47,9 +47,9 @@ func Text(out *bufio.Writer, run *Run) error {
 	r.unreadable()
 	r.baseline()
 	if run.Coverage {
-		r.coverage(coverage)
+		r.coverage(CoverageOf(run.Traces))
 	}
-	r.closing(faults, coverage)
+	r.closing(faults)
 	return nil
 }
 
@@ -155,19 +155,19 @@ func (r *textReport) baseline() {
 
 var conclusionStyles = map[conclusion]console.Style{passed: console.Green, failed: console.Red, incomplete: console.Red}
 
-func (r *textReport) closing(faults []*fault, coverage Coverage) {
+func (r *textReport) closing(faults []*fault) {
 	r.gap()
 	scope := ""
 	if len(r.run.Traces) > 1 {
 		scope = "over all traces: "
 	}
-	counts := coverage.Counts
+	counts := countsOf(r.run.Traces)
 	r.hang("Rules   ", console.Bold, scope+counts.judged(), console.Normal)
 	if rest := counts.unjudgeable(); rest != "" {
 		r.hang("        ", console.Normal, rest, console.Normal)
 	}
 	result := r.run.conclusion()
-	r.hang("Result  ", console.Bold, strings.ToUpper(string(result))+": "+r.run.summary(faults, coverage), conclusionStyles[result])
+	r.hang("Result  ", console.Bold, strings.ToUpper(string(result))+": "+r.run.summary(faults, counts), conclusionStyles[result])
 	if len(faults) > 0 && !faults[0].known {
 		r.hang("        ", console.Normal, "to read up on a rule: tracecheck explain "+string(faults[0].Rule), console.Dim)
 	}

@@ -1,0 +1,137 @@
+package main
+
+import (
+	"cmp"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/console"
+	"github.com/tracecheck/tracecheck/internal/report"
+	"github.com/tracecheck/tracecheck/rules"
+)
+
+// batch checks the inputs of one report.
+type batch struct {
+	*app
+	checker *rules.Checker
+	input   *inputFlags
+	flags   *reportFlags
+}
+
+// checked is what came of one candidate. It may have both traces and an error.
+type checked struct {
+	traces []report.Trace
+	err    error
+}
+
+// check works in parallel, and gives the results in the order of the inputs.
+func (b *batch) check(in *inputs) *report.Run {
+	results := make([]checked, len(in.candidates))
+	for _, c := range in.candidates {
+		b.progress.Expect(b.sizeOf(c.path))
+	}
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i, c := range in.candidates {
+		group.Go(func() error {
+			results[i] = b.checkFile(c.path)
+			return nil
+		})
+	}
+	_ = group.Wait() // errors are in the results
+	return b.gather(in, results)
+}
+
+func (b *batch) checkFile(path string) (result checked) {
+	format := reportFormatNamed(b.flags.output.format)
+	stored := path
+	if format.rereads {
+		if stored, result.err = b.rereadable(path); result.err != nil {
+			return result
+		}
+	}
+	read := func(use func(capture.Source) error) error { return b.openTrace(stored, b.input.format, use) }
+	result.err = read(func(source capture.Source) (err error) {
+		result.traces, err = b.checkSource(path, source)
+		return err
+	})
+	for i := 0; format.rereads && i < len(result.traces); i++ {
+		result.traces[i].Reread = read
+	}
+	return result
+}
+
+// checkSource checks a source with the observers that format and baseline need.
+func (b *batch) checkSource(path string, source capture.Source) ([]report.Trace, error) {
+	makers := slices.Concat(reportFormatNamed(b.flags.output.format).observers, b.flags.baseline.observers())
+	watching := map[capture.Slot]observers{}
+	results, err := b.checker.Watch(source, func(slot capture.Slot) rules.Observer {
+		var all observers
+		for _, newObserver := range makers {
+			all = append(all, newObserver(b.input))
+		}
+		watching[slot] = all
+		return all
+	})
+	traces := make([]report.Trace, len(results))
+	for i, result := range results {
+		result.Path = path
+		traces[i] = report.Trace{Result: result, Observers: watching[result.Slot]}
+	}
+	return traces, err
+}
+
+// observers shows each step to several observers.
+type observers []rules.Observer
+
+func (all observers) Observe(step *card.Step, raised []*rules.Finding) {
+	for _, observer := range all {
+		observer.Observe(step, raised)
+	}
+}
+
+func (b *batch) gather(in *inputs, results []checked) *report.Run {
+	run := &report.Run{Skipped: in.skipped, Unreadable: in.unreadable, Partial: in.partial}
+	for i, c := range in.candidates {
+		result := results[i]
+		if result.err != nil && c.plainlyNoTrace(result.err) {
+			run.Skipped = append(run.Skipped, c.path)
+			continue
+		}
+		b.protect(c.path)
+		run.Traces = append(run.Traces, result.traces...)
+		if result.err != nil {
+			run.Unreadable = append(run.Unreadable, report.Unreadable{Path: c.path, Cause: result.err.Error()})
+		}
+	}
+	slices.Sort(run.Skipped)
+	for _, folder := range in.folders {
+		if cause := whyNoTrace(folder, run); cause != "" && (!run.Partial || len(run.Traces) == 0) {
+			run.Unreadable = append(run.Unreadable, report.Unreadable{Path: folder, Cause: cause})
+		}
+	}
+	slices.SortStableFunc(run.Unreadable, func(a, b report.Unreadable) int { return cmp.Compare(a.Path, b.Path) })
+	return run
+}
+
+// whyNoTrace keeps a folder that has lost its traces from passing unnoticed.
+func whyNoTrace(folder string, run *report.Run) string {
+	separator := string(filepath.Separator)
+	prefix := strings.TrimSuffix(absolute(folder), separator) + separator
+	inside := func(path string) bool { return strings.HasPrefix(absolute(path)+separator, prefix) }
+	if slices.ContainsFunc(run.Traces, func(t report.Trace) bool { return inside(t.Path) }) ||
+		slices.ContainsFunc(run.Unreadable, func(u report.Unreadable) bool { return inside(u.Path) }) {
+		return ""
+	}
+	others := slices.DeleteFunc(slices.Clone(run.Skipped), func(path string) bool { return !inside(path) })
+	if len(others) == 0 {
+		return "the folder holds no trace"
+	}
+	return "the folder holds no trace, only " + console.Count(len(others), "other file")
+}

@@ -1,0 +1,67 @@
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"slices"
+
+	"github.com/tracecheck/tracecheck/internal/console"
+	"github.com/tracecheck/tracecheck/internal/report"
+	"github.com/tracecheck/tracecheck/rules"
+)
+
+// reportFormats lists the formats of report; the first is the default.
+var reportFormats = []reportFormat{
+	{name: "text", write: report.Text},
+	{name: "json", write: report.JSON},
+	{name: "junit", write: report.JUnit, showsUnreadable: true},
+	{name: "sarif", write: report.SARIF, showsUnreadable: true},
+	{name: "markdown", write: report.Markdown, showsUnreadable: true},
+}
+
+type reportFormat struct {
+	name  string
+	write func(*bufio.Writer, *report.Run) error
+	// observers gather what the format shows besides results. It gets them back
+	// with report.ObserverOf.
+	observers []newObserver
+	// rereads: the format uses Trace.Reread, so a pipe is kept in a temporary file.
+	rereads bool
+	// oneInput: the format cannot hold several inputs.
+	oneInput bool
+	// binary: the format is not for a terminal.
+	binary bool
+	// showsUnreadable: the format is written even if no trace could be read, so
+	// that CI shows the cause and not an earlier report.
+	showsUnreadable bool
+}
+
+// newObserver makes the observer of one slot of one trace.
+type newObserver func(*inputFlags) rules.Observer
+
+func reportFormatNames() []string {
+	names := make([]string, len(reportFormats))
+	for i, format := range reportFormats {
+		names[i] = format.name
+	}
+	return names
+}
+
+// reportFormatNamed takes a name that --format has accepted.
+func reportFormatNamed(name string) *reportFormat {
+	return &reportFormats[slices.IndexFunc(reportFormats, func(f reportFormat) bool { return f.name == name })]
+}
+
+func (f *reportFormat) accepts(inputs *inputs) error {
+	if f.oneInput && len(inputs.candidates) > 1 {
+		return fmt.Errorf("--format %s takes one trace, not %d", f.name, len(inputs.candidates))
+	}
+	return nil
+}
+
+func (f *reportFormat) checkDestination(a *app, path string) error {
+	if f.binary && (path == "" || path == standardStream) && console.Detect(a.stdout).Terminal {
+		return fmt.Errorf("--format %s is not for a terminal; name a file with -o", f.name)
+	}
+	return nil
+}
