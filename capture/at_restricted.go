@@ -70,8 +70,7 @@ func readRestrictedAnswer(text []byte, out *transcript) {
 	case !out.awaiting || describesFile(out.newest().Data), sw1 != success && sw1 != successWithFetch && sw1 != commandNotAllowed:
 		out.withhold(nil)
 	default:
-		out.scratch = append(data, byte(sw1), byte(status[1]))
-		out.answer(out.scratch)
+		out.answerWith(data, byte(sw1), byte(status[1]))
 	}
 }
 

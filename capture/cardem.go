@@ -20,10 +20,8 @@ func (g *cardemGrammar) read(l *line, out *transcript) {
 		g.readFromPhone(rest, out)
 	} else if _, call, found := cut(l.text, "cardem_request_"); found {
 		g.readToPhone(call, out)
-	} else if contains(l.text, "cold resetting card") {
-		g.reset(ColdReset, out)
-	} else if contains(l.text, "warm resetting card") {
-		g.reset(WarmReset, out)
+	} else if before, _, found := cut(l.text, "resetting card in reader"); found {
+		g.reset(before, out)
 	} else if out.awaiting {
 		out.unwrap(l.text)
 	}
@@ -103,8 +101,12 @@ func (g *cardemGrammar) setATR(data []byte, out *transcript) {
 	}
 }
 
-func (g *cardemGrammar) reset(kind ResetKind, out *transcript) {
-	out.reset(kind)
+func (g *cardemGrammar) reset(description []byte, out *transcript) {
+	if contains(description, "warm") {
+		out.reset(WarmReset)
+	} else {
+		out.reset(ColdReset)
+	}
 	out.tally.traffic++
 	g.showATR(out)
 }

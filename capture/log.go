@@ -50,7 +50,8 @@ func (f logFormat) detect(head *sample) confidence {
 	var l line
 	for _, l = range lines {
 		out.read(rules, &l)
-		for out.take() != nil {
+		for frame := out.take(); frame != nil; { // only the tally matters
+			frame = out.take()
 		}
 	}
 	out.close(rules)

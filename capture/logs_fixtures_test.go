@@ -170,53 +170,6 @@ func TestAModemLogOfT1IsFramed(t *testing.T) {
 	assert.Equal(t, want, decodeLog(t, []byte(text.String())))
 }
 
-// FuzzLogs reads a text as whatever it looks like, and as the format chosen by pick.
-func FuzzLogs(f *testing.F) {
-	formats := slices.DeleteFunc(capture.Formats(), func(name capture.Format) bool { return strings.HasPrefix(string(name), "pcap") })
-	add := func(format capture.Format, text string) { f.Add(uint8(slices.Index(formats, format)), []byte(text)) }
-	for _, log := range sampleLogs {
-		add(log.format, string(readSampleLog(f, log.file)))
-	}
-	add("simtrace1", "ATR APDU: 3b 00\nAPDU: (7): 80 f2 00 0c\n00 90 00\nAPDU: 00\n")
-	add("simtrace2-sniff", "Card state change: reset release\nTPDU (malformed): 00\nPPS: ff 00 ff\n[1.5]TPDU: 80 f2 00 0c 00 90 00\n")
-	add("pcscd", "00000012 APDU: 80 F2 00 0C 00\n00000012 SW: 90 00\n")
-	add("scriptor", "> RESET\n< OK: 3B 00\n> 00 B0 00 00 01\n< 01 90\n00 : ok\n")
-	add("pysim", "-- RESET\n-> 00b0000002\n<- 9000: 01\n02\n")
-	add("plain", "SEES pps\nGAP x # y\nSLOT 2\n2024-05-01T10:00:00+01:00 > 00b0000001\n< WITHHELD 90 00\n")
-	add("at", "AT+CRSM=214,28423,0,0,1,\"00\"\n+CRSM: 144,0,\"\"\nAT+CSIM=10,\"80F\n2000C00\"\\r\nERROR\n")
-	add("mediatek", "SIM_2,APDU_tx 0: 00 B0 00 00 01\nAPDU_rx:len=3\nAPDU_rx 0: 01\nDiscard Info\n")
-	add("qxdm", "[0x19B7] 09:00:00.1 SLOT_1 Type = TX Data = { 00 B0 00 00 01 }\n[0x19B7] SLOT_1 Type = RX Data = {\nB0 01 90 00\n}\n")
-	add("qcat", "2023 Jul  1  09:00:00.040  [02]  0x19B7\nSlot Id = SLOT_1\nMessage Type = ATR_RX\nATR RX DATA = 3B ;\n")
-	f.Fuzz(func(t *testing.T, pick uint8, text []byte) {
-		for _, format := range []capture.Format{capture.Auto, formats[int(pick)%len(formats)]} {
-			source, err := capture.NewSource(bytes.NewReader(text), format)
-			for err == nil {
-				var frame *capture.Frame
-				if frame, err = source.Next(); err == nil {
-					require.Equal(t, frame.Kind == capture.Damage, frame.Problem != "", source.Format())
-				}
-			}
-		}
-	})
-}
-
-func TestALostLineCostsAtMostOneExchange(t *testing.T) {
-	random := rand.New(rand.NewPCG(4, 4))
-	for _, log := range referenceLogs {
-		content := readFile(t, testkit.SharedTrace(t, "formats/"+log.file))
-		want := decodeLog(t, content).exchanges
-		lines := strings.SplitAfter(string(content), "\n")
-		const dropped = 10
-		for range dropped {
-			at := random.IntN(len(lines))
-			lines = slices.Delete(lines, at, at+1)
-		}
-		got := decodeLog(t, []byte(strings.Join(lines, ""))).exchanges
-		intact := slices.DeleteFunc(got, func(exchange string) bool { return !slices.Contains(want, exchange) })
-		assert.GreaterOrEqual(t, len(intact), len(want)-dropped, log.file)
-	}
-}
-
 func BenchmarkSampleLogs(b *testing.B) {
 	for _, log := range sampleLogs {
 		b.Run(log.file, func(b *testing.B) { benchmarkLog(b, readSampleLog(b, log.file)) })

@@ -28,8 +28,7 @@ func (lpacGrammar) read(l *line, out *transcript) {
 		if len(status) != statusWordLength {
 			out.lose(unreadableLine)
 		} else if data, ok := out.hex(value); ok {
-			out.scratch = append(data, status...)
-			out.answer(out.scratch)
+			out.answerWith(data, status[0], status[1])
 		}
 	} else {
 		out.unwrapBeforeStatus(l.text)
@@ -43,6 +42,9 @@ func cutLpacFields(dst, text []byte, names ...string) (fields, value []byte) {
 		_, text, _ = cut(text, name)
 		field, _, _ := cut(text, ",")
 		dst, _ = appendHex(dst, field)
+	}
+	if _, after, _ := cut(text, ","); len(after) > 1 { // a field that is not known
+		return nil, nil
 	}
 	return dst, value
 }

@@ -34,8 +34,7 @@ func readPySimAnswer(text []byte, out *transcript) {
 	data, ok := out.hex(text)
 	switch {
 	case ok && len(data) >= statusWordLength:
-		out.scratch = append(data, data[:statusWordLength]...)
-		out.answer(out.scratch[statusWordLength:])
+		out.answerWith(data[statusWordLength:], data[0], data[1])
 	case ok:
 		out.lose(unreadableLine)
 	}

@@ -19,7 +19,13 @@ func (g *qxdmGrammar) read(l *line, out *transcript) {
 		return
 	}
 	prefix, rest, found := cut(l.text, "slot_")
-	if !found || !contains(prefix, "19b7") {
+	if !contains(prefix, "19b7") {
+		return
+	}
+	if !found {
+		if out.slot != 0 && contains(prefix, "uim apdu") {
+			g.lose("a UIM APDU record is cut short", out)
+		}
 		return
 	}
 	slot, rest, numbered := cutNumber(rest)
@@ -51,7 +57,7 @@ func (g *qcatGrammar) read(l *line, out *transcript) {
 	if g.open && g.resume(l.text, out) {
 		return
 	}
-	if isDigit(l.text[0]) {
+	if isDigit(l.text[0]) || l.text[0] == '[' {
 		g.readHeading(l.text, out)
 		return
 	}
@@ -71,14 +77,18 @@ func (g *qcatGrammar) read(l *line, out *transcript) {
 }
 
 func (g *qcatGrammar) readHeading(text []byte, out *transcript) {
-	at, rest, found := cutQCATTime(text)
-	if !found {
+	at, dated := readQCATTime(text)
+	isAPDU := contains(text, "0x19b7")
+	if !dated && !isAPDU {
 		return
 	}
 	if g.owesData {
 		g.lose("a record has no data", out)
 	}
-	out.time, g.inRecord, g.owesData = at, contains(rest, "0x19b7"), false
+	if dated {
+		out.time = at
+	}
+	g.inRecord, g.owesData = isAPDU, false
 }
 
 func (g *qcatGrammar) readType(name []byte, out *transcript) {
@@ -94,17 +104,17 @@ func (g *qcatGrammar) readType(name []byte, out *transcript) {
 	}
 }
 
-// cutQCATTime reads "YYYY Mon DD  HH:MM:SS.mmm".
-func cutQCATTime(text []byte) (at time.Time, rest []byte, found bool) {
+// readQCATTime reads "YYYY Mon DD  HH:MM:SS.mmm".
+func readQCATTime(text []byte) (at time.Time, found bool) {
 	const months, nameLength = "janfebmaraprmayjunjulaugsepoctnovdec", 3
 	year, rest, _ := cutNumber(text)
 	name, rest := cutWord(skipSpace(rest))
 	month := bytes.Index([]byte(months), name)
 	dayOfMonth, rest, _ := cutNumber(rest)
-	sinceMidnight, rest, found := cutTimeOfDay(skipSpace(rest))
+	sinceMidnight, _, found := cutTimeOfDay(skipSpace(rest))
 	if !found || len(name) != nameLength {
-		return time.Time{}, text, false
+		return time.Time{}, false
 	}
 	date := time.Date(year, time.Month(max(month, 0)/nameLength+1), dayOfMonth, 0, 0, 0, 0, time.UTC)
-	return date.Add(sinceMidnight), rest, true
+	return date.Add(sinceMidnight), true
 }

@@ -17,20 +17,21 @@ type scriptorGrammar struct {
 }
 
 func (g *scriptorGrammar) read(l *line, out *transcript) {
-	if rest, found := cutPrefix(l.text, "<"); found {
+	switch {
+	case l.text[0] == '<':
 		g.flush(out)
 		g.quoting = l.arrows
-		g.readReply(skipSpace(rest), out)
-	} else if l.arrows > g.quoting && (startsWithByte(l.text) || string(l.text) == "reset") {
+		g.readReply(skipSpace(l.text[1:]), out)
+	case l.arrows > g.quoting && (startsWithByte(l.text) || string(l.text) == "reset"):
 		g.flush(out)
 		g.readCommand(l, out)
-	} else if g.open {
+	case g.open:
 		g.readAnswer(l.text, out)
-	} else if hasPrefix(l.text, "using t=") {
+	case hasPrefix(l.text, "using t="):
 		if g.quoting = l.arrows; out.newest() != nil {
 			out.lose("scriptor starts again here; what happened to the card in between is not shown")
 		}
-	} else if out.awaiting {
+	case out.awaiting:
 		out.unwrap(l.text)
 	}
 }

@@ -37,6 +37,12 @@ func (t *transcript) answerHex(text []byte) {
 	}
 }
 
+// answerWith is answer for a log that writes the status word apart from the data.
+func (t *transcript) answerWith(data []byte, sw1, sw2 byte) {
+	t.scratch = append(append(t.scratch[:0], data...), sw1, sw2)
+	t.answer(t.scratch)
+}
+
 // unwrapBeforeStatus is unwrap for a log that writes the status word before the data.
 func (t *transcript) unwrapBeforeStatus(text []byte) {
 	frame := t.newest()
@@ -82,6 +88,6 @@ func (t *transcript) answered() *Frame {
 
 // forgetCommand takes back the command that waits for its answer.
 func (t *transcript) forgetCommand() {
-	t.count, t.awaiting, t.value = t.count-1, false, nil
+	t.count, t.awaiting, t.overlapped, t.value = t.count-1, false, false, nil
 	t.tally.commands--
 }
