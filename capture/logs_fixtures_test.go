@@ -28,6 +28,8 @@ var sampleLogs = []struct {
 	{"at-cgla.log", "at", 0}, {"gppro.log", "gppro", 1}, {"lpac.log", "lpac", 0}, {"opensc.log", "opensc", 0},
 	{"opensc-old.log", "opensc", 0}, {"plain.txt", "plain", 1}, {"pysim-debug.log", "pysim", 0},
 	{"scsniff.log", "scsniff", 1}, {"simtrace2-cardem.log", "simtrace2-cardem", 1}, {"tca-loader.log", "tca-loader", 0},
+	{"t1-directed.txt", "hex", 1}, {"t1-hex.txt", "hex", 1}, {"saleae-logic1.csv", "csv", 1}, {"saleae-logic2.csv", "csv", 1},
+	{"sigrok.txt", "sigrok", 1},
 }
 
 func readSampleLog(t testing.TB, name string) []byte {

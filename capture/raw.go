@@ -110,6 +110,19 @@ func surveyLines(rules grammar, lines []line) (survey wire.Survey, read, traffic
 	return wire.Examine(chunks), read, out.tally.traffic
 }
 
+// skipStamp drops a time of day that a tool such as ts has put before a line
+// with times of its own.
+func skipStamp(text []byte) []byte {
+	if len(text) < len("15:04:05") || text[0] != '[' && text[2] != ':' && text[4] != '-' {
+		return text
+	}
+	_, rest, found := new(logClock).cutTime(text)
+	if found && (len(rest) == 0 || text[len(text)-len(rest)-1] == ' ') {
+		return rest
+	}
+	return text
+}
+
 // cutSender splits off a mark that says who sent the bytes after it. Arrows
 // and TX and RX are taken from the terminal's point of view.
 func cutSender(text []byte) (from Side, rest []byte) {

@@ -162,7 +162,7 @@ func errorsAreRare(flagged, rows int) bool { return flagged*5 <= rows }
 
 // split cuts a row into fields without their quotes. A field is valid until the next call.
 func (g *csvGrammar) split(text []byte) [][]byte {
-	fields := g.fields[:0]
+	fields, text := g.fields[:0], skipStamp(text)
 	for more := true; more && len(fields) < maxColumns; {
 		end := 0
 		if len(text) > 2 && text[0] == '"' {

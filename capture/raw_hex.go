@@ -44,6 +44,14 @@ func findHexLayout(lines []line) (layout hexLayout) {
 // surveyHex finds the layout under which a text makes the most sense.
 func surveyHex(lines []line) (layout hexLayout, survey wire.Survey, mostlyHex bool) {
 	const titleLines = 10
+	if len(lines) == 1 && len(lines[0].text) > wire.MaxSample/4 { // the sample may end within a byte
+		first := lines[0]
+		first.text = first.text[:wire.MaxSample/4]
+		if end := bytes.LastIndexAny(first.text, " ,:"); end > 0 {
+			first.text = first.text[:end]
+		}
+		lines = []line{first}
+	}
 	layout = findHexLayout(lines)
 	survey, read, traffic := surveyLines(&hexGrammar{hexLayout: layout}, lines)
 	for i := range lines[:read] {
@@ -114,7 +122,7 @@ func (g *hexGrammar) read(l *line, out *transcript) {
 	case len(rest) == 0 && len(data) > 0:
 		g.add(data, out)
 	case len(rest) == 0 || len(data) == 0 && readWireKeyword(l, text, out):
-	case len(data) > statusWordLength || marked && len(data) > 0 || looksLikeHex(text) && startsWithByte(text):
+	case len(data) > statusWordLength || marked && len(data) > 0 || looksLikeHex(text) && startsWithByte(text) && bytes.ContainsAny(text, "0123456789"):
 		g.lose(l, out)
 	}
 }
@@ -162,7 +170,8 @@ func cutLineTime(clock *logClock, text []byte) (at time.Time, rest []byte) {
 		return at, text
 	}
 	at, rest, found := clock.cutTime(text)
-	if !found || len(rest) == 0 || text[len(text)-len(rest)-1] > ' ' && text[0] != '[' {
+	stamp := text[:len(text)-len(rest)]
+	if !found || stamp[len(stamp)-1] > ' ' && !bytes.ContainsAny(stamp, "[.-") {
 		return time.Time{}, text
 	}
 	return at, rest

@@ -24,7 +24,7 @@ type annotation struct {
 }
 
 func (g *sigrokGrammar) split(text []byte) (a annotation, found bool) {
-	before, after, found := cut(text, "uart")
+	before, after, found := cut(skipStamp(text), "uart")
 	colon := bytes.LastIndexByte(after, ':')
 	if !found || colon < 0 || contains(after[:colon], "bits") {
 		return a, false

@@ -197,7 +197,9 @@ func (s *scanner) scanBlock(at int, m mode) piece {
 	switch {
 	case block.Garbled() && !s.directed(at) && !block.WellFormed():
 		p.doubt = nonsense
-	case block.Garbled() || block.PCB.IsI() && block.LEN == 0: // as in a run of zeros
+	case block.Garbled() || block.PCB.IsI() && block.LEN == 0:
+		p.doubt = suspect
+	case block.NAD == block.LEN && block.LEN == byte(block.PCB): // a run of equal bytes has a right LRC
 		p.doubt = suspect
 	case !block.WellFormed():
 		p.doubt, p.vouched = suspect, s.handsOver(end)

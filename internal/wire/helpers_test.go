@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -18,6 +19,7 @@ type outcome struct {
 	format    capture.Format
 	exchanges []string
 	frames    []capture.Position
+	times     []time.Time
 	atrs      []string
 	pps       int
 	problems  []decode.Event
@@ -28,7 +30,7 @@ func (o *outcome) take(event *decode.Event) {
 	case decode.ExchangeEvent:
 		x := event.Exchange
 		o.exchanges = append(o.exchanges, describe([]byte{byte(x.Class), x.Instruction, x.P1, x.P2}, x.Data, x.Response, uint16(x.Status)))
-		o.frames = append(o.frames, x.Frame)
+		o.frames, o.times = append(o.frames, x.Frame), append(o.times, event.Time)
 	case decode.ResetEvent:
 		o.atrs = append(o.atrs, fmt.Sprintf("%X", event.Reset.ATR))
 	case decode.PPSEvent:
