@@ -25,6 +25,9 @@ func KeyOf(f *rules.Finding) Key {
 // Entry is a known finding.
 type Entry struct {
 	Key
+	// Also are the rules that say the same. The finding comes under one of them
+	// when --rules or --release leaves its own out.
+	Also     []rules.ID     `json:"also,omitempty"`
 	Severity rules.Severity `json:"severity"`
 	// Reason is the user's note on why the finding is accepted.
 	Reason string `json:"reason"`
@@ -33,13 +36,14 @@ type Entry struct {
 // Baseline is a set of known findings. The zero value is empty.
 type Baseline struct {
 	entries map[Key]Entry
+	aliases map[Key]Key // by the rules under Also
 }
 
 // Add puts an entry in. Of two with one key, the worse severity and the first
 // reason stay.
 func (b *Baseline) Add(e Entry) {
 	if b.entries == nil {
-		b.entries = map[Key]Entry{}
+		b.entries, b.aliases = map[Key]Entry{}, map[Key]Key{}
 	}
 	older := b.entries[e.Key]
 	if older.Severity == rules.Error {
@@ -48,7 +52,21 @@ func (b *Baseline) Add(e Entry) {
 	if older.Reason != "" {
 		e.Reason = older.Reason
 	}
+	e.Also = slices.Concat(older.Also, e.Also)
+	slices.Sort(e.Also)
+	e.Also = slices.Compact(e.Also)
+	for _, id := range e.Also {
+		b.aliases[Key{id, e.File, e.Cause}] = e.Key
+	}
 	b.entries[e.Key] = e
+}
+
+// entryFor ignores severity.
+func (b *Baseline) entryFor(f *rules.Finding) (entry Entry, found bool) {
+	if entry, found = b.entries[KeyOf(f)]; !found {
+		entry, found = b.entries[b.aliases[KeyOf(f)]]
+	}
+	return entry, found
 }
 
 // Entries returns the entries, sorted by rule, file and cause.
@@ -59,7 +77,7 @@ func (b *Baseline) Entries() []Entry {
 // Match returns the entry that covers a finding. A known warning does not
 // cover the error that it has become.
 func (b *Baseline) Match(f *rules.Finding) (Entry, bool) {
-	entry, found := b.entries[KeyOf(f)]
+	entry, found := b.entryFor(f)
 	if !found || entry.Severity == rules.Warning && f.Severity == rules.Error {
 		return Entry{}, false
 	}
@@ -71,8 +89,8 @@ func (b *Baseline) Match(f *rules.Finding) (Entry, bool) {
 func (b *Baseline) Rewrite(run Run) *Baseline {
 	next := new(Baseline)
 	for f := range run.findings {
-		key := KeyOf(f)
-		next.Add(Entry{Key: key, Severity: f.Severity, Reason: b.entries[key].Reason})
+		older, _ := b.entryFor(f)
+		next.Add(Entry{Key: KeyOf(f), Also: f.Also, Severity: f.Severity, Reason: older.Reason})
 	}
 	for _, unjudged := range b.Missing(run).NotJudged {
 		next.Add(unjudged.Entry)

@@ -9,7 +9,7 @@ import (
 	"github.com/tracecheck/tracecheck/rules"
 )
 
-var noSFI = Entry{Key{"7.1/CR7", "ADF.USIM/EF.UST", "no SFI"}, rules.Error, "fixed in the next profile"}
+var noSFI = Entry{Key{"7.1/CR7", "ADF.USIM/EF.UST", "no SFI"}, nil, rules.Error, "fixed in the next profile"}
 
 func baselineOf(entries ...Entry) *Baseline {
 	b := new(Baseline)
@@ -48,13 +48,13 @@ func TestMatch(t *testing.T) {
 }
 
 func TestWarningThatBecomesAnErrorIsNew(t *testing.T) {
-	b, finding := baselineOf(Entry{noSFI.Key, rules.Warning, "why"}), findingOf(noSFI)
+	b, finding := baselineOf(Entry{noSFI.Key, nil, rules.Warning, "why"}), findingOf(noSFI)
 	_, known := b.Match(&finding)
 	assert.False(t, known)
 
 	run := Run{Traces: []Trace{traceWith(rules.Fail, true, finding)}}
 	assert.Empty(t, b.Missing(run).Gone)
-	assert.Equal(t, []Entry{{noSFI.Key, rules.Error, "why"}}, b.Rewrite(run).Entries())
+	assert.Equal(t, []Entry{{noSFI.Key, nil, rules.Error, "why"}}, b.Rewrite(run).Entries())
 }
 
 func TestGoneOnlyIfItCouldHaveBeenFound(t *testing.T) {
@@ -79,9 +79,23 @@ func TestGoneOnlyIfItCouldHaveBeenFound(t *testing.T) {
 }
 
 func TestRewriteKeepsReasonsAndTheWorstSeverity(t *testing.T) {
-	milder := findingOf(Entry{noSFI.Key, rules.Warning, ""})
+	milder := findingOf(Entry{noSFI.Key, nil, rules.Warning, ""})
 	run := Run{Traces: []Trace{traceWith(rules.Fail, true, findingOf(noSFI)), traceWith(rules.Warn, true, milder)}}
 	assert.Equal(t, []Entry{noSFI}, baselineOf(noSFI).Rewrite(run).Entries())
+}
+
+func TestFindingUnderASynonymIsKnown(t *testing.T) {
+	entry, finding := noSFI, findingOf(noSFI)
+	entry.Also, finding.Rule = []rules.ID{"7.1/CR10"}, "7.1/CR10"
+	match, known := baselineOf(entry).Match(&finding)
+	assert.True(t, known)
+	assert.Equal(t, noSFI.Reason, match.Reason)
+}
+
+func TestFindingThatMovedIsNotGone(t *testing.T) {
+	finding := findingOf(noSFI)
+	finding.Rule, finding.Also = "7.1/CR10", []rules.ID{noSFI.Rule}
+	assert.Empty(t, baselineOf(noSFI).Missing(Run{Traces: []Trace{traceWith(rules.Fail, true, finding)}}).Gone)
 }
 
 func TestEntriesAreInClauseOrder(t *testing.T) {

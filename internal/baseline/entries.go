@@ -11,6 +11,9 @@ import (
 	"github.com/tracecheck/tracecheck/rules"
 )
 
+// maxAlso is far more than any check serves.
+const maxAlso = 100
+
 func readFindings(list *yaml.Node) (*Baseline, error) {
 	b := new(Baseline)
 	if isNull(list) {
@@ -31,7 +34,7 @@ func readFindings(list *yaml.Node) (*Baseline, error) {
 
 func readEntry(item *yaml.Node) (Entry, error) {
 	names := []string{"rule", "file", "cause", "severity", "reason"}
-	values, err := fields(item, names...)
+	values, err := fields(item, append(names, "also")...)
 	if err != nil {
 		return Entry{}, err
 	}
@@ -55,7 +58,21 @@ func readEntry(item *yaml.Node) (Entry, error) {
 	if entry.Severity != rules.Error && entry.Severity != rules.Warning {
 		return Entry{}, lineError(item, `the entry's "severity" must be error or warning`)
 	}
-	return entry, nil
+	entry.Also, err = readIDs(values["also"])
+	return entry, err
+}
+
+func readIDs(list *yaml.Node) (ids []rules.ID, err error) {
+	if isNull(list) {
+		return nil, nil
+	}
+	if list.Kind != yaml.SequenceNode || len(list.Content) > maxAlso {
+		return nil, lineError(list, `"also" must be a list of at most %d rules`, maxAlso)
+	}
+	for _, item := range list.Content {
+		ids = append(ids, canonicalID(item.Value))
+	}
+	return ids, nil
 }
 
 // canonicalID mends the letter case of an id that was typed by hand.

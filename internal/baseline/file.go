@@ -39,6 +39,7 @@ type document struct {
 
 type record struct {
 	Rule     rules.ID       `yaml:"rule"`
+	Also     []rules.ID     `yaml:"also,flow,omitempty"`
 	File     string         `yaml:"file,omitempty"`
 	Cause    string         `yaml:"cause,omitempty"`
 	Severity rules.Severity `yaml:"severity"`
@@ -49,7 +50,7 @@ type record struct {
 func (b *Baseline) Write(w io.Writer) error {
 	doc := document{Version: version}
 	for _, e := range b.Entries() {
-		doc.Findings = append(doc.Findings, record{e.Rule, e.File, e.Cause, e.Severity, e.Reason})
+		doc.Findings = append(doc.Findings, record{e.Rule, e.Also, e.File, e.Cause, e.Severity, e.Reason})
 	}
 	text := bytes.NewBufferString(header)
 	encoder := yaml.NewEncoder(text)

@@ -33,7 +33,7 @@ func TestWrite(t *testing.T) {
 
 func TestAwkwardTextSurvives(t *testing.T) {
 	for _, text := range []string{"", "6900", "6E00", "null", "a: b # c", "two\nlines\n", " é ", "\x1b[0m", "\n\tindented"} {
-		entry := Entry{Key{"terminal/length", text, text}, rules.Warning, text}
+		entry := Entry{Key{"terminal/length", text, text}, []rules.ID{"7.1/CR1"}, rules.Warning, text}
 		b, err := Read(strings.NewReader(written(t, baselineOf(entry))))
 		require.NoError(t, err, "%q", text)
 		assert.Equal(t, []Entry{entry}, b.Entries())

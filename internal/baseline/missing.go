@@ -48,7 +48,12 @@ type Unjudged struct {
 func (b *Baseline) Missing(run Run) Missing {
 	found := map[Key]bool{}
 	for f := range run.findings {
-		found[KeyOf(f)] = true
+		if entry, known := b.entryFor(f); known {
+			found[entry.Key] = true
+		}
+		for _, id := range f.Also { // it has moved under a more specific rule
+			found[Key{id, f.File, f.Cause}] = true
+		}
 	}
 	missing := Missing{Gone: []Entry{}, NotJudged: []Unjudged{}}
 	for _, entry := range b.Entries() {
