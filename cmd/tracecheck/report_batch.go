@@ -82,7 +82,7 @@ func (b *batch) checkSource(path string, source capture.Source) ([]report.Trace,
 	traces := make([]report.Trace, len(results))
 	for i, result := range results {
 		result.Path = path
-		traces[i] = report.Trace{Result: result, Observers: watching[result.Slot]}
+		traces[i] = report.Trace{Result: result, Unit: report.UnitOf(source), Observers: watching[result.Slot]}
 	}
 	return traces, err
 }

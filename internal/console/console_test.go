@@ -30,6 +30,7 @@ func TestLayoutCountsColumns(t *testing.T) {
 	assert.Equal(t, []string{"one two", "three"}, Wrap("one two three", 7))
 	assert.Equal(t, []string{"ab", "01234", "56789"}, Wrap("ab 0123456789", 5))
 	assert.Equal(t, []string{"中国", "移动"}, Wrap("中国移动", 5))
+	assert.Equal(t, []string{"a/b/", "c.pcap"}, Wrap("a/b/c.pcap", 7))
 	assert.Equal(t, []string{""}, Wrap("", 5))
 }
 

@@ -72,8 +72,8 @@ func Truncate(s string, width int) string {
 	return displaywidth.TruncateString(s, width, ellipsis)
 }
 
-// Wrap breaks s into lines of at most width columns, at spaces where it can.
-// It returns at least one line.
+// Wrap breaks s into lines of at most width columns, at spaces or else within a
+// path where it can. It returns at least one line.
 func Wrap(s string, width int) []string {
 	var lines []string
 	for Width(s) > width {
@@ -83,6 +83,8 @@ func Wrap(s string, width int) []string {
 		}
 		if space := strings.LastIndexByte(s[:end+1], ' '); space > 0 {
 			end = space
+		} else if slash := strings.LastIndexByte(s[:end], '/'); slash > 0 {
+			end = slash + 1
 		}
 		lines = append(lines, strings.TrimRight(s[:end], " "))
 		if s = strings.TrimLeft(s[end:], " "); s == "" {

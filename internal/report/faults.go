@@ -90,16 +90,16 @@ func frames(f *rules.Finding) string {
 }
 
 // where names the frames and, in a report on several traces, the traces.
-func (f *fault) where(nameTraces bool) string {
-	if !nameTraces {
+func (f *fault) where(name namer) string {
+	if name == nil {
 		return frames(f.Finding)
 	}
-	where := frames(f.Finding) + " of " + f.traces[0].Name()
+	where := frames(f.Finding) + " of " + name(f.traces[0])
 	switch others := len(f.traces) - 1; others {
 	case 0:
 		return where
 	case 1:
-		return where + "; also in " + f.traces[1].Name()
+		return where + "; also in " + name(f.traces[1])
 	default:
 		return fmt.Sprintf("%s; also in %d other traces", where, others)
 	}

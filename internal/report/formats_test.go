@@ -79,7 +79,7 @@ func parseSARIF(t *testing.T, run *Run) sarifRun {
 
 func TestSARIF(t *testing.T) {
 	packets := sampleTrace("a:b.pcap")
-	packets.InputFormat, packets.Findings[0].Frame = "pcap", 900
+	packets.Unit, packets.Findings[0].Frame = Packets, 900
 	log := parseSARIF(t, knowing(runOf(sampleTrace("my logs/#1.txt"), packets), noSFI))
 	require.Len(t, log.Results, 4)
 	assert.Len(t, log.Tool.Driver.Rules, 2)
@@ -97,11 +97,11 @@ func TestSARIF(t *testing.T) {
 }
 
 func TestMarkdown(t *testing.T) {
-	run := runOf(sampleTrace("a|b_[c](http://d).txt"))
+	run := runOf(sampleTrace("a|b_[c](www.d).txt"))
 	run.Coverage = true
 	got := render(t, Markdown, run)
 	assert.True(t, strings.HasPrefix(got, "## tracecheck failed: 1 error, 1 warning\n"), got)
-	assert.Contains(t, got, `| a\|b\_\[c\](http\://d).txt | ICCID 8900100000000000009, USIM |`)
+	assert.Contains(t, got, `| a\|b\_\[c\](www\.d).txt | ICCID 8900100000000000009, USIM |`)
 	assert.Contains(t, got, "- **error:** EF.UST has no SFI\n  - where: ADF.USIM/EF.UST, frame 53\n  - expected: SFI 04\n")
 	assert.Contains(t, got, "| CR7 CR10 |  | CR3 | CR8 |  |  |\n")
 	assert.Less(t, len(render(t, Markdown, crowdedRun(200, 200))), 65_000, "the size of a ticket")

@@ -42,15 +42,20 @@ func Markdown(out *bufio.Writer, run *Run) error {
 }
 
 func (m markdownReport) traces() {
-	if rows := m.run.traceRows(maxMarkdownRows); len(rows) > 0 {
+	m.paragraph(m.run.extent())
+	rows, clean := m.run.traceRows(maxMarkdownRows)
+	if len(rows) > 0 {
 		m.header("Trace", "Card", "Traffic", "Findings")
 		m.list(len(rows), func(i int) {
 			facts := cardFacts(rows[i].Trace)
-			m.row(rows[i].Name(), facts[0].text, facts[len(facts)-1].text, m.run.describe(rows[i].tally))
+			m.row(m.run.shortName(rows[i].Trace), facts[0].text, facts[len(facts)-1].text, m.run.describe(rows[i].tally))
 		})
 	}
+	if clean > 0 {
+		m.paragraph(m.run.cleanTraces(clean))
+	}
 	if len(m.run.Skipped) > 0 {
-		fmt.Fprintf(m.out, "\n%s\n", markdownText(m.run.skippedFiles()))
+		m.paragraph(m.run.skippedFiles())
 	}
 }
 
@@ -58,11 +63,15 @@ func (m markdownReport) findings(heading string, faults []*fault) {
 	if len(faults) == 0 {
 		return
 	}
+	var name namer
+	if len(m.run.Traces) > 1 {
+		name = m.run.shortName
+	}
 	m.heading(heading)
 	m.list(len(faults), func(i int) {
 		f := faults[i]
 		fmt.Fprintf(m.out, "- **%s:** %s\n", f.Severity, markdownText(f.Message))
-		lines := append(details(f.Finding, f.where(len(m.run.Traces) > 1)), detail{"rule", blame(f.Finding)})
+		lines := append(details(f.Finding, f.where(name)), detail{"rule", blame(f.Finding)})
 		if f.reason != "" {
 			lines = append(lines, detail{"reason", oneLine(f.reason)})
 		}
@@ -89,6 +98,10 @@ func (m markdownReport) coverage(coverage Coverage) {
 
 func (m markdownReport) heading(text string) {
 	fmt.Fprintf(m.out, "\n### %s\n\n", text)
+}
+
+func (m markdownReport) paragraph(text string) {
+	fmt.Fprintf(m.out, "\n%s\n", markdownText(text))
 }
 
 func (m markdownReport) bullets(heading string, items []string) {

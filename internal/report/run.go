@@ -3,8 +3,6 @@
 package report
 
 import (
-	"fmt"
-
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/internal/baseline"
 	"github.com/tracecheck/tracecheck/internal/console"
@@ -34,6 +32,7 @@ type Run struct {
 // Trace is one slot of one input.
 type Trace struct {
 	rules.Result
+	Unit Unit
 	// Observers watched the trace being checked; see ObserverOf.
 	Observers []rules.Observer
 	// Reread streams the input again, all slots. It is set only for formats
@@ -49,22 +48,6 @@ func ObserverOf[T rules.Observer](t *Trace) (observer T, found bool) {
 		}
 	}
 	return observer, found
-}
-
-// Name is the trace's path, with its slot if it has one. It is not escaped.
-func (t *Trace) Name() string {
-	if t.Slot == 0 {
-		return InputName(t.Path)
-	}
-	return fmt.Sprintf("%s, slot %d", InputName(t.Path), t.Slot)
-}
-
-// InputName is what people are told of the input at path.
-func InputName(path string) string {
-	if path == "-" {
-		return "standard input"
-	}
-	return path
 }
 
 // Unreadable is an input that could not be checked to its end.

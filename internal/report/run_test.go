@@ -28,7 +28,7 @@ var (
 )
 
 func sampleTrace(path string) Trace {
-	return Trace{Result: rules.Result{
+	return Trace{Unit: Lines, Result: rules.Result{
 		Path: path, InputFormat: "plain", Frames: 149, Exchanges: 115, Resets: 1,
 		Card:     rules.CardSummary{ICCID: "8900100000000000009", Applications: []string{"USIM"}},
 		Findings: []rules.Finding{noSFI, compactRule},

@@ -114,7 +114,7 @@ func sarifNotifications(run *Run) []sarifNotification {
 
 func sarifPlace(t *Trace, frame capture.Position) sarifLocation {
 	place := sarifFile(t.Path)
-	if framesAreLines(t.InputFormat) && frame > 0 && !strings.HasSuffix(t.Path, ".gz") {
+	if t.Unit == Lines && frame > 0 && !strings.HasSuffix(t.Path, ".gz") {
 		place.Physical.Region = &sarifRegion{StartLine: frame}
 	}
 	return place
@@ -133,9 +133,4 @@ var sarifEscaper = strings.NewReplacer("{", "{{", "}", "}}", "[", `\[`, "]", `\]
 
 func sarifText(text string) sarifMessage {
 	return sarifMessage{sarifEscaper.Replace(console.Escape(text))}
-}
-
-// framesAreLines tells logs from captures and raw streams, which count packets and bytes.
-func framesAreLines(format capture.Format) bool {
-	return !strings.HasPrefix(string(format), "pcap") && !strings.HasPrefix(string(format), "raw")
 }

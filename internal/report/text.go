@@ -85,10 +85,13 @@ func (r *Run) some(names []string) string {
 func (r *textReport) card(t *Trace) {
 	r.heading(t.Name())
 	r.fields(cardFacts(t))
+	if t.Unit != Packets && len(t.Findings)+len(t.CaptureProblems) > 0 {
+		r.field("", "the frames named below are "+string(t.Unit))
+	}
 }
 
 func (r *textReport) traceFindings(t *Trace) {
-	r.findings(r.run.faults([]Trace{*t}), false)
+	r.findings(r.run.faults([]Trace{*t}), nil)
 }
 
 func (r *textReport) captureProblems(t *Trace) {

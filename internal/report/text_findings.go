@@ -14,7 +14,7 @@ var severityStyles = map[rules.Severity]console.Style{rules.Error: console.Red, 
 
 // findings shows the first few new findings in full, and sums up the others
 // by rule.
-func (r *textReport) findings(faults []*fault, nameTraces bool) {
+func (r *textReport) findings(faults []*fault, name namer) {
 	room := maxDetailed
 	for _, severity := range []rules.Severity{rules.Error, rules.Warning} {
 		var rest []*fault
@@ -25,21 +25,21 @@ func (r *textReport) findings(faults []*fault, nameTraces bool) {
 			}
 			perRule[f.Rule]++
 			if r.run.Verbose || room > 0 && perRule[f.Rule] <= maxDetailedPerRule {
-				r.finding(f, nameTraces)
+				r.finding(f, name)
 				room--
 			} else {
 				rest = append(rest, f)
 			}
 		}
-		r.furtherFindings(rest, nameTraces)
+		r.furtherFindings(rest, name)
 	}
-	r.knownFindings(slices.DeleteFunc(slices.Clone(faults), func(f *fault) bool { return !f.known }), nameTraces)
+	r.knownFindings(slices.DeleteFunc(slices.Clone(faults), func(f *fault) bool { return !f.known }), name)
 }
 
-func (r *textReport) finding(f *fault, nameTraces bool) {
+func (r *textReport) finding(f *fault, name namer) {
 	r.gap()
 	r.headline(f.Severity, f.Message)
-	r.fields(details(f.Finding, f.where(nameTraces)))
+	r.fields(details(f.Finding, f.where(name)))
 	r.field("rule", blame(f.Finding))
 }
 
@@ -49,7 +49,7 @@ func (p *page) headline(severity rules.Severity, text string) {
 }
 
 // furtherFindings takes findings of one severity.
-func (r *textReport) furtherFindings(faults []*fault, nameTraces bool) {
+func (r *textReport) furtherFindings(faults []*fault, name namer) {
 	if len(faults) == 0 {
 		return
 	}
@@ -63,7 +63,7 @@ func (r *textReport) furtherFindings(faults []*fault, nameTraces bool) {
 	}
 	r.heading(console.Count(len(faults), "more "+string(faults[0].Severity)) + " (--verbose shows each in full)")
 	r.list(len(groups), maxListed, func(i int) {
-		line := brief(groups[i][0], nameTraces)
+		line := brief(groups[i][0], name)
 		if more := len(groups[i]) - 1; more > 0 {
 			line += fmt.Sprintf("; %d more of this rule", more)
 		}
@@ -71,10 +71,10 @@ func (r *textReport) furtherFindings(faults []*fault, nameTraces bool) {
 	})
 }
 
-func (r *textReport) knownFindings(faults []*fault, nameTraces bool) {
+func (r *textReport) knownFindings(faults []*fault, name namer) {
 	var lines []string
 	for _, f := range faults {
-		line := brief(f, nameTraces)
+		line := brief(f, name)
 		if f.reason != "" {
 			line += "; reason: " + oneLine(f.reason)
 		}
@@ -83,8 +83,8 @@ func (r *textReport) knownFindings(faults []*fault, nameTraces bool) {
 	r.bullets(console.Count(len(faults), "known finding")+", in the baseline", lines)
 }
 
-func brief(f *fault, nameTraces bool) string {
-	return fmt.Sprintf("%s: %s (%s)", f.Rule, f.Message, f.where(nameTraces))
+func brief(f *fault, name namer) string {
+	return fmt.Sprintf("%s: %s (%s)", f.Rule, f.Message, f.where(name))
 }
 
 // oneLine joins the lines of a reason, which the user may have wrapped.
@@ -95,5 +95,5 @@ func oneLine(text string) string {
 // TextFinding writes one finding as the text report does.
 func TextFinding(out *bufio.Writer, screen console.Screen, f *rules.Finding) {
 	r := textReport{page: newPage(out, screen)}
-	r.finding(&fault{Finding: f}, false)
+	r.finding(&fault{Finding: f}, nil)
 }

@@ -9,11 +9,7 @@ import (
 
 // set sums up several traces.
 func (r *textReport) set(faults []*fault) {
-	exchanges := 0
-	for i := range r.run.Traces {
-		exchanges += r.run.Traces[i].Exchanges
-	}
-	r.heading(console.Count(len(r.run.Traces), "trace") + ", " + console.Count(exchanges, "exchange"))
+	r.heading(r.run.extent())
 	r.traceTable()
 	if len(r.run.Skipped) > 0 {
 		r.item(r.run.skippedFiles())
@@ -21,7 +17,7 @@ func (r *textReport) set(faults []*fault) {
 	if r.run.Verbose {
 		return // each trace has been shown in full
 	}
-	r.findings(faults, true)
+	r.findings(faults, r.run.shortName)
 	r.bullets("Capture problems (in the recording; not held against the card)", r.run.recordingTrouble())
 	r.bullets("Notes", r.run.allRemarks())
 }
@@ -32,18 +28,20 @@ type traceRow struct {
 	tally
 }
 
-// traceRows are in the order of paths; if some must be left out, worst first.
-func (r *Run) traceRows(limit int) []traceRow {
-	rows := make([]traceRow, len(r.Traces))
+// traceRows are in the order of paths. If there are too many, those without a
+// new finding are only counted, and the worst come first.
+func (r *Run) traceRows(limit int) (rows []traceRow, clean int) {
+	rows = make([]traceRow, len(r.Traces))
 	for i := range r.Traces {
 		rows[i] = traceRow{&r.Traces[i], tallyOf(r.faults(r.Traces[i : i+1]))}
 	}
 	if r.shown(len(rows), limit) < len(rows) {
+		rows = slices.DeleteFunc(rows, func(row traceRow) bool { return row.Errors+row.Warnings == 0 })
 		slices.SortStableFunc(rows, func(a, b traceRow) int {
 			return slices.Compare([]int{b.Errors, b.Warnings}, []int{a.Errors, a.Warnings})
 		})
 	}
-	return rows
+	return rows, len(r.Traces) - len(rows)
 }
 
 func (r *textReport) traceTable() {
@@ -53,14 +51,19 @@ func (r *textReport) traceTable() {
 		}
 		return fmt.Sprintf("%8s %8s %5s %9s  ", errors, warnings, known, exchanges)
 	}
-	r.hang(columns("errors", "warnings", "known", "exchanges"), console.Dim, "trace", console.Dim)
-	rows := r.run.traceRows(maxTraceRows)
+	rows, clean := r.run.traceRows(maxTraceRows)
+	if len(rows) > 0 {
+		r.hang(columns("errors", "warnings", "known", "exchanges"), console.Dim, "trace", console.Dim)
+	}
 	r.list(len(rows), maxTraceRows, func(i int) {
 		row, style := rows[i], console.Normal
 		if r.run.fails(row.Trace) {
 			style = console.Red
 		}
 		counts := columns(fmt.Sprint(row.Errors), fmt.Sprint(row.Warnings), fmt.Sprint(row.Known), fmt.Sprint(row.Exchanges))
-		r.hang(counts, style, row.Name(), style)
+		r.hang(counts, style, r.run.shortName(row.Trace), style)
 	})
+	if clean > 0 {
+		r.item(r.run.cleanTraces(clean))
+	}
 }

@@ -14,6 +14,7 @@ func TestText(t *testing.T) {
 	assert.Equal(t, `session.txt
   card      ICCID 8900100000000000009, USIM
   traffic   149 frames, 115 exchanges, 1 reset (plain)
+            the frames named below are line numbers
 
 ERROR       EF.UST has no SFI
   where     ADF.USIM/EF.UST, frame 53
@@ -45,10 +46,10 @@ func TestTextWithBaseline(t *testing.T) {
 }
 
 func TestTextSaysAFindingOfManyTracesOnce(t *testing.T) {
-	got := render(t, Text, runOf(sampleTrace("a"), sampleTrace("b"), sampleTrace("c")))
+	got := render(t, Text, runOf(sampleTrace("lab/a"), sampleTrace("lab/b"), sampleTrace("lab/c/d")))
 	assert.Equal(t, 1, strings.Count(got, noSFI.Message))
 	assert.Contains(t, got, "frame 53 of a; also in 2 other traces")
-	assert.Contains(t, got, "3 traces, 345 exchanges")
+	assert.Contains(t, got, "3 traces with 345 exchanges in lab/\n")
 	assert.Regexp(t, `\n +1 +1 +115  b\n`, got)
 }
 
@@ -77,7 +78,7 @@ func TestWorstTracesAreNeverLeftOut(t *testing.T) {
 		run.Traces[i].Findings = nil
 	}
 	run.Traces = append(run.Traces, sampleTrace("zz-last"))
-	assert.Regexp(t, `trace\n +1 +1 +115  zz-last\n`, render(t, Text, run))
+	assert.Regexp(t, `trace\n +1 +1 +115  zz-last\n  50 traces with no findings\n`, render(t, Text, run))
 }
 
 func TestTextCoverage(t *testing.T) {

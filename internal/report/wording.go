@@ -38,6 +38,23 @@ func (r *Run) unreadableInputs() []string {
 	return lines
 }
 
+// extent says how much a run has checked, and where.
+func (r *Run) extent() string {
+	exchanges := 0
+	for i := range r.Traces {
+		exchanges += r.Traces[i].Exchanges
+	}
+	extent := console.Count(len(r.Traces), "trace") + " with " + console.Count(exchanges, "exchange")
+	if folder := r.folder(); folder != "" {
+		extent += " in " + folder
+	}
+	return extent
+}
+
+func (r *Run) cleanTraces(n int) string {
+	return console.Count(n, "trace") + " with " + r.describe(tally{})
+}
+
 func (r *Run) skippedFiles() string {
 	if len(r.Skipped) == 1 {
 		return "1 file skipped as no trace: " + r.Skipped[0]
@@ -53,7 +70,7 @@ func (r *Run) recordingTrouble() []string {
 		if len(t.CaptureProblems) == 0 {
 			continue
 		}
-		line := fmt.Sprintf("%s, frame %d: %s", t.Name(), t.CaptureProblems[0].Frame, t.CaptureProblems[0].Message)
+		line := fmt.Sprintf("%s, frame %d: %s", r.shortName(t), t.CaptureProblems[0].Frame, t.CaptureProblems[0].Message)
 		if more := problemCount(t) - 1; more > 0 {
 			line += fmt.Sprintf(" (and %d more)", more)
 		}
@@ -71,7 +88,7 @@ func (r *Run) allRemarks() []string {
 			if about[remark] == nil {
 				lines = append(lines, remark)
 			}
-			about[remark] = append(about[remark], r.Traces[i].Name())
+			about[remark] = append(about[remark], r.shortName(&r.Traces[i]))
 		}
 	}
 	for i, remark := range lines {
