@@ -1,0 +1,95 @@
+package main
+
+import (
+	"encoding/binary"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/tracecheck/tracecheck/internal/testkit"
+)
+
+// withKnownFault moves to a folder where known.yaml accepts faulty.txt, with a reason.
+func withKnownFault(t *testing.T) (known string) {
+	t.Helper()
+	inFolderWith(t, map[string]string{
+		"faulty.txt": faultyTrace, "fixed.txt": goodTrace, "other.txt": faultyInLangs, "later.txt": selectLangs + faultyTrace, "empty.txt": "",
+	})
+	require.Equal(t, 0, tracecheck("report", "faulty.txt", "--write-baseline", "known.yaml").status)
+	known = strings.Replace(readFile(t, "known.yaml"), `reason: ""`, "reason: ticket 12", 1)
+	writeFile(t, ".", "known.yaml", known)
+	return known
+}
+
+func TestBaselineFailsOnlyOnNewFindings(t *testing.T) {
+	withKnownFault(t)
+	assert.Equal(t, 1, reportAsJSON(t, 0, "later.txt", "--baseline", "known.yaml").Summary.Known)
+	got := reportAsJSON(t, 1, "faulty.txt", "other.txt", "--baseline", "known.yaml")
+	assert.Equal(t, []int{1, 1}, []int{got.Summary.Errors, got.Summary.Known})
+}
+
+func TestBaselineSaysWhatIsGone(t *testing.T) {
+	withKnownFault(t)
+	gone := reportAsJSON(t, 0, "fixed.txt", "--baseline", "known.yaml").Baseline.Gone
+	require.Len(t, gone, 1)
+	assert.Equal(t, []string{statusRule, "MF/EF.ICCID", "ticket 12"}, []string{string(gone[0].Rule), gone[0].File, gone[0].Reason})
+
+	for args, why := range map[string]string{
+		"other.txt":                       "no trace uses the file",
+		"faulty.txt --skip " + statusRule: "the rule was skipped",
+		"fixed.txt empty.txt":             "not every trace could be checked",
+		"fixed.txt later.txt --shard 1/2": "other shards may have it",
+	} {
+		got := tracecheck(append([]string{"report", "--baseline", "known.yaml", "--format", "markdown"}, strings.Fields(args)...)...)
+		assert.Contains(t, got.stdout, "("+why+")")
+		assert.NotContains(t, got.stdout, "Gone")
+	}
+}
+
+func TestRewritingABaseline(t *testing.T) {
+	known := withKnownFault(t)
+	rewrite := func(wantStatus int, args ...string) string {
+		got := tracecheck(append([]string{"report", "--write-baseline", "known.yaml"}, args...)...)
+		require.Equal(t, wantStatus, got.status, got.stderr)
+		return readFile(t, "known.yaml")
+	}
+	assert.Equal(t, known, rewrite(0, "later.txt"), "a new recording changes nothing")
+	assert.Equal(t, known, rewrite(2, "fixed.txt", "empty.txt"), "an unreadable trace drops nothing")
+	assert.Equal(t, known, rewrite(0, "fixed.txt", "--skip", statusRule), "a skipped rule drops nothing")
+
+	grown := rewrite(1, "faulty.txt", "other.txt", "--baseline", "known.yaml")
+	assert.Contains(t, grown, "ticket 12")
+	assert.Contains(t, grown, "MF/EF.PL")
+	assert.NotContains(t, rewrite(0, "fixed.txt", "other.txt"), "EF.ICCID")
+}
+
+func TestBaselineOfTheSoftCard(t *testing.T) {
+	const pcapHeaderSize = 24
+	soft, folder := testkit.SharedTrace(t, "soft-card.pcap"), t.TempDir()
+	known := filepath.Join(folder, "known.yaml")
+	require.Equal(t, 1, tracecheck("report", soft).status)
+	require.Equal(t, 0, tracecheck("report", soft, "--write-baseline", known).status)
+	assert.NotRegexp(t, `1234|31 ?32 ?33 ?34|00112233`, readFile(t, known), "PIN or ICCID")
+
+	same := reportAsJSON(t, 0, soft, "--baseline", known, "--fail-on", "warning")
+	assert.Empty(t, same.Baseline.Gone)
+	assert.Empty(t, same.Baseline.NotJudged)
+
+	capture := readFile(t, soft)
+	later := writeFile(t, folder, "later.pcap", firstPackets(capture, pcapHeaderSize, 10)+capture[pcapHeaderSize:])
+	shifted := reportAsJSON(t, 0, later, "--baseline", known)
+	assert.Equal(t, same.Summary, shifted.Summary)
+	assert.Equal(t, same.Traces[0].Findings[0].Frame+10, shifted.Traces[0].Findings[0].Frame)
+}
+
+// firstPackets cuts a little-endian pcap after n packets.
+func firstPackets(pcap string, end, n int) string {
+	const recordHeaderSize, lengthOffset = 16, 8
+	for range n {
+		end += recordHeaderSize + int(binary.LittleEndian.Uint32([]byte(pcap[end+lengthOffset:])))
+	}
+	return pcap[:end]
+}
