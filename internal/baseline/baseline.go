@@ -40,7 +40,7 @@ type Baseline struct {
 }
 
 // Add puts an entry in. Of two with one key, the worse severity and the first
-// reason stay.
+// reason and synonyms stay.
 func (b *Baseline) Add(e Entry) {
 	if b.entries == nil {
 		b.entries, b.aliases = map[Key]Entry{}, map[Key]Key{}
@@ -52,9 +52,9 @@ func (b *Baseline) Add(e Entry) {
 	if older.Reason != "" {
 		e.Reason = older.Reason
 	}
-	e.Also = slices.Concat(older.Also, e.Also)
-	slices.Sort(e.Also)
-	e.Also = slices.Compact(e.Also)
+	if len(older.Also) > 0 {
+		e.Also = older.Also
+	}
 	for _, id := range e.Also {
 		b.aliases[Key{id, e.File, e.Cause}] = e.Key
 	}

@@ -11,8 +11,10 @@ import (
 	"github.com/tracecheck/tracecheck/rules"
 )
 
-// maxAlso is far more than any check serves.
-const maxAlso = 100
+const (
+	maxAlso      = 100  // far more rules than any check serves
+	maxAliasSize = 1000 // so that a small file cannot expand to a huge one
+)
 
 func readFindings(list *yaml.Node) (*Baseline, error) {
 	b := new(Baseline)
@@ -99,6 +101,9 @@ func fields(mapping *yaml.Node, names ...string) (map[string]*yaml.Node, error) 
 			return nil, lineError(pair[0], "%q is given twice", name)
 		}
 		if value.Kind == yaml.AliasNode {
+			if name != "reason" || len(value.Alias.Value) > maxAliasSize {
+				return nil, lineError(value, "only a short reason may be an alias")
+			}
 			value = value.Alias
 		}
 		values[name] = value

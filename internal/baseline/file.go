@@ -7,6 +7,7 @@ import (
 	"io"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 
@@ -90,6 +91,9 @@ func Read(r io.Reader) (*Baseline, error) {
 }
 
 func parse(text []byte) (*yaml.Node, error) {
+	if err := checkEncoding(text); err != nil {
+		return nil, err
+	}
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
 	var doc, second yaml.Node
 	if err := decoder.Decode(&doc); errors.Is(err, io.EOF) {
@@ -106,10 +110,18 @@ func parse(text []byte) (*yaml.Node, error) {
 }
 
 func syntaxError(err error) error {
-	if strings.Contains(err.Error(), "UTF-8") {
-		return errors.New("not a baseline: it is not text in UTF-8 or UTF-16")
+	return fmt.Errorf("invalid YAML: %s (indent with spaces, and put text with a colon in quotes)", strings.TrimPrefix(err.Error(), "yaml: "))
+}
+
+// checkEncoding names the line, which the YAML library does not.
+func checkEncoding(text []byte) error {
+	number := 0
+	for line := range bytes.Lines(text) {
+		if number++; !utf8.Valid(line) {
+			return fmt.Errorf("line %d is not text in UTF-8 or UTF-16", number)
+		}
 	}
-	return fmt.Errorf("not a baseline: %s", strings.TrimPrefix(err.Error(), "yaml: "))
+	return nil
 }
 
 // checkVersion comes first: a newer file may well have fields unknown here.

@@ -62,17 +62,18 @@ func TestReadRefusesClearly(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                                    ErrEmpty.Error(),
 		"k: 000102030405060708090a0b0c0d0e":   `not a baseline: it has no "version"`,
-		"\xD4\xC3\xB2\xA1":                    "not a baseline: it is not text in UTF-8 or UTF-16",
+		"\xD4\xC3\xB2\xA1":                    "line 1 is not text in UTF-8 or UTF-16",
 		"waivers: {}\nversion: 2":             "this baseline has version 2 and needs a newer tracecheck; this one reads version 1",
 		"version: one":                        "line 1: the version must be 1",
 		"version: 1\nfindings: none":          `line 2: "findings" must be a list`,
 		sample + "---\n" + sample:             "line 8: a baseline is a single YAML document",
 		sample + "    reason: again":          `line 8: "reason" is given twice`,
+		edit("no SFI", "&a x\n    also: *a"):  "line 6: only a short reason may be an alias",
 		edit("reason", "reson"):               `line 7: unknown field; did you mean "reason"?`,
 		edit("error", "fatal"):                `line 3: the entry's "severity" must be error or warning`,
 		edit("7.1/CR7", ""):                   `line 3: the entry has no "rule"`,
 		edit("no SFI", "[a]"):                 `line 5: "cause" must be text; put it in quotes`,
-		edit("fixed in", "ticket: 7"):         "not a baseline: line 7: mapping values are not allowed in this context",
+		edit("fixed in", "ticket: 7"):         "invalid YAML: line 7: mapping values are not allowed in this context (indent with spaces, and put text with a colon in quotes)",
 		sample + strings.Repeat("#", MaxSize): "a baseline may not be larger than 4 MiB",
 	} {
 		_, err := Read(strings.NewReader(text))
