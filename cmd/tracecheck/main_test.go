@@ -66,7 +66,7 @@ func TestNoCommandIsWrongUsage(t *testing.T) {
 func TestMistakesGetAHint(t *testing.T) {
 	assertRefused(t, tracecheck("session.pcap"), "tracecheck report session.pcap")
 	assertRefused(t, tracecheck("reprot"), `did you mean "report"?`)
-	assertRefused(t, tracecheck("--verison"), "did you mean --version?")
+	assertRefused(t, tracecheck("--vrsion"), "did you mean --version?")
 }
 
 func TestEveryHelpHasAnExampleAndFitsTheTerminal(t *testing.T) {

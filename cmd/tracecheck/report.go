@@ -52,7 +52,7 @@ a folder stands for all the traces in and below it.`,
 		Args: needs("one or more traces (files, folders, or - for standard input)", 1, math.MaxInt),
 		RunE: func(_ *cobra.Command, args []string) error { return c.run(args) },
 	}
-	c.reportFlags.register(cmd, reportFormatNames()...)
+	c.register(cmd, reportFormatNames()...)
 	c.check.register(cmd)
 	c.input.register(cmd)
 	cmd.Flags().Var(&c.shard, "shard", "check only part I of N of the traces, such as 2/4")

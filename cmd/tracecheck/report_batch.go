@@ -2,6 +2,8 @@ package main
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -49,6 +51,11 @@ func (b *batch) check(in *inputs) *report.Run {
 }
 
 func (b *batch) checkFile(path string) (result checked) {
+	defer func() {
+		if cause := recover(); cause != nil { // the other traces are still worth a report
+			result = checked{err: fmt.Errorf("internal error: %v", cause)}
+		}
+	}()
 	format := reportFormatNamed(b.flags.output.format)
 	stored := path
 	if format.rereads {
@@ -84,8 +91,15 @@ func (b *batch) checkSource(path string, source capture.Source) ([]report.Trace,
 		result.Path = path
 		traces[i] = report.Trace{Result: result, Unit: report.UnitOf(source), Observers: watching[result.Slot]}
 	}
+	if err == nil && !slices.ContainsFunc(results, hasTraffic) {
+		err = errOnlyDamage
+	}
 	return traces, err
 }
+
+var errOnlyDamage = errors.New("no readable SIM traffic: there is not one whole command or reset")
+
+func hasTraffic(r rules.Result) bool { return r.Exchanges+r.Resets+len(r.Findings) > 0 }
 
 // observers shows each step to several observers.
 type observers []rules.Observer

@@ -135,6 +135,13 @@ func TestReportGoesOnAfterAnUnreadableTrace(t *testing.T) {
 	assert.Contains(t, tracecheck("report", "t/c.log", "--format", "junit").stdout, `errors="1"`)
 }
 
+func TestReportOfNothingButDamageIsNotGreen(t *testing.T) {
+	got := tracecheckWithInput("> 00 A4 00\n< 90\n", "report", "-")
+	assert.Equal(t, 2, got.status)
+	assert.Contains(t, got.stdout, "capture problem")
+	assert.Contains(t, got.stderr, "no readable SIM traffic")
+}
+
 func TestReportFollowsLinksOnce(t *testing.T) {
 	inFolderWith(t, map[string]string{"t/a.txt": goodTrace, "other/b.txt": goodTrace})
 	if err := os.Symlink("..", "t/up"); err != nil {

@@ -12,6 +12,8 @@ import (
 	"github.com/tracecheck/tracecheck/rules"
 )
 
+//go:generate go run . rules --format markdown -o ../../docs/rules.md
+
 func newRulesCommand(a *app) *cobra.Command {
 	var output outputFlags
 	cmd := &cobra.Command{

@@ -79,6 +79,15 @@ func TestAbandonRemovesDrafts(t *testing.T) {
 	assertFolder(t, map[string]string{"old": "old"})
 }
 
+func TestScratchFileLastsUntilAbandon(t *testing.T) {
+	var guard Guard
+	scratch, err := guard.Scratch()
+	require.NoError(t, err)
+	assert.FileExists(t, scratch.Name())
+	guard.Abandon()
+	assert.NoFileExists(t, scratch.Name())
+}
+
 func TestInputIsSafeUnderEveryName(t *testing.T) {
 	needLinux(t)
 	oldFile(t)

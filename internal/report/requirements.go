@@ -116,7 +116,7 @@ func Explain(out *bufio.Writer, screen console.Screen, requirements []rules.Requ
 // RulesMarkdown writes the rule reference.
 func RulesMarkdown(out *bufio.Writer, requirements []rules.Requirement) {
 	m := markdownReport{out: out}
-	fmt.Fprintf(out, "# Rules\n\n%s\n`tracecheck explain ID` also shows a trace that breaks the rule.\n", countMeans(requirements))
+	fmt.Fprintf(out, "<!-- Written by \"go generate ./...\"; do not edit. -->\n# Rules\n\n%s\n`tracecheck explain ID` also shows a trace that breaks the rule.\n", countMeans(requirements))
 	for clause := range byClause(requirements) {
 		fmt.Fprintf(out, "\n## %s: %s\n", clause[0].Clause, markdownText(clause[0].Subject))
 		m.header("rule", "requirement", "how it is judged", "applies to")
