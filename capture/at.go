@@ -88,6 +88,7 @@ func (g *atGrammar) readBare(text []byte, out *transcript) {
 func (g *atGrammar) fail(out *transcript) {
 	if g.sessions.opening = false; out.awaiting {
 		out.lose("the modem answered ERROR, so the command may not have reached the card")
+		out.tally.answers++
 	}
 }
 

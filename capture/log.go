@@ -60,7 +60,7 @@ func (f logFormat) detect(head *sample) confidence {
 		return notMine
 	case f.rate != nil:
 		return f.rate(head, found)
-	case found.commands == 0 && found.traffic*2 < len(lines): // an ATR in some other text
+	case found.answers == 0 && found.traffic*2 < len(lines): // a marker by chance, in some other text
 		return notMine
 	default:
 		return likely + confidence(max(found.traffic-found.damaged/2, 0))

@@ -139,13 +139,14 @@ func TestOtherFilesAreNoTraces(t *testing.T) {
 	random := make([]byte, 100_000)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(random)
 	for name, text := range map[string]string{
-		"random":   string(random),
-		"prose":    "Hello,\n> Did it work?\nNo, the ATR: 3B 00 was fine but the TPDU: 00 a4 got 6A 82.\nReset\nit and add 90 00.\n",
-		"JSON":     "{\n \"log\": [\n  \"AT+CSIM=10,\\\"80F2000C00\\\"\",\n  \"+CSIM: 4,\\\"9000\\\"\"\n ]\n}\n",
-		"Markdown": "# Notes\nSend this:\n```\n> 80 F2 00 0C 00\n< 90 00\n```\nIt polls the card.\nNothing else happens.\n",
-		"Python":   "import sys\ndef main():\n    log = '''\nTPDU: 80 f2 00 0c 00 90 00\n'''\n",
-		"PDF":      "%PDF-1.4\n1 0 obj\nTPDU: 80 f2 00 0c 00 90 00\nendobj\n",
-		"manual":   "Command line\nResponse times\nCommand added\nCommand 2024 edition\n",
+		"random":    string(random),
+		"prose":     "Hello,\n> Did it work?\nNo, the ATR: 3B 00 was fine but the TPDU: 00 a4 got 6A 82.\nReset\nit and add 90 00.\n",
+		"JSON":      "{\n \"log\": [\n  \"AT+CSIM=10,\\\"80F2000C00\\\"\",\n  \"+CSIM: 4,\\\"9000\\\"\"\n ]\n}\n",
+		"Markdown":  "# Notes\nSend this:\n```\n> 80 F2 00 0C 00\n< 90 00\n```\nIt polls the card.\nNothing else happens.\n",
+		"Python":    "import sys\ndef main():\n    log = '''\nTPDU: 80 f2 00 0c 00 90 00\n'''\n",
+		"PDF":       "%PDF-1.4\n1 0 obj\nTPDU: 80 f2 00 0c 00 90 00\nendobj\n",
+		"changelog": "Changes\n  * Bump the level 12 -> 13\n  * Ids 00b00000 -> 00b00001\n  * Tidy up\n  * Release\n",
+		"manual":    "Command line\nResponse times\nCommand added\nCommand 2024 edition\n",
 	} {
 		assertNoTrace(t, name, []byte(text))
 	}

@@ -80,12 +80,10 @@ func (s *mediaTekSlot) finish(out *transcript) {
 }
 
 func (s *mediaTekSlot) emit(out *transcript) *Frame {
-	frame := out.add(Pair, s.command)
-	frame.Position, frame.Time, frame.Response = s.position, s.time, append(frame.Response, s.response...)
+	frame := out.exchange(s.position, s.time, s.command, s.response)
 	if len(s.response) > 0 && s.answerTime.After(s.time) {
 		frame.AnswerTime = s.answerTime
 	}
-	out.awaiting = false
 	return frame
 }
 

@@ -13,7 +13,7 @@ type pySimGrammar struct {
 }
 
 func (g *pySimGrammar) read(l *line, out *transcript) {
-	if value, found := cutValue(l.text, "->"); found && startsWithByte(value) {
+	if value, found := cutValue(l.text, "->"); found && startsWithByte(value) && len(value) >= len("00a40004") {
 		g.traced = true
 		out.commandHex(value)
 	} else if value, found := cutValue(l.text, "<-"); found && (out.awaiting || startsWithByte(value)) {

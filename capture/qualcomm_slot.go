@@ -178,11 +178,8 @@ func (s *qualcommSlot) acknowledge(due int) {
 }
 
 func (s *qualcommSlot) emit(out *transcript) *Frame {
-	frame := out.add(Pair, s.command)
-	frame.Position, frame.Time, frame.Response = s.position, s.time, append(frame.Response, s.response...)
-	s.phase, out.awaiting = awaitingHeader, false
-	out.tally.traffic-- // its records are counted
-	return frame
+	s.phase = awaitingHeader
+	return out.exchange(s.position, s.time, s.command, s.response)
 }
 
 func (s *qualcommSlot) inCommand() bool {

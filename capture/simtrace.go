@@ -17,7 +17,7 @@ func (g *simtrace2Grammar) read(l *line, out *transcript) {
 		g.afterATR = false
 		if flagged {
 			g.flag(out, "the sniffer marks this TPDU as incomplete or damaged")
-			out.tally.commands++
+			out.tally.answers++
 		} else {
 			g.tpdu(value, out)
 		}

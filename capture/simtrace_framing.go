@@ -84,7 +84,7 @@ func (g *framingGuard) discard(out *transcript) {
 	g.junk += len(g.lines)
 	g.last = g.lines[len(g.lines)-1].end
 	out.tally.traffic += len(g.lines)
-	out.tally.commands += len(g.lines)
+	out.tally.answers += len(g.lines)
 	g.lines = g.lines[:0]
 }
 

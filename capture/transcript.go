@@ -18,9 +18,10 @@ const (
 
 // tally counts what a grammar made of its lines.
 type tally struct {
-	traffic           int // lines read as traffic
-	damaged           int // lines that looked like it
-	commands, answers int
+	traffic  int // lines read as traffic
+	damaged  int // lines that looked like it
+	commands int
+	answers  int // to something long enough to be a command
 }
 
 // transcript collects the frames that a grammar finds. The newest is held
@@ -100,6 +101,9 @@ func (t *transcript) add(kind Kind, data []byte) *Frame {
 	t.awaiting, t.owed, t.overlapped, t.orphaned, t.value = kind == Pair, false, false, false, nil
 	if kind == Pair || kind == TPDU || kind == Wire {
 		t.tally.commands++
+	}
+	if kind == TPDU || kind == Wire {
+		t.tally.answers++
 	}
 	if len(data) > 0 {
 		t.noteValue(&frame.Data)

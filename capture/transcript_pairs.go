@@ -1,5 +1,7 @@
 package capture
 
+import "time"
+
 // How a transcript pairs commands with their answers.
 
 // command starts a Pair in a log that shows every answer it gets. A missing one
@@ -25,7 +27,9 @@ func (t *transcript) answer(data []byte) {
 	if frame := t.answered(); frame != nil {
 		frame.Response, frame.Withheld = append(frame.Response, data...), len(data) == 0 && t.owed
 		t.noteValue(&frame.Response)
-		t.tally.answers++
+		if len(frame.Data) >= tpduHeaderLength-1 {
+			t.tally.answers++
+		}
 	}
 }
 
@@ -35,6 +39,15 @@ func (t *transcript) answerHex(text []byte) {
 	} else {
 		t.orphaned = false
 	}
+}
+
+// exchange adds a command and its answer that a grammar has put together itself.
+func (t *transcript) exchange(position Position, at time.Time, command, answer []byte) *Frame {
+	frame := t.add(Pair, command)
+	frame.Position, frame.Time, frame.Response = position, at, append(frame.Response, answer...)
+	t.awaiting = false
+	t.tally.answers++
+	return frame
 }
 
 // answerWith is answer for a log that writes the status word apart from the data.
