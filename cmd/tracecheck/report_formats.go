@@ -7,16 +7,17 @@ import (
 
 	"github.com/tracecheck/tracecheck/internal/console"
 	"github.com/tracecheck/tracecheck/internal/report"
+	"github.com/tracecheck/tracecheck/internal/session"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
 // reportFormats lists the formats of report; the first is the default.
 var reportFormats = []reportFormat{
-	{name: "text", write: report.Text},
-	{name: "json", write: report.JSON},
+	{name: "text", write: report.Text, observers: []newObserver{newTracker}},
+	{name: "json", write: report.JSON, observers: []newObserver{newTracker}},
 	{name: "junit", write: report.JUnit, showsUnreadable: true},
 	{name: "sarif", write: report.SARIF, showsUnreadable: true},
-	{name: "markdown", write: report.Markdown, showsUnreadable: true},
+	{name: "markdown", write: report.Markdown, observers: []newObserver{newTracker}, showsUnreadable: true},
 }
 
 type reportFormat struct {
@@ -38,6 +39,8 @@ type reportFormat struct {
 
 // newObserver makes the observer of one slot of one trace.
 type newObserver func(*inputFlags) rules.Observer
+
+func newTracker(*inputFlags) rules.Observer { return new(session.Tracker) }
 
 func reportFormatNames() []string {
 	names := make([]string, len(reportFormats))

@@ -15,6 +15,8 @@ import (
 func commands(a *app) []*cobra.Command {
 	return []*cobra.Command{
 		newReportCommand(a),
+		newDecodeCommand(a),
+		newFilesCommand(a),
 		newRulesCommand(a),
 		newExplainCommand(a),
 	}

@@ -41,6 +41,8 @@ var examples = []struct{ file, data, summary, field string }{
 	{"EF.PSLOCI", "FFFFFFFF FFFFFF 00F110FFFE01 02", "PLMN not allowed, 001-01, LAC and RAC FFFE01", "P-TMSI=none"},
 	{"EF.EPSLOCI", "0BF6 00F110800102C0000001 00F1100007 02", "roaming not allowed, 001-01, TAC 0007", "GUTI=00F110800102C0000001"},
 	{"EF.5GS3GPPLOCI", "000BF2 00F110010041C0000002 FFFFFF000000 01", "not updated", "5G-GUTI=00F110010041C0000002"},
+	{"EF.Keys", "07FFFF", "no keys", ""},
+	{"EF.PSLOCI", "FFFFFFFF FFFFFF FFFF00FFFEFF 01", "not updated", ""},
 	{"EF.ACC", "8004", "access class 2, 15", ""},
 	{"EF.ECC", "11F2FF 534F53 03", `112 "SOS"`, "category=police, ambulance"},
 	{"EF.ECC", "FFFFFF00", "empty", ""},

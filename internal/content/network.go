@@ -15,7 +15,7 @@ const plmnSize = 3
 // PLMN reads three bytes as MCC-MNC (TS 24.008 clause 10.5.1.3). It is empty
 // for an unused entry. The digit D is the wild card of EF.OPL.
 func PLMN(data []byte) string {
-	if len(data) < plmnSize || blank(data[:plmnSize]) {
+	if len(data) < plmnSize || data[0] == 0xFF {
 		return ""
 	}
 	const alphabet = "0123456789ABC*EF"
@@ -46,7 +46,7 @@ func plmnList(entrySize int) decoder {
 		case len(networks) == 1:
 			o.Summary = o.Nodes[0].Value
 		case len(networks) > 1:
-			o.Summary = abridged(networks)
+			o.Summary, o.List = abridged(networks), true
 		case len(data) >= entrySize:
 			o.Summary = "no networks"
 		}

@@ -23,7 +23,7 @@ func services(data []byte, name func(spec.Service) string) (o outline.Outline) {
 			o.Add(fmt.Sprint(service), cmp.Or(name(service), "unassigned"))
 		}
 	}
-	o.Summary = console.Count(len(o.Nodes), "service")
+	o.Summary, o.List = console.Count(len(o.Nodes), "service"), true
 	return o
 }
 

@@ -38,6 +38,12 @@ func administrativeData(data []byte) (o outline.Outline) {
 	return o
 }
 
+// keySet decodes the first byte of EF.Keys and EF.KeysPS (TS 31.102 clause 4.2.3).
+func keySet(data []byte) outline.Outline {
+	const noKey = 7
+	return outline.Outline{Summary: choose(data[0]&noKey == noKey, "no keys", fmt.Sprintf("key set %d", data[0]&noKey))}
+}
+
 // languages decodes EF.PL and EF.LI (TS 102 221 clause 13.3).
 func languages(data []byte) outline.Outline {
 	var codes []string

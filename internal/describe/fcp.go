@@ -48,7 +48,7 @@ func rawObject(object tlv.Object, name string) outline.Node {
 func explainObject(node *outline.Node, f *fcp.FCP, object tlv.Object) {
 	switch object.Tag {
 	case fcp.TagDescriptor:
-		node.Value += " (" + Shape(f) + map[bool]string{true: ", shareable"}[f.Shareable] + ")"
+		node.Value += " (" + Shape(f) + when(f.Shareable, ", shareable") + ")"
 	case fcp.TagSize, fcp.TagTotalSize:
 		node.Value = console.Count(tlv.Uint(object.Value), "byte")
 	case fcp.TagLifeCycle:

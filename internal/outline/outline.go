@@ -16,6 +16,8 @@ type Node struct {
 type Outline struct {
 	Summary string `json:"summary"`
 	Nodes   []Node `json:"fields,omitempty"`
+	// List marks nodes that are the items of a list which Summary only counts or abridges.
+	List bool `json:"-"`
 }
 
 // Add appends a value, unless it is empty.

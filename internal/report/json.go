@@ -6,6 +6,7 @@ import (
 
 	"github.com/tracecheck/tracecheck/internal/baseline"
 	"github.com/tracecheck/tracecheck/internal/console"
+	"github.com/tracecheck/tracecheck/internal/session"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -24,7 +25,8 @@ type jsonReport struct {
 
 type jsonTrace struct {
 	rules.Result
-	Findings []jsonFinding `json:"findings"`
+	Findings []jsonFinding    `json:"findings"`
+	Sessions *session.Summary `json:"sessions,omitempty"`
 }
 
 type jsonFinding struct {
@@ -73,7 +75,7 @@ func JSON(out *bufio.Writer, run *Run) error {
 }
 
 func newJSONTrace(run *Run, t *Trace) jsonTrace {
-	trace := jsonTrace{Result: t.Result, Findings: []jsonFinding{}}
+	trace := jsonTrace{Result: t.Result, Findings: []jsonFinding{}, Sessions: sessionsOf(t)}
 	trace.Verdicts = orEmpty(trace.Verdicts)
 	trace.CaptureProblems = orEmpty(trace.CaptureProblems)
 	for _, f := range t.Findings {

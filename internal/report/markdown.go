@@ -30,6 +30,7 @@ func Markdown(out *bufio.Writer, run *Run) error {
 	m.bullets(goneHeading, gone)
 	m.bullets(unjudgedHeading, unjudged)
 	m.bullets("Capture problems", run.recordingTrouble())
+	m.sessions()
 	m.bullets("Notes", run.allRemarks())
 	if len(run.Traces) > 0 {
 		m.heading("Rules")

@@ -22,6 +22,7 @@ var traceSections = []func(*textReport, *Trace){
 	(*textReport).card,
 	(*textReport).traceFindings,
 	(*textReport).captureProblems,
+	(*textReport).sessions,
 	(*textReport).notes,
 }
 

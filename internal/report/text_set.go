@@ -19,6 +19,7 @@ func (r *textReport) set(faults []*fault) {
 	}
 	r.findings(faults, r.run.shortName)
 	r.bullets("Capture problems (in the recording; not held against the card)", r.run.recordingTrouble())
+	r.bullets("Reset loops", r.run.resetLoops())
 	r.bullets("Notes", r.run.allRemarks())
 }
 

@@ -54,13 +54,13 @@ func InRecord(file File, data []byte) Spans {
 }
 
 func (f File) secrets(offset int, data []byte, looksSecret bool) Spans {
-	if bytes.Count(data, []byte{0xFF}) == len(data) {
-		return nil
-	}
-	if open, holdsKeys := keyFiles[f.Name]; holdsKeys {
-		return from(max(0, open-offset), data)
-	}
+	open, holdsKeys := keyFiles[f.Name]
+	start := min(max(0, open-offset), len(data))
 	switch {
+	case bytes.Count(data[start:], []byte{0xFF}) == len(data)-start: // that there is no key is no secret
+		return nil
+	case holdsKeys:
+		return from(start, data)
 	case f.Name != "":
 		return nil
 	case f.ID == 0 && looksSecret,

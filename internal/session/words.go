@@ -1,0 +1,84 @@
+package session
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/tracecheck/tracecheck/internal/console"
+)
+
+// Title says which sessions a run holds.
+func (r *Run) Title() string {
+	first, frames := &r.First, fmt.Sprintf("frames %d to %d", r.First.Frame, r.LastFrame)
+	switch {
+	case r.Count == 1:
+		return fmt.Sprintf("Session %d, %s", first.Number, frames)
+	case r.Loop:
+		return fmt.Sprintf("Reset loop: sessions %d to %d, %s", first.Number, first.Number+r.Count-1, frames)
+	}
+	return fmt.Sprintf("Sessions %d to %d, %s", first.Number, first.Number+r.Count-1, frames)
+}
+
+// Progress says how long the sessions ran and how far start-up got.
+func (r *Run) Progress() string {
+	var parts []string
+	switch shortest, longest := r.Shortest.String(), r.Longest.String(); {
+	case r.Longest == 0:
+	case r.Count == 1:
+		parts = append(parts, longest)
+	case shortest == longest:
+		parts = append(parts, longest+" each")
+	default:
+		parts = append(parts, shortest+" to "+longest+" each")
+	}
+	exchanges := console.Count(r.Exchanges, "exchange")
+	if r.Count > 1 {
+		exchanges += " in all"
+	}
+	text := strings.Join(append(parts, exchanges), ", ") + "; reached: " + r.Least.String()
+	if r.Least != r.Furthest {
+		text += ", at best " + r.Furthest.String()
+	}
+	return text
+}
+
+// Ending says how the sessions ended and why.
+func (r *Run) Ending() string {
+	if r.Count == 1 {
+		return r.First.Ending()
+	}
+	text := console.Count(r.Resets, "reset") + "; " + r.First.Cause.Text
+	if r.First.Cause.Frame != 0 {
+		text += fmt.Sprintf(", first at frame %d", r.First.Cause.Frame)
+	}
+	return text
+}
+
+// Ending says how the session ended and why.
+func (s *Session) Ending() string {
+	text := s.Cause.Text
+	if s.Cause.Frame != 0 {
+		text += fmt.Sprintf(", frame %d", s.Cause.Frame)
+	}
+	switch {
+	case !s.ToReset && s.Cause.Kind == NoCause:
+		return text
+	case !s.ToReset:
+		return "the trace ends after " + text
+	case s.Quiet > 0:
+		return fmt.Sprintf("reset after %s of silence; %s", s.Quiet, text)
+	}
+	return "reset; " + text
+}
+
+func (x Exchange) String() string {
+	name := x.File[strings.LastIndexByte(x.File, '/')+1:]
+	if x.SW == "9000" {
+		x.SW = ""
+	}
+	return strings.TrimSpace(x.Command+" "+name) + ": " + strings.TrimSpace(x.SW+" "+x.Status)
+}
+
+func (r ResponseTime) String() string {
+	return fmt.Sprintf("%s: mean %s, longest %s (frame %d)", r.Command, r.Mean, r.Longest, r.LongestFrame)
+}

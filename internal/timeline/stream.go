@@ -1,0 +1,108 @@
+package timeline
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/rules"
+)
+
+// Writer takes entries in order.
+type Writer interface {
+	Write(*Entry)
+	// Close writes what was held back.
+	Close()
+}
+
+// Stream sends the entries of all slots to a writer while the trace is checked.
+type Stream struct {
+	Writer Writer
+	Filter Filter
+	// Narrator is copied for each slot.
+	Narrator Narrator
+	// Final are the results of an earlier pass over the same input. Without
+	// them, a finding is shown where and as it is raised.
+	Final []rules.Result
+
+	// Written counts the entries that passed the filter.
+	Written int
+	// held waits for the next event, which tells where its own frames end.
+	held   Entry
+	holder *slotStream
+}
+
+type slotStream struct {
+	*Stream
+	slot     capture.Slot
+	narrator Narrator
+	findings []rules.Finding
+	marks    *Marks // nil without an earlier pass
+}
+
+// Observer returns the observer of a slot.
+func (s *Stream) Observer(slot capture.Slot) rules.Observer {
+	o := &slotStream{Stream: s, slot: slot, narrator: s.Narrator}
+	if i := slices.IndexFunc(s.Final, func(r rules.Result) bool { return r.Slot == slot }); i >= 0 {
+		o.findings = s.Final[i].Findings
+		o.marks = NewMarks(o.findings)
+	}
+	return o
+}
+
+func (o *slotStream) Observe(step *card.Step, raised []*rules.Finding) {
+	o.release(step.Event.Frame)
+	o.Narrator.keepTime(step.Event)
+	o.narrator.Origin = o.Narrator.Origin // one clock for all slots
+	if !o.Filter.Picks(step) {
+		o.narrator.Skip(step)
+		o.holder, o.held.Kind = o, 0
+		return
+	}
+	o.holder, o.held = o, o.narrator.Entry(step)
+	o.held.Slot = o.slot
+	for _, finding := range raised {
+		if o.marks == nil {
+			o.held.addRaised(*finding)
+		} else if mark, further := o.marks.Further(IdentityOf(finding), step.Event.Frame); further {
+			o.attach(mark)
+		}
+	}
+}
+
+func (e *Entry) addRaised(finding rules.Finding) {
+	if finding.Count > 1 {
+		finding.Frame = e.Frame
+	}
+	e.Findings = append(e.Findings, finding)
+}
+
+func (o *slotStream) attach(mark Mark) {
+	finding := o.findings[mark.Finding]
+	finding.Frame = mark.Frame
+	o.held.Findings = append(o.held.Findings, finding)
+}
+
+// release writes the held entry, with the findings up to the next event's frame.
+func (s *Stream) release(next capture.Position) {
+	if s.holder == nil {
+		return
+	}
+	if marks := s.holder.marks; marks != nil {
+		for _, mark := range marks.Before(max(next, s.held.LastFrame+1)) {
+			s.holder.attach(mark)
+		}
+	}
+	if s.held.Kind != 0 {
+		s.Writer.Write(&s.held)
+		s.Written++
+	}
+	s.held = Entry{}
+}
+
+// Close writes the last entry.
+func (s *Stream) Close() {
+	s.release(math.MaxInt64)
+	s.Writer.Close()
+}
