@@ -47,6 +47,7 @@ func newReportCommand(a *app) *cobra.Command {
 a folder stands for all the traces in and below it.`,
 		Example: `  tracecheck report session.pcap
   tracecheck report --release 16 --coverage session.pcap
+  tracecheck report session.pcap --format html -o session.html
   tracecheck report traces/ --write-baseline known.yaml
   tracecheck report traces/ --baseline known.yaml --format junit -o report.xml`,
 		Args: needs("one or more traces (files, folders, or - for standard input)", 1, math.MaxInt),

@@ -90,7 +90,7 @@ func (f *baselineFlags) observers() []newObserver {
 	if widest == nil {
 		return nil
 	}
-	return []newObserver{func(*inputFlags) rules.Observer { return widest.NewUsage() }}
+	return []newObserver{func(*batch) rules.Observer { return widest.NewUsage() }}
 }
 
 // apply writes the new baseline and compares the run with --baseline or, failing

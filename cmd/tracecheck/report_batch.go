@@ -24,6 +24,7 @@ type batch struct {
 	checker *rules.Checker
 	input   *inputFlags
 	flags   *reportFlags
+	size    int // the number of inputs
 }
 
 // checked is what came of one candidate. It may have both traces and an error.
@@ -34,6 +35,7 @@ type checked struct {
 
 // check works in parallel, and gives the results in the order of the inputs.
 func (b *batch) check(in *inputs) *report.Run {
+	b.size = len(in.candidates)
 	results := make([]checked, len(in.candidates))
 	for _, c := range in.candidates {
 		b.progress.Expect(b.sizeOf(c.path))
@@ -81,7 +83,7 @@ func (b *batch) checkSource(path string, source capture.Source) ([]report.Trace,
 	results, err := b.checker.Watch(source, func(slot capture.Slot) rules.Observer {
 		var all observers
 		for _, newObserver := range makers {
-			all = append(all, newObserver(b.input))
+			all = append(all, newObserver(b))
 		}
 		watching[slot] = all
 		return all

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tracecheck/tracecheck/internal/console"
 	"github.com/tracecheck/tracecheck/internal/report"
+	"github.com/tracecheck/tracecheck/internal/report/html"
 	"github.com/tracecheck/tracecheck/internal/session"
 	"github.com/tracecheck/tracecheck/rules"
 )
@@ -18,6 +19,7 @@ var reportFormats = []reportFormat{
 	{name: "junit", write: report.JUnit, showsUnreadable: true},
 	{name: "sarif", write: report.SARIF, showsUnreadable: true},
 	{name: "markdown", write: report.Markdown, observers: []newObserver{newTracker}, showsUnreadable: true},
+	{name: "html", write: report.HTML, observers: []newObserver{newTracker, newRecorder}, binary: true},
 }
 
 type reportFormat struct {
@@ -38,9 +40,11 @@ type reportFormat struct {
 }
 
 // newObserver makes the observer of one slot of one trace.
-type newObserver func(*inputFlags) rules.Observer
+type newObserver func(*batch) rules.Observer
 
-func newTracker(*inputFlags) rules.Observer { return new(session.Tracker) }
+func newTracker(*batch) rules.Observer { return new(session.Tracker) }
+
+func newRecorder(b *batch) rules.Observer { return html.NewRecorder(b.size, b.input.showSecrets) }
 
 func reportFormatNames() []string {
 	names := make([]string, len(reportFormats))

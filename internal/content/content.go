@@ -48,6 +48,8 @@ var decoders = map[string]decoder{
 	"EF.SDN":    diallingNumber,
 	"EF.FDN":    diallingNumber,
 	"EF.ADN":    diallingNumber,
+	"EF.AAS":    alphaField,
+	"EF.GAS":    alphaField,
 	"EF.SMSP":   smsParameters,
 
 	"EF.SUCI_Calc_Info":      suciParameters,

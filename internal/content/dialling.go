@@ -46,6 +46,11 @@ func diallingNumber(data []byte) (o outline.Outline) {
 	return o
 }
 
+// alphaField decodes a record that is nothing but a name.
+func alphaField(data []byte) outline.Outline {
+	return outline.Outline{Summary: quoted(simtext.Alpha(data))}
+}
+
 // codeSize is the room for an emergency code.
 const codeSize = 3
 

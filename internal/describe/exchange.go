@@ -27,7 +27,7 @@ func Exchange(s *card.Step, hidden secret.Found) outline.Outline {
 		return fileCommand(s, hidden)
 	}
 	if apdu.IsPINCommand(s.Command) {
-		return say(pinCommand(s))
+		return say(when(s.Lc == 0, "query"))
 	}
 	switch s.Command {
 	case decode.Select:
@@ -115,6 +115,9 @@ func polled(s *card.Step) outline.Outline {
 // description opens the FCP in a response, with the access rule that it refers
 // to if the trace has shown that by now.
 func description(s *card.Step) outline.Outline {
+	if s.Scope == card.GSM {
+		return say(gsmShape(s.Response))
+	}
 	if s.FCP == nil {
 		return say(when(s.FCPError != nil && len(s.Response) > 0, "unreadable FCP"))
 	}
@@ -138,12 +141,15 @@ func channelCommand(s *card.Step) string {
 	return "open a channel"
 }
 
-func pinCommand(s *card.Step) string {
-	key := fcp.Key(s.P2).String()
-	if s.Scope == card.GSM {
-		key = fmt.Sprintf("CHV%d", max(1, s.P2))
+// Key names the key of a PIN command; it is empty for any other exchange.
+func Key(s *card.Step) string {
+	switch {
+	case !apdu.IsPINCommand(s.Command):
+		return ""
+	case s.Scope == card.GSM:
+		return fmt.Sprintf("CHV%d", max(1, s.P2))
 	}
-	return key + when(s.Lc == 0, " query")
+	return fcp.Key(s.P2).String()
 }
 
 // The contexts of AUTHENTICATE (TS 31.102 clause 7.1.2).

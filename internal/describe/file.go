@@ -43,7 +43,7 @@ func Access(c *card.Card, file *card.File) outline.Outline {
 		return content.AccessRules(rules, description.Structure)
 	}
 	record, refers := description.Security.Record(fcp.SE01)
-	return say(when(refers, ruleReference(description.Security.ARR, record)+", not shown"))
+	return say(when(refers, ruleReference(description.Security.ARR, record)+", not read"))
 }
 
 func fileCommand(s *card.Step, hidden secret.Found) outline.Outline {

@@ -71,12 +71,16 @@ const shortHex = 43
 func contentNodes(parts []Part, full bool) (nodes []outline.Node) {
 	for len(parts) > 0 {
 		part, n := &parts[0], 1
-		for n < len(parts) && part.Record > 0 && parts[n].Record == part.Record+n && parts[n].Hex == part.Hex {
+		for n < len(parts) && part.Record > 0 && parts[n].Record == part.Record+n && part.sameAs(&parts[n]) {
 			n++
 		}
 		nodes, parts = append(nodes, part.node(n, full)), parts[n:]
 	}
 	return nodes
+}
+
+func (p *Part) sameAs(other *Part) bool {
+	return p.Hex == other.Hex || p.Summary == content.Empty && other.Summary == content.Empty
 }
 
 func (p *Part) node(records int, full bool) outline.Node {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/content"
 	"github.com/tracecheck/tracecheck/internal/describe"
 	"github.com/tracecheck/tracecheck/internal/fcp"
 	"github.com/tracecheck/tracecheck/internal/outline"
@@ -169,4 +170,14 @@ func (t *Tree) Caption(slot capture.Slot) string {
 		return fmt.Sprintf("The card from frame %d on", t.Frame)
 	}
 	return fmt.Sprintf("The card in slot %d from frame %d on", slot, t.Frame)
+}
+
+// Glimpse is the first content that was understood and is not empty, or "".
+func (f *File) Glimpse() string {
+	for _, part := range f.Content {
+		if part.Summary != "" && part.Summary != content.Empty {
+			return part.Summary
+		}
+	}
+	return ""
 }

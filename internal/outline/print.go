@@ -19,7 +19,8 @@ type Printer struct {
 // Hang writes text after lead, and what does not fit after margin. Both are the
 // caller's own text, and as wide as each other.
 func (p Printer) Hang(lead, margin, text string, style console.Style) {
-	for _, line := range console.Wrap(console.Escape(text), max(minTextWidth, p.Screen.Width-console.Width(margin))) {
+	width := max(minTextWidth, p.Screen.Width-console.Width(margin)) &^ 1 // so that hex breaks between bytes
+	for _, line := range console.Wrap(console.Escape(text), width) {
 		p.Out.WriteString(lead)
 		p.Out.WriteString(p.Screen.Paint(style, line))
 		p.Out.WriteByte('\n')

@@ -78,3 +78,30 @@ func (h *history) summary() Summary {
 	s.OmittedSessions, s.OmittedRuns = h.count-len(s.List), h.runCount-len(s.Runs)
 	return s
 }
+
+// Members returns the sessions of a run, as far as they were kept.
+func (s *Summary) Members(run *Run) []Session {
+	index := func(number int) int {
+		i, _ := slices.BinarySearchFunc(s.List, number, func(s Session, number int) int { return s.Number - number })
+		return i
+	}
+	return s.List[index(run.First.Number):index(run.First.Number+run.Count)]
+}
+
+// Unfolded returns a run for each session, but leaves folded the runs whose
+// sessions were not all kept.
+func (s *Summary) Unfolded() (runs []Run) {
+	for _, run := range s.Runs {
+		members := s.Members(&run)
+		if len(members) < run.Count {
+			runs = append(runs, run)
+			continue
+		}
+		for _, member := range members {
+			single := Run{First: member, Loop: run.Loop, Shortest: member.Duration, Longest: member.Duration, Least: member.Reached}
+			single.extend(&member)
+			runs = append(runs, single)
+		}
+	}
+	return runs
+}

@@ -82,3 +82,11 @@ func (x Exchange) String() string {
 func (r ResponseTime) String() string {
 	return fmt.Sprintf("%s: mean %s, longest %s (frame %d)", r.Command, r.Mean, r.Longest, r.LongestFrame)
 }
+
+// Final is the session's last exchange, or "" if it has none.
+func (s Session) Final() string {
+	if len(s.Last) == 0 {
+		return ""
+	}
+	return s.Last[len(s.Last)-1].String()
+}

@@ -35,10 +35,11 @@ type Entry struct {
 	Findings       []rules.Finding
 
 	// The rest is set only for an exchange.
-	LastFrame  capture.Position
-	Channel    decode.Channel
-	Header     string
-	File       string
+	LastFrame capture.Position
+	Channel   decode.Channel
+	Header    string
+	// File is a path; Key names the key of a PIN command.
+	File, Key  string
 	SW, Status string
 	// Taken is how long the card took, or 0 if the input does not tell.
 	Taken                time.Duration
@@ -112,6 +113,7 @@ func (n *Narrator) exchange(e *Entry, s *card.Step) {
 	}
 	e.Channel, e.Command, e.File = s.Channel, describe.CommandName(s.Command, s.Header), s.File.Path()
 	e.Header, e.Data, e.Response = header(s.Header), hidden.Data.Hex(s.Data), hidden.Response.Hex(s.Response)
+	e.Key = describe.Key(s)
 	e.SW, e.Status = describe.Status(s.Status, s.Command, s.Ending)
 	e.LastFrame, e.Failed, e.Masked = s.TPDUs[len(s.TPDUs)-1].Frame, describe.Failed(s.Exchange), hidden.Any()
 	e.Idle = s.Command == decode.GetStatus && s.P1 == 0 && s.Status == 0x9000

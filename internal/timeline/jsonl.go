@@ -28,6 +28,7 @@ type jsonLine struct {
 	Message  string           `json:"message,omitempty"`
 	Slot     capture.Slot     `json:"slot,omitempty"`
 	Time     time.Time        `json:"time,omitzero"`
+	Key      string           `json:"key,omitempty"`
 	Status   string           `json:"status,omitempty"`
 	Meaning  string           `json:"meaning,omitempty"`
 	Masked   bool             `json:"masked,omitempty"`
@@ -54,7 +55,7 @@ func NewJSONLines(out *bufio.Writer, verbose bool) Writer {
 }
 
 func (w *jsonWriter) Write(e *Entry) {
-	line := jsonLine{Kind: e.Kind.String(), Frame: e.Frame, Slot: e.Slot, Meaning: e.Summary}
+	line := jsonLine{Kind: e.Kind.String(), Frame: e.Frame, Slot: e.Slot, Key: e.Key, Meaning: e.Summary}
 	// JSON has no form for other years, which only a damaged capture has.
 	if year := e.Time.UTC().Year(); year > 0 && year <= 9999 {
 		line.Time = e.Time.UTC()

@@ -2,6 +2,7 @@ package timeline
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -82,12 +83,12 @@ func (w *textWriter) subject(command, file string) string {
 }
 
 func (w *textWriter) line(e *Entry) {
-	at, channel, subject := "", "", e.Command+" "
+	at, channel, subject := "", "", e.Command+"  "
 	if !e.Time.IsZero() {
 		at = fmt.Sprintf("%.3f", e.Elapsed.Seconds())
 	}
 	if e.Kind == decode.ExchangeEvent {
-		channel, subject = fmt.Sprint(e.Channel), w.subject(e.Command, e.File)
+		channel, subject = fmt.Sprint(e.Channel), w.subject(e.Command, cmp.Or(e.Key, e.File))
 	}
 	if e.Slot != 0 {
 		channel = fmt.Sprintf("%d:%1s", e.Slot, channel)

@@ -1,0 +1,147 @@
+package html
+
+import (
+	"cmp"
+	"encoding/json"
+	"time"
+
+	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/console"
+	"github.com/tracecheck/tracecheck/internal/filetree"
+	"github.com/tracecheck/tracecheck/internal/outline"
+	"github.com/tracecheck/tracecheck/internal/timeline"
+	"github.com/tracecheck/tracecheck/rules"
+)
+
+// Limits that keep a page quick to open and small enough to mail. Several
+// traces share twice what one may have.
+const (
+	maxExchanges = 100_000
+	minExchanges = 100
+	// bytesPerExchange is the allowance for distinct texts and details.
+	bytesPerExchange = 320
+)
+
+// Recorder is a rules.Observer that keeps what the page shows of one slot.
+type Recorder struct {
+	narrator timeline.Narrator
+	files    filetree.Collector
+	limit    int
+
+	rows           []row
+	texts, details table
+	exchanges      int
+	// cutAfter is the last frame of the unbroken timeline, if the trace goes on.
+	// Later rows are those that raised a new finding.
+	cutAfter       capture.Position
+	cut            bool
+	leftOut        int
+	withoutDetails int
+}
+
+// row is an event. Its texts and details are indexes into the tables.
+type row struct {
+	frame, lastFrame                     capture.Position
+	elapsed                              time.Duration
+	command, file, status, meaning, more int32
+	kind                                 decode.Kind
+	channel                              decode.Channel
+	timed, failed                        bool
+	raised                               []timeline.Identity
+}
+
+// table holds each distinct string once: traces repeat themselves.
+type table struct {
+	items []string
+	index map[string]int32
+	bytes int
+}
+
+func (t *table) add(item string) int32 {
+	i, known := t.index[item]
+	if !known {
+		if t.index == nil {
+			t.index = map[string]int32{}
+		}
+		i = int32(len(t.items))
+		t.items, t.index[item], t.bytes = append(t.items, item), i, t.bytes+len(item)
+	}
+	return i
+}
+
+// NewRecorder returns the recorder for one of so many traces on a page.
+func NewRecorder(traces int, showSecrets bool) *Recorder {
+	return &Recorder{
+		narrator: timeline.Narrator{ShowSecrets: showSecrets, TPDUs: true},
+		limit:    max(minExchanges, min(maxExchanges, 2*maxExchanges/max(1, traces))),
+	}
+}
+
+// Observe takes the next event.
+func (r *Recorder) Observe(s *card.Step, raised []*rules.Finding) {
+	r.files.Observe(s, raised)
+	// A reset and a PPS for every exchange are more than any terminal sends.
+	if !r.cut && (r.exchanges == r.limit || len(r.rows) == 3*r.limit) {
+		r.cut, r.cutAfter = true, r.rows[len(r.rows)-1].lastFrame
+	}
+	if r.cut && !anyNew(raised) {
+		r.narrator.Skip(s)
+		r.leftOut++
+		return
+	}
+	e := r.narrator.Entry(s)
+	if e.Kind == decode.ExchangeEvent {
+		r.exchanges++
+	}
+	added := row{
+		frame: e.Frame, lastFrame: e.LastFrame, elapsed: e.Elapsed, timed: !e.Time.IsZero(),
+		kind: e.Kind, channel: e.Channel, failed: e.Failed,
+		command: r.text(e.Command), file: r.text(cmp.Or(e.Key, e.File)), status: r.text(e.Outcome()),
+		meaning: r.text(e.Summary), more: r.detail(&e),
+	}
+	for _, finding := range raised {
+		added.raised = append(added.raised, timeline.IdentityOf(finding))
+	}
+	r.rows = append(r.rows, added)
+}
+
+func anyNew(raised []*rules.Finding) bool {
+	for _, finding := range raised {
+		if finding.Count == 1 {
+			return true
+		}
+	}
+	return false
+}
+
+func (r *Recorder) text(text string) int32 {
+	const maxText = 240
+	return r.texts.add(console.Truncate(console.Escape(text), maxText))
+}
+
+func (r *Recorder) detail(e *timeline.Entry) int32 {
+	more := outline.Outline{Nodes: e.Bytes()}
+	if e.Taken > 0 {
+		more.Add("answered in", e.Taken.String())
+	}
+	if e.Kind == decode.ProblemEvent {
+		more.Add("problem", e.Summary)
+	}
+	encoded, _ := json.Marshal(escaped(append(more.Nodes, e.Nodes...))) // nodes hold only strings
+	_, known := r.details.index[string(encoded)]
+	if !known && r.details.bytes+len(encoded) > r.limit*bytesPerExchange {
+		r.withoutDetails++
+		return r.details.add(`[{"name":"The details are left out of this page."}]`)
+	}
+	return r.details.add(string(encoded))
+}
+
+func escaped(nodes []outline.Node) []outline.Node {
+	safe := make([]outline.Node, len(nodes))
+	for i, node := range nodes {
+		safe[i] = outline.Node{Name: console.Escape(node.Name), Value: console.Escape(node.Value), Children: escaped(node.Children)}
+	}
+	return safe
+}
