@@ -140,6 +140,7 @@ func TestOtherFilesAreNoTraces(t *testing.T) {
 	_, _ = rand.NewChaCha8([32]byte{}).Read(random)
 	for name, text := range map[string]string{
 		"random":    string(random),
+		"table":     string(make([]byte, 9000)) + strings.Repeat("\x80\xF2\x00\x0C\x00\x90\x00", 12) + string(random),
 		"prose":     "Hello,\n> Did it work?\nNo, the ATR: 3B 00 was fine but the TPDU: 00 a4 got 6A 82.\nReset\nit and add 90 00.\n",
 		"JSON":      "{\n \"log\": [\n  \"AT+CSIM=10,\\\"80F2000C00\\\"\",\n  \"+CSIM: 4,\\\"9000\\\"\"\n ]\n}\n",
 		"Markdown":  "# Notes\nSend this:\n```\n> 80 F2 00 0C 00\n< 90 00\n```\nIt polls the card.\nNothing else happens.\n",

@@ -37,7 +37,13 @@ func lineSight() Sight {
 func detectBinary(head *sample) confidence {
 	// Prose can parse as T=0 by chance, but no real traffic is valid UTF-8.
 	start := head.bytes[:min(len(head.bytes), wire.MaxSample)]
-	if utf8.Valid(start) || !wire.Examine([]wire.Chunk{{Data: start}}).Convincing() {
+	if utf8.Valid(start) {
+		return notMine
+	}
+	// The tables in fonts, images and programs hold short runs that parse too.
+	const noiseAllowance = 4 << 10
+	survey := wire.Examine([]wire.Chunk{{Data: start}})
+	if !survey.Convincing() || survey.Bytes > noiseAllowance+4*survey.Framed {
 		return notMine
 	}
 	return possible
