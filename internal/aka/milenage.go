@@ -19,7 +19,7 @@ func NewMilenage(k, opc []byte) (*Subscriber, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Subscriber{Milenage, milenage{block, slices.Clone(opc)}, []Sizes{{8, 16, 16}, {4, 16, 16}}}, nil
+	return &Subscriber{Milenage, milenage{block, slices.Clone(opc)}, cutSizes(8)}, nil
 }
 
 // DeriveOPc turns the operator's OP into the OPc of one card.

@@ -157,7 +157,8 @@ func (s SUCI) EphemeralKey() []byte {
 
 // Username reads a scheme's plaintext: the digits of the MSIN, or the user name of a NAI.
 func (s SUCI) Username(plaintext []byte) (name string, ok bool) {
-	if s.NAI {
+	// Even in the NAI form, an MSIN is encrypted as packed digits (TS 31.102 clause 7.5.1.2).
+	if s.NAI && (s.Type != SUPIIMSI || s.Scheme == NullScheme) {
 		return string(plaintext), true
 	}
 	name, ok = Digits(plaintext)

@@ -39,8 +39,12 @@ const (
 	instanceLongCK  = 0x04
 	instanceLongIK  = 0x02
 	instanceLongKey = 0x01
+)
 
-	longKeySize = 32
+// The sizes that K, CK and IK may have.
+const (
+	shortKeySize = 16
+	longKeySize  = 32
 )
 
 // NewTUAK makes a TUAK subscriber from K, TOPc and the number of Keccak iterations, which is usually 1.
@@ -70,7 +74,7 @@ func DeriveTOPc(k, top []byte, iterations int) ([]byte, error) {
 }
 
 func newTUAK(k []byte, name string, operatorKey []byte, iterations int) (tuak, error) {
-	if err := checkSize("K", k, 16, longKeySize); err != nil {
+	if err := checkSize("K", k, shortKeySize, longKeySize); err != nil {
 		return tuak{}, err
 	}
 	if err := checkSize(name, operatorKey, topSize); err != nil {
@@ -100,7 +104,7 @@ func (t tuak) run(instance byte, rand RAND, sqn SQN, amf AMF) *keccakState {
 }
 
 func (t tuak) mac(rand RAND, sqn SQN, amf AMF, size int, resync bool) []byte {
-	if size != 8 && size != 16 && size != 32 {
+	if !isMACSize(size) {
 		return nil
 	}
 	instance := byte(size) // the bits for a size of 8, 16 or 32 are that number

@@ -21,11 +21,15 @@ func newTestAlgorithm(algorithm Algorithm, k []byte) (*Subscriber, error) {
 	if err := checkSize("K", k, len(RAND{})); err != nil {
 		return nil, err
 	}
-	s := &Subscriber{algorithm: algorithm, f: testAlgorithm{slices.Clone(k)}}
-	for size := maxRESSize; size >= minRESSize; size-- {
-		s.sizes = append(s.sizes, Sizes{size, 16, 16})
+	return &Subscriber{algorithm, testAlgorithm{slices.Clone(k)}, cutSizes(maxRESSize)}, nil
+}
+
+// cutSizes are those of an algorithm whose RES a card may cut short.
+func cutSizes(longestRES int) (sizes []Sizes) {
+	for res := longestRES; res >= minRESSize; res-- {
+		sizes = append(sizes, Sizes{res, shortKeySize, shortKeySize})
 	}
-	return s, nil
+	return sizes
 }
 
 // IsTestAlgorithm reports whether CK and IK come from the test algorithm, under whatever key: only there
