@@ -23,6 +23,8 @@ type ruleState struct {
 	checks   int
 	findings int
 	crashed  bool
+	// blind says why the rule, although it ran, could not judge what it saw.
+	blind string
 }
 
 // run judges the traffic of one card slot.
@@ -40,6 +42,7 @@ type run struct {
 	onEvent                   map[decode.Kind][]*ruleState
 	onDescription, onRevision []*ruleState
 	memos                     map[*fcp.FCP]*memo
+	security                  securityState
 
 	ledger
 	frames, exchanges, resets int
@@ -159,6 +162,7 @@ func (r *run) addNote(text string) {
 
 func (r *run) result() Result {
 	r.flushMemos()
+	r.noteForeignKeys()
 	if r.card.FilesLeftOut {
 		r.addNote(fmt.Sprintf("the trace names more than %d files or %d applications; the rest were followed only while selected",
 			card.MaxFiles, card.MaxApplications/2))

@@ -91,7 +91,7 @@ func (r *run) tally() map[ID]*tally {
 	}
 	for i := range r.states {
 		state := &r.states[i]
-		unmet := state.Needs.unmet(r.sight, r.settings)
+		unmet := cmp.Or(state.Needs.unmet(r.sight, r.settings), state.blind)
 		for _, id := range state.ids() {
 			t := tallies[id]
 			t.checks += state.checks

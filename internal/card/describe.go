@@ -19,14 +19,17 @@ func (s *Step) readFCP(likely *File) {
 	s.FCP, s.FCPError = fcp.Parse(s.Response)
 }
 
+// AskedForPart reports that the terminal took just the bytes it asked for, so the card may have had more.
+func (s *Step) AskedForPart() bool {
+	if last := &s.TPDUs[len(s.TPDUs)-1]; len(s.TPDUs) > 1 && last.Instruction != s.Instruction {
+		return last.P3 != 0 && last.P3 < s.TPDUs[len(s.TPDUs)-2].Status.SW2()
+	}
+	return len(s.Response) == s.Le && s.Le < 256
+}
+
 // cutByLe reports a response of which the terminal asked for only a part.
 func (s *Step) cutByLe() bool {
-	last := &s.TPDUs[len(s.TPDUs)-1]
-	asked := len(s.Response) == s.Le && s.Le < 256
-	if len(s.TPDUs) > 1 && last.Instruction != s.Instruction {
-		asked = last.P3 != 0 && last.P3 < s.TPDUs[len(s.TPDUs)-2].Status.SW2()
-	}
-	if !asked {
+	if !s.AskedForPart() {
 		return false
 	}
 	_, _, err := tlv.Read(s.Response)

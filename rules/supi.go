@@ -1,0 +1,141 @@
+package rules
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/tracecheck/tracecheck/internal/aka"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/content"
+	"github.com/tracecheck/tracecheck/internal/spec"
+	"github.com/tracecheck/tracecheck/internal/tlv"
+)
+
+// What the USIM's files say that a SUCI must hold. Findings quote no identity.
+
+const (
+	routingIndicatorPath spec.Path = "USIM/5FC0/4F0A"
+	calculationInfoPath  spec.Path = "USIM/5FC0/4F07"
+	// ownCalculationInfoPath is where eSIM profiles keep the keys for the USIM's own calculation.
+	ownCalculationInfoPath spec.Path = "USIM/5FD0/4F01"
+)
+
+// usimBytes returns the start of a transparent EF of the active USIM, or nil if it may have changed since.
+func (c *check) usimBytes(path spec.Path) ([]byte, card.Origin) {
+	file := c.usim().Find(path)
+	if file == nil || len(file.Content.Runs()) == 0 {
+		return nil, card.Origin{}
+	}
+	for _, run := range file.Content.Runs() {
+		if !c.Card.Fresh(run.Origin) {
+			return nil, card.Origin{}
+		}
+	}
+	return file.Content.Bytes(), file.Content.Runs()[0].Origin
+}
+
+// supi is the permanent identity as a file shows it.
+type supi struct {
+	kind  aka.SUPIType
+	user  string // the whole IMSI, or the user name of a NAI
+	realm string
+	file  string
+	card.Origin
+}
+
+// naiKinds are the tags of EF.SUPI_NAI (TS 31.102 clause 4.4.11.10).
+var naiKinds = map[tlv.Tag]aka.SUPIType{0x80: aka.SUPINetworkSpecific, 0x81: aka.SUPIGlobalLine, 0x82: aka.SUPIGlobalCable}
+
+// supi is unknown for a USIM that shows both kinds and does not say which one counts.
+func (c *check) supi() (identity supi, known bool) {
+	data, imsiOrigin := c.usimBytes(spec.IMSI)
+	imsi, hasIMSI := content.IMSI(data)
+	data, naiOrigin := c.usimBytes(spec.SUPINAI)
+	nai, _, err := tlv.Read(data)
+	kind, hasNAI := naiKinds[nai.Tag]
+	hasNAI = hasNAI && err == nil
+
+	switch nonIMSI, _ := c.usimService(card.NonIMSIService); {
+	case hasIMSI && (nonIMSI == card.No || nonIMSI == card.Unknown && !hasNAI):
+		return supi{kind: aka.SUPIIMSI, user: imsi, file: "EF.IMSI", Origin: imsiOrigin}, true
+	case hasNAI && (nonIMSI == card.Yes || nonIMSI == card.Unknown && !hasIMSI):
+		user, realm, _ := strings.Cut(string(nai.Value), "@")
+		return supi{kind, user, realm, "EF.SUPI_NAI", naiOrigin}, true
+	}
+	return supi{}, false
+}
+
+// hasNetwork compares what a SUCI never conceals.
+func (s supi) hasNetwork(suci aka.SUCI) bool {
+	if s.kind == aka.SUPIIMSI {
+		return suci.Type == s.kind && strings.HasPrefix(s.user, suci.MCC+suci.MNC)
+	}
+	return suci.Type == s.kind && (s.realm == "" || strings.EqualFold(s.realm, suci.Realm))
+}
+
+// hasUser compares the plaintext of a SUCI's scheme.
+func (s supi) hasUser(suci aka.SUCI, plaintext []byte) bool {
+	const shortNetwork, longNetwork = 5, 6 // digits of MCC and MNC
+	user, _ := suci.Username(plaintext)
+	switch {
+	case suci.NAI && suci.Scheme == aka.NullScheme && (user == "" || user == "anonymous"):
+		return true // EAP methods that protect the identity themselves leave it out
+	case s.kind != aka.SUPIIMSI:
+		return user == s.user
+	case suci.NAI:
+		return user == s.user[shortNetwork:] || user == s.user[longNetwork:]
+	}
+	return suci.MCC+suci.MNC+user == s.user
+}
+
+func (c *check) otherSubscriber(s supi) fault {
+	return fault{
+		Message:  "the SUCI stands for another subscriber than " + s.file,
+		Expected: "the identity in " + s.file, Observed: "another identity",
+		Evidence: []Evidence{seen(s.Origin, "the content of %s", s.file)}, Cause: "identity", File: c.usim(),
+	}
+}
+
+// misdirected describes a SUCI that would not reach the subscriber's home network, or returns nil.
+func (c *check) misdirected(suci aka.SUCI) *fault {
+	const indicatorSize = 2
+	if s, known := c.supi(); known && !s.hasNetwork(suci) {
+		f := c.otherSubscriber(s)
+		f.Observed = "another home network or kind of identity"
+		return &f
+	}
+	data, origin := c.usimBytes(routingIndicatorPath)
+	if len(data) < indicatorSize {
+		return nil
+	}
+	indicator, ok := aka.Digits(data[:indicatorSize])
+	if !ok || indicator == "" || indicator == suci.RoutingIndicator {
+		return nil
+	}
+	return &fault{
+		Message:  "the SUCI has another routing indicator than EF.Routing_Indicator",
+		Expected: fmt.Sprintf("%q", indicator), Observed: fmt.Sprintf("%q", suci.RoutingIndicator),
+		Evidence: []Evidence{seen(origin, "the content of EF.Routing_Indicator")}, Cause: "routing indicator", File: c.usim(),
+	}
+}
+
+// lacksHomeNetworkKey reports a calculation file whose list of keys is empty or left out
+// (TS 31.102 clause 4.4.11.8).
+func (c *check) lacksHomeNetworkKey() (origin card.Origin, lacks bool) {
+	const schemesTag, keysTag tlv.Tag = 0xA0, 0xA1
+	path := ownCalculationInfoPath
+	if file := c.usim().Find(path); file == nil || file.Exists.Is(false) {
+		path = calculationInfoPath
+	}
+	data, origin := c.usimBytes(path)
+	schemes, rest, err := tlv.Read(data)
+	if err != nil || schemes.Tag != schemesTag {
+		return origin, false
+	}
+	if len(rest) == 0 { // the keys may lie beyond what was read
+		description := c.Card.Description(c.usim().Find(path))
+		return origin, description != nil && description.Size == len(data)
+	}
+	keys, _, err := tlv.Read(rest)
+	return origin, rest[0] == 0xFF || err == nil && keys.Tag == keysTag && len(keys.Value) == 0
+}
