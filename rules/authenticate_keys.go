@@ -51,7 +51,7 @@ func (r *recomputation) fit(c *check) card.Agreement {
 	switch {
 	case r.Right > 0 || r.Genuine && r.outcome != 0:
 		return card.Agrees
-	case r.outcome != 0 || c.Status == swWrongMAC:
+	case r.outcome != 0 || r.Genuine && c.Status == swWrongMAC:
 		return card.Differs
 	}
 	return card.Untested

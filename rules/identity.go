@@ -138,10 +138,10 @@ func suciNeedsServices(c *check) {
 
 func offeredSUCIIsGiven(c *check) {
 	offered, evidence := c.suciOffered()
-	if offered != card.Yes || c.holds(c.Result == card.Done) || c.Result != card.Refused {
+	if _, err := c.suci(); offered == card.No || c.holds(err == nil) || c.Result != card.Refused {
 		return
 	}
-	if !c.plainIdentityRequest() || c.Status == swWrongLength || !c.usimReady() {
+	if offered != card.Yes || !c.plainIdentityRequest() || c.Status == swWrongLength || !c.usimReady() {
 		return
 	}
 	c.fail(fault{

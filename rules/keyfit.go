@@ -1,9 +1,11 @@
 package rules
 
 import (
-	"cmp"
 	"fmt"
+	"maps"
+	"slices"
 
+	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/card"
 )
 
@@ -22,6 +24,17 @@ const (
 type keyName int
 
 const subscriberKey keyName = -1
+
+func (k keyName) String() string {
+	if k == subscriberKey {
+		return "the subscriber key"
+	}
+	return fmt.Sprint("home network key ", int(k))
+}
+
+func (k keyName) serves(r *rule) bool {
+	return (k == subscriberKey) == (r.On == commands(decode.Authenticate))
+}
 
 type keyUse struct {
 	owner
@@ -42,8 +55,6 @@ type waitingVerdicts struct {
 	faults []fault
 }
 
-type keyFit struct{ records map[keyUse]*keyRecord }
-
 // keyed gives the verdicts of the current rule that rest on one key.
 type keyed struct {
 	*check
@@ -63,14 +74,14 @@ func (c *check) withKey(key keyName, fit card.Agreement) keyed {
 	return k
 }
 
-func (f *keyFit) record(use keyUse) *keyRecord {
-	if f.records[use] == nil {
-		if f.records == nil || len(f.records) == maxKeyUses {
-			f.records = map[keyUse]*keyRecord{}
+func (s *securityState) record(use keyUse) *keyRecord {
+	if s.keys[use] == nil {
+		if s.keys == nil || len(s.keys) == maxKeyUses {
+			s.keys = map[keyUse]*keyRecord{}
 		}
-		f.records[use] = &keyRecord{waiting: map[*ruleState]*waitingVerdicts{}}
+		s.keys[use] = &keyRecord{waiting: map[*ruleState]*waitingVerdicts{}}
 	}
-	return f.records[use]
+	return s.keys[use]
 }
 
 // trusted lapses when the card may have switched to another subscription.
@@ -120,39 +131,41 @@ func (k keyed) release() {
 }
 
 func (k keyed) failWithProof(f fault) {
-	if f.SelfEvident = f.Frame == k.record.proof.Frame && len(f.Evidence) == 0; f.Frame != k.record.proof.Frame {
+	if f.Frame != k.record.proof.Frame {
 		f.Evidence = append(f.Evidence, seen(k.record.proof, "this exchange fits the given key"))
 	}
+	f.SelfEvident = len(f.Evidence) == 0
 	k.fail(f)
 }
 
-// noteForeignKeys says which keys fitted nothing. The rules that needed them are then not observable.
-func (r *run) noteForeignKeys() {
-	var fitted, missed [1 + 256]bool // by keyName, from subscriberKey on
-	for use, record := range r.security.records {
-		at := use.key - subscriberKey
-		fitted[at], missed[at] = fitted[at] || record.proven, missed[at] || record.misfit && !record.proven
-	}
-	for at := range missed {
-		key, clauses := "the subscriber key", []string{"7.3.1", "7.3.2.1"}
-		if at > 0 {
-			key, clauses = fmt.Sprint("home network key ", keyName(at)+subscriberKey), []string{"7.3.3"}
-		}
+// settleKeys ends a run. A key that nothing contradicted earns its waiting passes, though no fault. One
+// that fitted nothing gets a note, and the rules that needed it are not observable.
+func (r *run) settleKeys() {
+	fitted, missed := map[keyName]bool{}, map[keyName]bool{}
+	for use, record := range r.security.keys {
 		switch {
-		case missed[at] && fitted[at]:
-			r.addNote(key + " fits only some of the applications or cards in this trace; the others were judged without it")
-		case missed[at]:
-			r.addNote(foreignKeys + ": " + key + " fits no exchange, so nothing was judged by it")
-			r.blindKeyedRules(clauses)
+		case record.proven:
+			fitted[use.key] = true
+		case record.misfit:
+			missed[use.key] = true
 		}
 	}
-}
-
-func (r *run) blindKeyedRules(clauses []string) {
-	for i := range r.states {
-		for _, clause := range clauses {
-			if state := &r.states[i]; state.Needs&needsKeys != 0 && state.ID.clause() == clause {
-				state.blind = cmp.Or(state.blind, foreignKeys)
+	for use, record := range r.security.keys {
+		for state, queue := range record.waiting {
+			if !record.misfit && !missed[use.key] {
+				state.checks += queue.passes
+			}
+		}
+	}
+	for _, key := range slices.Sorted(maps.Keys(missed)) {
+		if fitted[key] {
+			r.addNote(fmt.Sprintf("%s fits only some of the applications or cards in this trace; the others were judged without it", key))
+			continue
+		}
+		r.addNote(fmt.Sprintf("%s: %s fits no exchange, so nothing was judged by it", foreignKeys, key))
+		for i := range r.states {
+			if state := &r.states[i]; state.Needs&needsKeys != 0 && key.serves(state.rule) {
+				state.blind = foreignKeys
 			}
 		}
 	}

@@ -162,7 +162,7 @@ func (r *run) addNote(text string) {
 
 func (r *run) result() Result {
 	r.flushMemos()
-	r.noteForeignKeys()
+	r.settleKeys()
 	if r.card.FilesLeftOut {
 		r.addNote(fmt.Sprintf("the trace names more than %d files or %d applications; the rest were followed only while selected",
 			card.MaxFiles, card.MaxApplications/2))

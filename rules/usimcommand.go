@@ -24,8 +24,8 @@ const (
 // securityState is what these rules remember of a trace.
 type securityState struct {
 	challenges, sequenceNumbers, ephemeralKeys recentValues
-	keyFit
-	recomputed recomputation
+	keys                                       map[keyUse]*keyRecord
+	recomputed                                 recomputation
 }
 
 // usim is the USIM that is active on the exchange's channel, or nil.
