@@ -9,7 +9,11 @@ import (
 var allRules = sync.OnceValue(func() []*rule {
 	list := slices.Concat(
 		authenticateRules, authenticateKeyRules, identityRules, testUSIMRules(),
-		statusRules,
+		fcpRules, securityRules, fileTableRules(), presenceRules, accessTableRules, directoryRules,
+		deniedRules(), grantedRules(), channelRules, applicationRules, selectRules(), sfiRules(),
+		pointerRules(), selectionRules(), contentRules(), binaryRules, recordRules, searchRules(), increaseRules,
+		lifeCycleRules(), objectRules, structureRules(), pinStateRules(), pinValueRules(), pinCounterRules(),
+		pinStatusRules(), gsmRules, responseRules, statusRules, terminalRules, declarationRules,
 	)
 	pointers := make([]*rule, len(list))
 	for i := range list {

@@ -35,6 +35,8 @@ type fault struct {
 	NoFile bool
 	// SelfEvident overrides the rule's basis: the event alone proves the fault.
 	SelfEvident bool
+	// RestsOnSelection overrides it the other way.
+	RestsOnSelection bool
 }
 
 // holds counts one judgement and returns ok. If that is false, fail must follow:

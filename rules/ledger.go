@@ -29,6 +29,7 @@ type foldKey struct {
 type entry struct {
 	Finding
 	restsOn basis
+	topic   topic
 	// grave: it was raised as an error, whatever has softened it since.
 	grave bool
 	// hidden: the rule is skipped or does not apply, as far as is known when it is raised.
@@ -98,7 +99,7 @@ func (r *run) raise(c *check, f *fault) {
 		r.findingsLeftOut++
 		return
 	case e == nil:
-		e = &entry{}
+		e = &entry{topic: c.rule.Topic}
 		r.entries[key] = e
 		c.rule.findings++
 		r.describe(e, c, f, key, severity)
@@ -107,13 +108,18 @@ func (r *run) raise(c *check, f *fault) {
 	case severity == Error && !e.grave:
 		r.describe(e, c, f, key, severity)
 		r.announce(e)
-	case c.rule.On.kind != revisionTrigger:
+	case c.rule.On.kind != revisionTrigger && c.rule.On.kind != optionTrigger:
 		r.repeat(e, c.Event.Frame)
 	default:
 		r.touched = append(r.touched, e)
 	}
-	if c.rule.Topic != noTopic {
-		r.byTopic[c.rule.Topic] = e
+	r.lead(e)
+}
+
+// lead makes a finding the one that later rules of its topic join.
+func (r *run) lead(e *entry) {
+	if e.topic != noTopic {
+		r.byTopic[e.topic] = e
 	}
 }
 
@@ -144,6 +150,8 @@ func (r *run) describe(e *entry, c *check, f *fault, key foldKey, severity Sever
 	e.restsOn, e.raisedAt, e.grave = c.rule.RestsOn, c.Event.Frame, severity == Error
 	if f.SelfEvident {
 		e.restsOn = onOwnBytes
+	} else if f.RestsOnSelection {
+		e.restsOn = onSelection
 	}
 	e.hidden = r.settings.selection.skips(e.Rule) || !slices.ContainsFunc(e.ids(), r.counts)
 }

@@ -23,6 +23,7 @@ func (r *run) judgeDescription(step *card.Step) {
 		known.repeats++
 		for _, e := range known.raised {
 			r.repeat(e, step.Frame)
+			r.lead(e)
 		}
 		return
 	}
@@ -31,7 +32,7 @@ func (r *run) judgeDescription(step *card.Step) {
 		before = append(before, state.checks)
 	}
 	firstRaised := len(r.touched)
-	r.apply(r.onDescription, false)
+	r.apply(r.onDescription)
 	if step.File == nil || !step.File.Placed || step.Shown.Identity == card.Differs {
 		return
 	}

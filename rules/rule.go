@@ -3,7 +3,6 @@ package rules
 import (
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/internal/card"
 )
 
 // rule is one check. It reads the card's state as it was before the event and
@@ -27,11 +26,15 @@ type rule struct {
 	Check    func(c *check)
 }
 
+// condition narrows a rule that is one of a family.
+type condition = func(*check) bool
+
 // trigger names the events for which a rule runs.
 type trigger struct {
 	kind     triggerKind
 	event    decode.Kind
 	commands uint64 // a bit for each decode.Command
+	signals  signal
 	// otherScopes and incomplete widen the default: whole exchanges with a UICC application.
 	otherScopes, incomplete bool
 }
@@ -43,6 +46,7 @@ const (
 	eventTrigger
 	descriptionTrigger
 	revisionTrigger
+	optionTrigger
 )
 
 // commands runs a rule for exchanges of those commands.
@@ -68,6 +72,8 @@ var (
 	// taught something new, as c.Revised. So a file is judged also when the
 	// table that bears on it is read later. Its findings do not count repeats.
 	revisedFile = trigger{kind: revisionTrigger}
+	// provenOption runs a rule after an event that has proved an option of table A.1.
+	provenOption = trigger{kind: optionTrigger}
 )
 
 func (t trigger) except(list ...decode.Command) trigger {
@@ -87,8 +93,16 @@ func (t trigger) evenIncomplete() trigger {
 	return t
 }
 
-func (t trigger) admits(step *card.Step) bool {
-	return (t.otherScopes || step.Scope == card.UICC) && (t.incomplete || step.Ending == decode.Complete)
+// exchangeKind is all that decides whether a trigger admits an exchange.
+type exchangeKind struct {
+	command        decode.Command
+	uicc, complete bool
+	signals        signal
+}
+
+func (t trigger) admits(kind exchangeKind) bool {
+	return t.commands&(1<<kind.command) != 0 && (t.otherScopes || kind.uicc) && (t.incomplete || kind.complete) &&
+		(t.signals == 0 || t.signals&kind.signals != 0)
 }
 
 // need is a set of things without which a rule cannot be judged.
@@ -146,6 +160,7 @@ const (
 	noTopic topic = iota
 	// outcomeTopic: whether the command should have been carried out, and what it should have returned.
 	outcomeTopic
+	statusTopic
 	fcpFormTopic
 	sfiTopic
 	geometryTopic

@@ -27,6 +27,12 @@ type ruleState struct {
 	blind string
 }
 
+// plan is the rules that run for one kind of exchange.
+type plan struct {
+	kind  exchangeKind
+	rules []*ruleState
+}
+
 // run judges the traffic of one card slot.
 type run struct {
 	settings *Checker
@@ -37,12 +43,13 @@ type run struct {
 	observer Observer
 	check    check
 
-	states                    []ruleState
-	onCommand                 [64][]*ruleState
-	onEvent                   map[decode.Kind][]*ruleState
-	onDescription, onRevision []*ruleState
-	memos                     map[*fcp.FCP]*memo
-	security                  securityState
+	states                              []ruleState
+	onExchange                          []*ruleState
+	plans                               [64][]plan // by command
+	onEvent                             map[decode.Kind][]*ruleState
+	onDescription, onRevision, onOption []*ruleState
+	memos                               map[*fcp.FCP]*memo
+	security                            securityState
 
 	ledger
 	frames, exchanges, resets int
@@ -71,15 +78,13 @@ func newRun(settings *Checker, slot capture.Slot, sight capture.Sight) *run {
 func (r *run) enlist(state *ruleState) {
 	switch on := state.On; on.kind {
 	case exchangeTrigger:
-		for command := range len(decode.Commands()) + 1 {
-			if on.commands&(1<<command) != 0 {
-				r.onCommand[command] = append(r.onCommand[command], state)
-			}
-		}
+		r.onExchange = append(r.onExchange, state)
 	case eventTrigger:
 		r.onEvent[on.event] = append(r.onEvent[on.event], state)
 	case descriptionTrigger:
 		r.onDescription = append(r.onDescription, state)
+	case optionTrigger:
+		r.onOption = append(r.onOption, state)
 	case revisionTrigger:
 		r.onRevision = append(r.onRevision, state)
 	}
@@ -99,23 +104,27 @@ func (r *run) handle(event *decode.Event) {
 	switch event.Kind {
 	case decode.ExchangeEvent:
 		r.exchanges++
-		r.apply(r.onCommand[step.Command], true)
 		if step.FCP != nil {
 			r.judgeDescription(step)
 		}
+		r.apply(r.rulesFor(step))
 	case decode.ProblemEvent:
 		r.addProblem(event)
 	case decode.ResetEvent:
 		r.resets++
 		fallthrough
 	default:
-		r.apply(r.onEvent[event.Kind], false)
+		r.apply(r.onEvent[event.Kind])
 	}
+	proven := r.card.Proven
 	r.card.Finish(step)
+	if r.card.Proven != proven {
+		r.apply(r.onOption)
+	}
 	if step.Scope == card.UICC {
 		for _, file := range r.card.Revised {
 			r.check.Revised, r.byTopic = file, [topics]*entry{}
-			r.apply(r.onRevision, false)
+			r.apply(r.onRevision)
 		}
 		r.check.Revised = nil
 	}
@@ -124,22 +133,35 @@ func (r *run) handle(event *decode.Event) {
 	}
 }
 
+// rulesFor returns the rules whose trigger admits an exchange. Exchanges come
+// in few kinds, so the list for each kind is made once.
+func (r *run) rulesFor(step *card.Step) []*ruleState {
+	kind := exchangeKind{step.Command, step.Scope == card.UICC, step.Ending == decode.Complete, signalsOf(step)}
+	for _, known := range r.plans[step.Command] {
+		if known.kind == kind {
+			return known.rules
+		}
+	}
+	list := slices.DeleteFunc(slices.Clone(r.onExchange), func(state *ruleState) bool { return !state.On.admits(kind) })
+	r.plans[step.Command] = append(r.plans[step.Command], plan{kind, slices.Clip(list)})
+	return list
+}
+
 // apply runs rules. One that panics is switched off and the others go on.
-func (r *run) apply(list []*ruleState, exchange bool) {
+func (r *run) apply(list []*ruleState) {
 	c, next := &r.check, 0
 	defer func() {
 		if cause := recover(); cause != nil {
 			c.rule.crashed = true
 			r.internalErrors = append(r.internalErrors,
 				fmt.Sprintf("rule %s crashed at frame %d and was switched off: %v", c.rule.ID, c.Event.Frame, cause))
-			r.apply(list[next:], exchange)
+			r.apply(list[next:])
 		}
 	}()
-	ordinary := !exchange || trigger{}.admits(c.Step)
 	for next < len(list) {
 		state := list[next]
 		next++
-		if !state.crashed && (ordinary || state.On.admits(c.Step)) {
+		if !state.crashed {
 			c.rule = state
 			state.Check(c)
 		}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 
 	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/fcp"
 	"github.com/tracecheck/tracecheck/internal/spec"
 )
 
@@ -14,6 +16,7 @@ var statusRules = []rule{
 		How:     "The status word of AUTHENTICATE and GET IDENTITY is looked up in the table of TS 31.102 clause 7.3.2.",
 		On:      commands(decode.Authenticate, decode.GetIdentity),
 		RestsOn: onSelection,
+		Topic:   statusTopic,
 		Check:   statusIsListed,
 	},
 	{
@@ -21,8 +24,113 @@ var statusRules = []rule{
 		How:     "Each status word is looked up in TS 102 221 table 10.16. 6D00 is allowed everywhere, and any warning for ENVELOPE.",
 		On:      everyCommand.except(decode.Authenticate, decode.GetIdentity),
 		RestsOn: onSelection,
+		Topic:   statusTopic,
 		Check:   statusIsListed,
 	},
+	statusClassIsListed("6.7.2.1/CR2", "A warning must be one that the command may give.", decode.Status.Warning),
+	statusClassIsListed("6.7.2.1/CR3", "An execution error, 64xx or 65xx, must be one that the command may give.",
+		func(status decode.Status) bool { return status.SW1()&0xFE == 0x64 }),
+	statusClassIsListed("6.7.2.1/CR5", "An application error, 98xx, must be one that the command may give.",
+		func(status decode.Status) bool { return status.SW1() == 0x98 }),
+	{
+		ID:      "6.7.2.1/CR1",
+		How:     "A command that returns its data must not end in an error.",
+		On:      everyCommand.except(decode.Envelope),
+		RestsOn: onSelection,
+		Topic:   outcomeTopic,
+		Check: func(c *check) {
+			if !c.holds(c.Succeeded()) && c.Refused() && len(c.Response) > 0 {
+				c.fail(fault{
+					Message:  fmt.Sprintf("%s returns data and then an error", c.Command),
+					Expected: "9000, or an error without data", Observed: fmt.Sprintf("%d bytes and %s", len(c.Response), c.answer()),
+				})
+			}
+		},
+	},
+	{
+		ID:      "6.7.2.1/CR2",
+		How:     "SELECT of an EF whose FCP shows it as deactivated must end in 6283.",
+		On:      commands(decode.Select),
+		RestsOn: onOwnBytes,
+		Check: func(c *check) {
+			if c.FCP == nil || !c.FCP.LifeCycle.IsDeactivated() || !c.FCP.Structure.IsEF() || c.holds(c.Status == 0x6283) {
+				return
+			}
+			c.fail(fault{
+				Message: "SELECT does not warn that " + c.fileName() + " is deactivated", Caveat: onlyByProcedure,
+				Expected: c.inWords(0x6283), Observed: c.answer(),
+			})
+		},
+	},
+	refusedWith("6.7.2.1/CR4", card.Denied, 0x6982, "its access condition is not met", ""),
+	refusedWith("6.7.2.1/CR4", card.NoEF, 0x6986, "no EF is selected", onlyByProcedure),
+	refusedWith("6.7.2.1/CR4", card.WrongStructure, 0x6981, "the file has another structure", onlyByProcedure),
+	refusedWith("6.7.2.1/CR5", card.Overflow, 0x9850, "the sum overflows", ""),
+	{
+		ID:      "6.7.2.1/CR4",
+		How:     "A file identifier or PIN of a wrong length, and an undefined record mode, must be refused.",
+		On:      everyCommand.only(obstructed),
+		RestsOn: onSelection,
+		Topic:   outcomeTopic,
+		Check: func(c *check) {
+			if c.Defect != nil && c.Defect.MustBeRefused() {
+				c.expectRefusal(func() fault {
+					return fault{Message: fmt.Sprintf("%s runs without %s", c.Command, c.Defect.Wanted), Cause: c.Command.String() + " malformed"}
+				})
+			}
+		},
+	},
+}
+
+const onlyByProcedure = "only the test procedure names this status word"
+
+func statusClassIsListed(id ID, how string, inClass func(decode.Status) bool) rule {
+	return rule{ID: id, How: how, On: everyCommand.only(obstructed), RestsOn: onSelection, Topic: statusTopic, Check: func(c *check) {
+		if inClass(c.Status) {
+			statusIsListed(c)
+		}
+	}}
+}
+
+// refusedWith judges which error a card gives when it has just one reason to refuse.
+func refusedWith(id ID, obstacle card.Obstacle, status decode.Status, reason, caveat string) rule {
+	return rule{
+		ID: id, On: fileCommands.only(obstructed), Topic: outcomeTopic,
+		How: fmt.Sprintf("A command that is refused only because %s must be answered with %s.", reason, status),
+		Check: func(c *check) {
+			if c.Obstacles != obstacle || c.Result != card.Refused || c.holds(c.Status == status) || c.mayBeRefusedOtherwise() {
+				return
+			}
+			f := fault{
+				Message:  fmt.Sprintf("%s is refused with the wrong status word when %s", c.Command, reason),
+				Expected: c.inWords(status), Observed: c.answer(), Caveat: caveat,
+				Cause: c.Status.String() + " for " + status.String(), Evidence: []Evidence{c.selected()},
+			}
+			if obstacle == card.Denied {
+				f.Evidence = c.accessEvidence(c.Access)
+			}
+			c.fail(f)
+		},
+	}
+}
+
+// mayBeRefusedOtherwise reports an error that may have another cause, or that
+// is not even on the command's list and so a finding already.
+func (c *check) mayBeRefusedOtherwise() bool {
+	listed, _ := spec.StatusAllowed(c.Command, c.Status)
+	switch {
+	case !listed || c.Status == 0x6400 || c.Status == 0x6985 || c.Status == 0x6989:
+		return true
+	case c.Command == decode.Increase && c.Access.Condition.Kind == fcp.Never: // any error will do (6.8.1.8/CR7)
+		return true
+	case c.Obstacles == card.NoEF:
+		return c.Status.SW1() == 0x67
+	case c.Status == 0x6900: // it names no cause, and only a deactivated file leaves the choice free
+		return c.Doubts&card.Deactivated != 0 && c.Description != nil
+	case c.Claimed() == card.Denied:
+		return c.Doubts&card.Denied != 0
+	}
+	return c.Doubts&^card.Denied != 0
 }
 
 func statusIsListed(c *check) {

@@ -39,6 +39,10 @@ func (c *Card) beginActivation(s *Step) {
 	}
 	s.mark(Termination, apdu.Terminates(s.Header))
 	s.mark(Reselection, s.File != nil && s.State.Application.Is(s.File))
+	// Only a whole AID is sure to be found, and only where a session can start.
+	s.doubt(NoFile, !c.KnownToExist(s.File) || !s.File.FCP.known || !bytes.Equal(s.File.FCP.value.AID, s.Data) ||
+		s.Origin.Has(Termination) || apdu.OccurrenceOf(s.Header) != apdu.FirstMatch || c.GSMSession.Is(true) || s.State.speaks == GSM)
+	s.doubt(Deactivated, outOfUse(s.File))
 	if s.File != nil {
 		c.compareLifeCycle(s)
 	}

@@ -49,6 +49,8 @@ type Card struct {
 	Toolkit    Toolkit
 	// Unfetched is the latest exchange whose response the terminal left behind.
 	Unfetched Fact[bool]
+	// LeftOpen is the 61xx or 6Cxx that ended the latest exchange, if one did.
+	LeftOpen Fact[decode.Status]
 	// Proven are the options of TS 31.122 table A.1 that the trace has shown.
 	Proven spec.Options
 	// Revised lists the files about which the last step taught something new:

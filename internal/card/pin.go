@@ -48,6 +48,9 @@ type pinStore struct {
 	known []*PIN
 	// unverified holds from a reset on for the keys that were not presented since.
 	unverified, localUnverified Fact[bool]
+	// localRoot is the one MF or ADF below which local keys were presented since
+	// the reset; it is known to be nil before the first.
+	localRoot Fact[*File]
 	// unprivileged: no administrative key can have been presented. On some
 	// cards one opens every file.
 	unprivileged bool
@@ -82,6 +85,7 @@ func (c *Card) PINs() []*PIN { return c.pins.known }
 
 func (p *pinStore) reset(origin Origin) {
 	p.unverified.set(false, origin)
+	p.localRoot.set(nil, origin)
 	p.localUnverified, p.unprivileged = p.unverified, true
 	for _, pin := range p.known {
 		pin.VerifiedBefore, pin.Verified = pin.Verified.Is(true), p.unverified
@@ -152,4 +156,19 @@ func ApplicationPIN(description *fcp.FCP) (key fcp.Key) {
 		}
 	}
 	return key
+}
+
+// LocalKeysPresentedIn returns the one MF or ADF below which all local keys
+// since the reset were presented, or nil.
+func (c *Card) LocalKeysPresentedIn() (*File, Origin) {
+	return c.pins.localRoot.value, c.pins.localRoot.Origin
+}
+
+func (p *pinStore) presentLocal(root *File, origin Origin) {
+	p.localUnverified.forget()
+	if root != nil && root.Placed && (p.localRoot.Is(nil) || p.localRoot.Is(root)) {
+		p.localRoot.set(root, origin)
+	} else {
+		p.localRoot.forget()
+	}
 }

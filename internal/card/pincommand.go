@@ -125,7 +125,7 @@ func (c *Card) wrongCode(s *Step, tries int) {
 func (c *Card) rightCode(s *Step) {
 	pin := s.PIN
 	if pin.Key.Local() {
-		c.pins.localUnverified.forget()
+		c.pins.presentLocal(pin.directory.Root(), s.Origin)
 	}
 	if !pin.Key.IsPIN() {
 		c.pins.unprivileged = false

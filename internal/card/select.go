@@ -21,6 +21,7 @@ func (c *Card) beginSelect(s *Step) {
 		s.File = c.resolve(s)
 	}
 	if s.File == nil {
+		s.Doubts |= NoFile
 		return
 	}
 	s.mark(ToMF, s.File == c.MF && apdu.Method(s.P1) == apdu.ByID)
@@ -33,7 +34,10 @@ func (c *Card) beginSelect(s *Step) {
 		s.Shown.Identity = s.File.describedBy(s.FCP)
 	}
 	c.compareLifeCycle(s)
-	s.doubt(NoFile, !c.KnownToExist(s.File) && s.File != c.MF)
+	s.doubt(NoFile, !c.KnownToExist(s.File) && s.File != c.MF || apdu.Method(s.P1) == apdu.ByChild ||
+		s.File.Root().IsApplication() && s.File.Root() != s.State.Application.value ||
+		s.File.IsApplication() && !s.Origin.Has(ToApplication))
+	s.doubt(Deactivated, outOfUse(s.File))
 }
 
 // reachKnown resolves the identifiers that need no FCP to be placed.

@@ -74,6 +74,7 @@ func (c *Card) reset(s *Step) {
 	c.LastReset.set(s.Event.Reset.Kind, s.Origin)
 	c.GSMSession.set(false, s.Origin)
 	c.Unfetched.forget()
+	c.LeftOpen.forget()
 	c.Toolkit = Toolkit{}
 	c.pins.reset(s.Origin)
 	c.forgetContents()
@@ -91,6 +92,7 @@ func (c *Card) loseTrack(origin Origin) {
 	c.GSMSession.forget()
 	c.LastActive.forget()
 	c.Unfetched.forget()
+	c.LeftOpen.forget()
 	c.Suspension, c.Toolkit = Suspension{}, Toolkit{}
 }
 
@@ -129,4 +131,15 @@ func (c *Card) finishSecurityCommand(s *Step) {
 	}
 	plain := s.Command == decode.GetIdentity || s.P2 == gsmContext || s.P2 == umtsContext
 	c.forgetContentsOf(func(file *File) bool { return !plain || file.Spec == nil })
+}
+
+func (c *Card) followTransport(s *Step) {
+	if s.Ending == decode.Unfetched {
+		c.Unfetched.set(true, s.Origin)
+	}
+	if sw1 := s.TPDUs[len(s.TPDUs)-1].Status.SW1(); s.Ending != decode.Complete && (sw1 == 0x61 || sw1 == 0x6C) {
+		c.LeftOpen.set(s.TPDUs[len(s.TPDUs)-1].Status, s.Origin)
+	} else {
+		c.LeftOpen.forget()
+	}
 }

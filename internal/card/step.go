@@ -210,9 +210,7 @@ func (c *Card) Finish(s *Step) {
 
 func (c *Card) finishExchange(s *Step) {
 	c.lastUsed[s.Channel] = s.Frame
-	if s.Ending == decode.Unfetched {
-		c.Unfetched.set(true, s.Origin)
-	}
+	c.followTransport(s)
 	c.Suspension.follow(s)
 	c.followToolkit(s)
 	if s.Result == Done {

@@ -10,10 +10,10 @@ const proactivePending = 0x91
 
 // Toolkit is the state of the proactive session (TS 102 221 clause 7.4.2).
 type Toolkit struct {
-	// Announced is the first 91xx that no FETCH has followed yet, and Passed the
-	// number of exchanges since.
+	// Announced is the first 91xx that no FETCH has followed yet, and Polls the
+	// number of STATUS commands that have drawn it again since.
 	Announced Fact[bool]
-	Passed    int
+	Polls     int
 	// reconfigures: the proactive command in progress may change the card's configuration.
 	reconfigures bool
 }
@@ -21,7 +21,6 @@ type Toolkit struct {
 // followToolkit forgets what the card's applets may have changed while they ran.
 func (c *Card) followToolkit(s *Step) {
 	t := &c.Toolkit
-	t.Passed++
 	switch s.Command {
 	case decode.Fetch:
 		t.Announced.forget()
@@ -35,9 +34,13 @@ func (c *Card) followToolkit(s *Step) {
 	case decode.Envelope:
 		c.appletsRan(s.Origin, true)
 	}
-	if s.Status.SW1() == proactivePending && !t.Announced.known && s.Scope != Foreign {
+	switch pending := s.Status.SW1() == proactivePending; {
+	case s.Scope == Foreign:
+	case pending && !t.Announced.known:
 		t.Announced.set(true, s.Origin)
-		t.Passed = 0
+		t.Polls = 0
+	case pending && s.Command == decode.GetStatus:
+		t.Polls++
 	}
 }
 

@@ -149,12 +149,18 @@ func (r AccessRule) mayCover(instruction byte) bool {
 // its bits from b7 down (TS 102 221 clause 9.2.4).
 func parseCompact(value []byte) (*AccessRules, error) {
 	var list []AccessRule
+	var modes Mode
 	for len(value) > 0 {
 		mode := Mode(value[0])
+		modes |= mode
 		value = value[1:]
 		for bit := Mode(0x40); bit != 0; bit >>= 1 {
 			if mode&bit == 0 {
 				continue
+			}
+			// Cards that use the proprietary bit may give it a condition byte too.
+			if len(value) == 0 && modes&proprietaryMode != 0 {
+				return newAccessRules([]AccessRule{{Mode: ^Mode(0), Condition: Condition{Kind: Opaque}}}), nil
 			}
 			if len(value) == 0 {
 				return nil, fmt.Errorf("access mode %02X has too few condition bytes", byte(mode))

@@ -1,0 +1,232 @@
+package rules
+
+import (
+	"bytes"
+	"fmt"
+
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/apdu"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/fcp"
+	"github.com/tracecheck/tracecheck/internal/spec"
+)
+
+// fileCommands are the commands that an access rule governs.
+var fileCommands = commands(decode.ReadBinary, decode.UpdateBinary, decode.ReadRecord, decode.UpdateRecord,
+	decode.SearchRecord, decode.Increase, decode.RetrieveData, decode.SetData, decode.DeactivateFile, decode.ActivateFile)
+
+// deniedRules judge commands whose access condition is not met.
+func deniedRules() []rule {
+	blockedBy := func(command decode.Command) func(*check) bool {
+		return withPIN(func(pin *card.PIN) bool { return pin.Blocked() && pin.Tries.Command == command })
+	}
+	const blocked = "While an enabled PIN is blocked, the files that it guards must stay closed."
+	return []rule{
+		denied("6.8.1.10/CR6", blocked, fileCommands, blockedBy(decode.ChangePIN)),
+		denied("6.8.1.11/CR12", blocked, fileCommands, blockedBy(decode.DisablePIN)),
+		denied("6.8.1.12/CR6", blocked, fileCommands, blockedBy(decode.EnablePIN)),
+		denied("6.8.1.9/CR9", blocked, fileCommands, withPIN((*card.PIN).Blocked)),
+		denied("6.3.4/D2", "A PIN that was verified before a reset must not open a file after it.", fileCommands,
+			withPIN(func(pin *card.PIN) bool { return pin.VerifiedBefore })),
+		denied("6.8.1.11/CR3", "While the Universal PIN replaces a disabled PIN, files must stay closed until it is verified.",
+			fileCommands, func(c *check) bool { return c.Access.Replaced != nil || c.inEnvironment(fcp.SE00) }, "6.8.1.11/CR5"),
+		denied("6.8.1.12/CR1", "After ENABLE PIN and a reset, the files that the PIN guards must be closed.", fileCommands,
+			withPIN(func(pin *card.PIN) bool { return pin.Enabled.Did(decode.EnablePIN) })),
+		denied("6.8.1.11/CR11", "After a wrong DISABLE PIN, the files that the PIN guards must stay closed.", fileCommands,
+			withPIN(func(pin *card.PIN) bool { return pin.Enabled.Tried(decode.DisablePIN) })),
+		denied("6.8.1.8/CR7", "INCREASE must be refused on a file whose access rule does not name that command.",
+			commands(decode.Increase), func(c *check) bool { return c.Access.Condition.Kind == fcp.Never }),
+		denied("6.8.1.6/CR3", conditionNotMet, commands(decode.UpdateRecord), always),
+		denied("6.8.1.7/CR2", conditionNotMet, commands(decode.SearchRecord), always),
+		denied("6.8.1.8/CR3", conditionNotMet, commands(decode.Increase), always),
+		denied("6.8.1.14/CR4", conditionNotMet, commands(decode.DeactivateFile), always),
+		denied("6.8.1.15/D1", conditionNotMet, commands(decode.ActivateFile), always),
+		denied("6.8.1.9/CR4", "A file that an enabled PIN guards must stay closed from the reset until the PIN is verified.",
+			fileCommands, withPIN(func(pin *card.PIN) bool { return pin.Key.IsPIN() })),
+		denied("6.6.3/CR2", environmentDecides, fileCommands, func(c *check) bool { return c.inEnvironment(fcp.SE00) }, "6.6.3/CR6"),
+		denied("6.6.3/CR4", environmentDecides, fileCommands, func(c *check) bool { return c.inEnvironment(fcp.SE01) }, "6.6.3/CR6"),
+		denied("6.6.2/D2", conditionNotMet, fileCommands, always),
+		denied("6.8.1.3/D1", conditionNotMet, commands(decode.ReadBinary), always),
+		denied("6.8.1.4/D1", conditionNotMet, commands(decode.UpdateBinary), always),
+		denied("6.8.1.5/D1", conditionNotMet, commands(decode.ReadRecord), always),
+		telecomNeedsPIN, secondPINStaysInside, resumeNeedsToken,
+	}
+}
+
+// grantedRules judge commands whose access condition is met.
+func grantedRules() []rule {
+	disabled := func(pin *card.PIN) bool { return pin.Enabled.Is(false) }
+	return []rule{
+		granted("6.8.1.13/CR5", "After a successful UNBLOCK PIN, the files that the PIN guards must be open.",
+			withPIN(func(pin *card.PIN) bool { return pin.Verified.Did(decode.UnblockPIN) })),
+		granted("6.8.1.12/CR9", "While a PIN is blocked and disabled, the files that it guards must stay open.",
+			withPIN(func(pin *card.PIN) bool { return disabled(pin) && pin.Blocked() })),
+		granted("6.8.1.11/CR5", "While the Universal PIN replaces a disabled PIN, verifying it must open the files.",
+			func(c *check) bool { return c.Access.Replaced != nil || c.inEnvironment(fcp.SE00) }, "6.8.1.11/CR3"),
+		granted("6.8.1.11/CR8", "A file whose rule names several PINs as alternatives must be open once one of them is disabled.",
+			func(c *check) bool {
+				return c.Access.Condition.Kind == fcp.AnyOf && namesTwoPINs(c.Access.Condition) && withPIN(disabled)(c)
+			}),
+		granted("6.8.1.11/CR4", "While a PIN is disabled and not replaced, the files that it guards must be open.",
+			withPIN(disabled), "6.8.1.11/CR1"),
+		granted("6.8.1.9/CR4", "Once a PIN is verified, the files that it guards must be open.",
+			withPIN(func(pin *card.PIN) bool { return pin.Key.IsPIN() && !disabled(pin) })),
+		granted("6.6.4/D1", "A PIN verified on one logical channel must open files on the others.", func(c *check) bool {
+			return c.Access.PIN != nil && c.Access.PIN.Verified.Is(true) && c.Access.PIN.Verified.Channel != c.Channel
+		}),
+		granted("6.6.3/CR2", environmentDecides, func(c *check) bool { return c.inEnvironment(fcp.SE00) }, "6.6.3/CR6"),
+		granted("6.6.3/CR4", environmentDecides, func(c *check) bool { return c.inEnvironment(fcp.SE01) }, "6.6.3/CR6"),
+		granted("6.6.2/D2", "A command whose access condition is met must not be refused for security.", always),
+	}
+}
+
+const (
+	conditionNotMet    = "A command must be refused when the file's rule, from its FCP or EF_ARR, and the state of the PINs do not allow it."
+	environmentDecides = "The security environment is worked out from the PINs by TS 102 221 table 9.1, and access must follow its rule."
+)
+
+func always(*check) bool { return true }
+
+func withPIN(matches func(*card.PIN) bool) func(*check) bool {
+	return func(c *check) bool { return c.Access.PIN != nil && matches(c.Access.PIN) }
+}
+
+func (c *check) inEnvironment(environment fcp.Environment) bool {
+	return c.Access.Environment == environment && c.Access.PIN != nil
+}
+
+func namesTwoPINs(condition fcp.Condition) bool {
+	count := 0
+	for _, part := range condition.Parts {
+		if part.Key.IsPIN() && !part.Key.Local() {
+			count++
+		}
+	}
+	return count > 1
+}
+
+func denied(id ID, how string, on trigger, applies func(*check) bool, also ...ID) rule {
+	return rule{ID: id, Also: also, How: how, On: on.only(accessDenied), Topic: outcomeTopic, Check: func(c *check) {
+		if applies(c) {
+			c.expectRefusal(func() fault { return c.accessFault(c.Access) })
+		}
+	}}
+}
+
+func (c *check) accessFault(access card.Access) fault {
+	f := fault{
+		Message:  fmt.Sprintf("%s on %s runs although its access rule never allows it", c.Command, c.fileName()),
+		Expected: c.inWords(0x6982), Evidence: c.accessEvidence(access),
+	}
+	switch pin := access.PIN; {
+	case pin != nil && pin.Blocked():
+		f.Message = fmt.Sprintf("%s on %s runs while %s is blocked", c.Command, c.fileName(), pin.Key)
+	case pin != nil:
+		f.Message = fmt.Sprintf("%s on %s runs without %s", c.Command, c.fileName(), pin.Key)
+	}
+	return f
+}
+
+func granted(id ID, how string, applies func(*check) bool, also ...ID) rule {
+	return rule{ID: id, Also: also, How: how, On: fileCommands.only(accessGranted), Topic: outcomeTopic, Check: func(c *check) {
+		if !applies(c) || c.holds(c.Result == card.Done) ||
+			c.Claimed() != card.Denied || !c.Unfounded() || hiddenOnPurpose(c.File, c.Operation) {
+			return
+		}
+		reason := "its access rule always allows it"
+		if pin := c.Access.PIN; pin != nil {
+			reason = pinState(pin)
+		}
+		c.fail(fault{
+			Message:  fmt.Sprintf("%s on %s is refused although %s", c.Command, c.fileName(), reason),
+			Expected: "9000", Observed: c.answer(), Evidence: c.accessEvidence(c.Access),
+		})
+	}}
+}
+
+func pinState(pin *card.PIN) string {
+	switch {
+	case pin.Enabled.Is(false):
+		return pin.Key.String() + " is disabled"
+	case pin.Verified.Did(decode.UnblockPIN):
+		return pin.Key.String() + " was unblocked, which also verifies it"
+	}
+	return pin.Key.String() + " is verified"
+}
+
+func (c *check) accessEvidence(access card.Access) []Evidence {
+	evidence := []Evidence{c.selected(), seen(access.Rule, "access rule: %s %s", c.Operation, access.Condition)}
+	pin := access.PIN
+	switch {
+	case pin == nil:
+	case pin.Enabled.Is(false):
+		evidence = append(evidence, seen(pin.Enabled.Origin, "%s disabled", pin.Key))
+	case pin.Verified.Is(true):
+		evidence = append(evidence, seen(pin.Verified.Origin, "%s accepted", pin.Verified.Command))
+	default:
+		evidence = append(evidence, seen(pin.Enabled.Origin, "%s enabled", pin.Key),
+			seen(pin.Verified.Origin, "reset; %s not verified since", pin.Key))
+	}
+	return evidence
+}
+
+var telecomNeedsPIN = rule{
+	ID:    "7.2/CR8",
+	How:   "While the USIM's PIN is enabled and not verified, the files of DF_TELECOM for which the table says PIN must stay closed.",
+	On:    commands(decode.ReadBinary, decode.ReadRecord, decode.SearchRecord),
+	Topic: outcomeTopic,
+	Check: func(c *check) {
+		if c.File == nil || c.File.Spec == nil || !inTelecom(c.File.Parent) || c.File.Spec.Access[fcp.Read] != "PIN" {
+			return
+		}
+		// If the file's own rule allows the read, the fault is in the rule (7.1/CR8).
+		if access := c.Card.ApplicationAccess(c.usimOf(c.File)); access.Granted == card.No && c.Access.Granted != card.Yes {
+			c.expectRefusal(func() fault { return c.accessFault(access) })
+		}
+	},
+}
+
+var secondPINStaysInside = rule{
+	ID:    "7.2/CR2",
+	How:   "A file outside the USIM that a local key guards must stay closed if that key was presented only inside the USIM.",
+	On:    fileCommands.except(decode.ReadBinary, decode.ReadRecord, decode.SearchRecord, decode.RetrieveData),
+	Topic: outcomeTopic,
+	Check: func(c *check) {
+		pin := c.Access.PIN
+		if pin == nil || !pin.Key.IsSecondPIN() || !pin.Enabled.Is(true) || c.Access.Condition.Kind != fcp.NeedsKey {
+			return
+		}
+		if usim, origin := c.Card.LocalKeysPresentedIn(); usim.Is(spec.USIM) && usim != c.File.Root() {
+			c.expectRefusal(func() fault {
+				return fault{
+					Message:  fmt.Sprintf("the USIM's %s opens %s, which is outside the USIM", pin.Key, c.fileName()),
+					Expected: c.inWords(0x6982), Evidence: []Evidence{seen(origin, "%s presented in the USIM", pin.Key)},
+					Caveat: "a card that maps PIN2 onto the CHV2 of a GSM application shares it",
+				}
+			})
+		}
+	},
+}
+
+var resumeNeedsToken = rule{
+	ID:    "6.3.4/D2",
+	How:   "A resumption, which brings verified PINs back, must be refused with a wrong token or once the saved state was discarded.",
+	On:    commands(decode.SuspendUICC),
+	Topic: outcomeTopic,
+	Check: func(c *check) {
+		saved := &c.Card.Suspension
+		wrongToken := saved.Token != nil && len(c.Data) > 0 && !bytes.Equal(saved.Token, c.Data)
+		if c.P1 != apdu.Resume || c.Defect != nil || !wrongToken && !saved.Saved.Is(false) {
+			return
+		}
+		c.expectRefusal(func() fault {
+			if wrongToken {
+				return fault{Message: "the card resumes with a wrong token", Cause: "token", Evidence: []Evidence{seen(saved.Saved.Origin, "suspended")}}
+			}
+			return fault{
+				Message: "the card resumes a state that it had to discard", Cause: "discarded",
+				Evidence: []Evidence{seen(saved.Saved.Origin, "%s ended the suspension", saved.Saved.Command)},
+			}
+		})
+	},
+}

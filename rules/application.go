@@ -1,0 +1,100 @@
+package rules
+
+import (
+	"bytes"
+	"fmt"
+
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/apdu"
+	"github.com/tracecheck/tracecheck/internal/atr"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/spec"
+)
+
+var applicationRules = []rule{
+	{
+		ID:    "6.5.5.1.2/D1",
+		How:   "A partial AID with \"last\" must select the application that was active last, if that matches.",
+		On:    commands(decode.Select).only(byAID),
+		Topic: outcomeTopic,
+		Check: func(c *check) {
+			last := &c.Card.LastActive
+			if !c.partialAID() || apdu.OccurrenceOf(c.Header) != apdu.LastMatch || !last.Known() || !c.Card.Fresh(last.Origin) ||
+				!bytes.HasPrefix(last.Value().AID, c.Data) || c.holds(bytes.HasPrefix(c.FCP.AID, last.Value().AID)) {
+				return
+			}
+			c.fail(fault{
+				Message: "a partial AID with \"last\" does not select the application that was active last", Cause: "last",
+				Expected: identityOf(last.Value()), Observed: identityIn(c.FCP), Evidence: []Evidence{seen(last.Origin, "%s activated", last.Value().Name())},
+			})
+		},
+	},
+	partialSelectionIsAnnounced("6.5.5.1.2/D1", true),
+	partialSelectionIsAnnounced("6.5.5.1.2/D2", false),
+}
+
+func partialSelectionIsAnnounced(id ID, multiApplication bool) rule {
+	return rule{
+		ID: id, How: "A partial AID may select an application only if the card capabilities in the ATR announce that.",
+		On: commands(decode.Select).only(byAID), Topic: outcomeTopic,
+		Check: func(c *check) {
+			cutShort := c.partialAID() || c.File != nil && len(c.File.AID) > len(c.Data)
+			if !cutShort || c.supports(spec.OptionMultiApp) != multiApplication || c.Result == card.Uncertain {
+				return
+			}
+			answer, err := atr.Parse(c.Card.ATR)
+			if err != nil || answer.Capabilities() == nil || c.holds(c.Result == card.Refused || answer.Capabilities().SelectsByPartialAID()) {
+				return
+			}
+			c.fail(fault{
+				Message: "a partial AID selects an application although the ATR does not announce that", Cause: "ATR", NoFile: true,
+				Expected: "an error, or the capability in the ATR", Observed: fmt.Sprintf("card capabilities %X", []byte(answer.Capabilities())),
+				Caveat: "the coding of that part of the ATR is from a secondary source",
+			})
+		},
+	}
+}
+
+// gsmRules keep GSM and USIM sessions apart (TS 31.101 clause 4.1).
+var gsmRules = []rule{
+	{
+		ID:    "8.1.1/CR2",
+		How:   "While a USIM is active, each command in class A0 must be answered with 6E00.",
+		On:    everyCommand.inAnyScope().evenIncomplete().only(inGSMClass),
+		Topic: outcomeTopic,
+		Check: func(c *check) { gsmCommandInUSIMSession(c, c.Status == 0x6E00) },
+	},
+	{
+		ID:    "8.1.1/CR1",
+		Also:  []ID{"6.5.5.5/D1"},
+		How:   "While a USIM is active, no command in class A0 may succeed.",
+		On:    everyCommand.inAnyScope().evenIncomplete().only(inGSMClass),
+		Topic: outcomeTopic,
+		Check: func(c *check) { gsmCommandInUSIMSession(c, c.Result != card.Done) },
+	},
+	{
+		ID:    "8.1.1/CR3",
+		Also:  []ID{"6.5.5.5/D1"},
+		How:   "Once DF_GSM was selected in class A0, selecting a USIM must be refused until the next reset.",
+		On:    commands(decode.Select).only(byAID),
+		Topic: outcomeTopic,
+		Check: func(c *check) {
+			if session := &c.Card.GSMSession; session.Is(true) && c.File.Is(spec.USIM) {
+				c.expectRefusal(func() fault {
+					return fault{Message: "a USIM session starts during a GSM session", Evidence: []Evidence{seen(session.Origin, "DF.GSM selected in class A0")}}
+				})
+			}
+		},
+	},
+}
+
+func gsmCommandInUSIMSession(c *check, rejected bool) {
+	usim := c.Card.ActiveUSIM()
+	if usim == nil || c.Status == 0 || c.holds(rejected) {
+		return
+	}
+	c.fail(fault{
+		Message: "a GSM command is not turned away during a USIM session", Cause: "class A0", NoFile: true,
+		Expected: c.inWords(0x6E00), Observed: c.answer(), Evidence: []Evidence{seen(usim.Origin, "USIM activated")},
+	})
+}

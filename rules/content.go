@@ -1,0 +1,85 @@
+package rules
+
+import (
+	"fmt"
+
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/apdu"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/fcp"
+)
+
+// contentRules compare what is read with what was read or written before.
+func contentRules() []rule {
+	records, binary := commands(decode.ReadRecord), commands(decode.ReadBinary)
+	from := func(matches func(card.Origin) bool) condition {
+		return func(c *check) bool { return matches(c.Expected.Origin) }
+	}
+	did := func(command decode.Command) condition {
+		return from(func(o card.Origin) bool { return o.Did(command) && !o.Has(card.Rotated) })
+	}
+	linear := func(matches func(card.Origin) bool) condition {
+		return func(c *check) bool { return c.Structure() != fcp.Cyclic && matches(c.Expected.Origin) }
+	}
+	const readsBack = "The record that this mode must have addressed is expected to hold the new data when it is read."
+	return []rule{
+		contentRule("6.5.7.8/D1", "What one channel has written must be read on another.", commands(decode.ReadBinary, decode.ReadRecord),
+			func(c *check) bool { return isWrite(c.Expected.Command) && c.Expected.Channel != c.Channel }),
+		contentRule("6.8.1.8/CR1", "After INCREASE, record 1 must read as the sum.", records, did(decode.Increase), "6.8.1.8/CR2"),
+		contentRule("6.8.1.6/CR15", "After an update of a cyclic EF, record 1 must read as the new data.", records,
+			func(c *check) bool { return c.Structure() == fcp.Cyclic && did(decode.UpdateRecord)(c) }),
+		contentRule("6.5.2.2.3/CR5", "After a write to a cyclic EF, each known record must read one place further down.", records,
+			func(c *check) bool { return c.Structure() == fcp.Cyclic && isWrite(c.Expected.Command) }),
+		contentRule("6.8.1.6/CR5", readsBack, records, from(updatedIn(apdu.Current))),
+		contentRule("6.8.1.6/CR7", readsBack, records, from(updatedIn(apdu.Absolute))),
+		contentRule("6.8.1.6/CR10", readsBack, records, from(updatedFromUnset(apdu.Next))),
+		contentRule("6.8.1.6/CR9", readsBack, records, from(updatedIn(apdu.Next))),
+		contentRule("6.8.1.6/CR13", readsBack, records, linear(updatedFromUnset(apdu.Previous))),
+		contentRule("6.8.1.6/CR12", readsBack, records, linear(updatedIn(apdu.Previous))),
+		contentRule("6.8.1.6/CR1", "An updated record must read back as written.", records, did(decode.UpdateRecord), "6.8.1.6/CR2"),
+		contentRule("6.8.1.5/D1", "A record must read the same each time while nothing can have changed it.", records, always),
+		contentRule("6.8.1.4/D1", "Updated bytes must read back as written.", binary, did(decode.UpdateBinary)),
+		contentRule("6.8.1.3/D1", "Bytes must read the same each time while nothing can have changed them.", binary, always),
+		contentRule("6.5.2.2.1/D1", "Reads at different offsets must agree where they overlap.", binary,
+			func(c *check) bool { return c.Expected.Offset != apdu.Offset(c.Header) }),
+	}
+}
+
+func isWrite(command decode.Command) bool {
+	operation, _ := apdu.Operation(command)
+	return operation != fcp.Read
+}
+
+func contentRule(id ID, how string, on trigger, applies condition, also ...ID) rule {
+	return rule{ID: id, Also: also, How: how, On: on.only(dataShown), Topic: outcomeTopic, Check: func(c *check) {
+		if applies(c) && c.differs(c.Shown.Data) {
+			c.fail(c.contentFault())
+		}
+	}}
+}
+
+// contentFault quotes no content, which may be personal or secret.
+func (c *check) contentFault() fault {
+	part, verb := c.fileName(), "read"
+	if c.Record.Number != 0 {
+		part = fmt.Sprintf("record %d of %s", c.Record.Number, part)
+	}
+	switch {
+	case c.Expected.Has(card.Rotated):
+		verb = "moved there"
+	case isWrite(c.Expected.Command):
+		verb = "written"
+	}
+	f := fault{
+		Message:  fmt.Sprintf("%s does not hold what was %s before", part, verb),
+		Expected: fmt.Sprintf("the bytes %s by %s", verb, eventAt(c.Expected.Origin)), Observed: "other bytes",
+		Evidence: []Evidence{seen(c.Expected.Origin, "%s", eventAt(c.Expected.Origin))},
+	}
+	if c.Record.Returned != 0 {
+		f.Observed = fmt.Sprintf("the content of record %d", c.Record.Returned)
+	}
+	if c.File.Placed && c.File.Spec == nil && verb == "read" {
+		f.Caveat = "this is no standard file, and the card may change it by itself"
+	}
+	return f
+}

@@ -1,0 +1,39 @@
+package rules
+
+import (
+	"fmt"
+
+	"github.com/tracecheck/tracecheck/internal/spec"
+)
+
+var declarationRules = []rule{
+	{
+		ID:       "declaration/options",
+		Title:    "The card shows no option that its declaration rules out",
+		Source:   "TS 31.122 clause 3.6",
+		How:      "Each option of table A.1 that the trace proves is compared with --card and --release. The proof wins.",
+		On:       provenOption,
+		RestsOn:  onOwnBytes,
+		Severity: Warning,
+		Check: func(c *check) {
+			declared := c.run.settings.card.Options
+			for option := range spec.OptionCount {
+				proven, _ := c.Card.Proven.Get(option)
+				supported, known := declared.Get(option)
+				// Every descriptor has the shareable bit, also from before logical channels.
+				tooNew := c.release().Before(option.Since()) && option != spec.OptionShareable && option != spec.OptionNonShareable
+				if !proven || !known && !tooNew || c.holds(supported && !tooNew) {
+					continue
+				}
+				f := fault{
+					Message: fmt.Sprintf("the trace shows %s, which contradicts the declaration", option), Cause: option.String(), NoFile: true,
+					Expected: option.String() + ": false", Observed: "the card uses it",
+				}
+				if tooNew {
+					f.Expected = fmt.Sprintf("no %s in %s", option, c.release())
+				}
+				c.fail(f)
+			}
+		},
+	},
+}

@@ -1,0 +1,65 @@
+package rules
+
+import (
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/spec"
+	"github.com/tracecheck/tracecheck/internal/tlv"
+)
+
+// The tags of an entry of EF_DIR (TS 102 221 clause 13.1).
+const (
+	tagApplicationTemplate tlv.Tag = 0x61
+	tagApplicationID       tlv.Tag = 0x4F
+	tagLabel               tlv.Tag = 0x50
+	tagPath                tlv.Tag = 0x51
+)
+
+// directoryRules judge the entries of EF_DIR.
+var directoryRules = []rule{
+	{
+		ID:      "6.10/D1",
+		How:     "Each used record of EF_DIR must be a template 61 that holds an AID.",
+		On:      commands(decode.ReadRecord),
+		RestsOn: onSelection,
+		Check: func(c *check) {
+			if !c.readsDirectory() || !c.wholeRecordOf("EF.DIR") || c.Response[0] == 0xFF || c.Response[0] == 0x00 {
+				return
+			}
+			if aid, _ := directoryEntry(c.Response); !c.holds(len(aid) >= 1 && len(aid) <= 16) {
+				c.fail(fault{
+					Message: "a record of EF.DIR is no application entry", Cause: "entry",
+					Expected: "template 61 with an AID in tag 4F", Observed: "no readable AID", Evidence: []Evidence{c.selected()},
+				})
+			}
+		},
+	},
+	entryRule("8.4.1/CR2", tagLabel, true, "Each entry of EF_DIR for a 3GPP application must hold tag 50.",
+		fault{Message: "a 3GPP application has no label in EF.DIR", Expected: "tag 50", Observed: "no tag 50"}),
+	entryRule("8.4.1/CR3", tagPath, false, "No entry of EF_DIR for a 3GPP application may hold tag 51.",
+		fault{Message: "a 3GPP application has a path in EF.DIR", Expected: "no tag 51", Observed: "tag 51"}),
+}
+
+// readsDirectory leaves out what the terminal has written itself.
+func (c *check) readsDirectory() bool { return c.File.Is(spec.DIR) && c.Whole() && !c.File.Updated }
+
+func directoryEntry(record []byte) (aid, objects []byte) {
+	template, _, err := tlv.Read(record)
+	if err != nil || template.Tag != tagApplicationTemplate {
+		return nil, nil
+	}
+	aid, _ = tlv.Find(template.Value, tagApplicationID)
+	return aid, template.Value
+}
+
+func entryRule(id ID, tag tlv.Tag, wanted bool, how string, f fault) rule {
+	return rule{ID: id, How: how, On: commands(decode.ReadRecord), RestsOn: onSelection, Check: func(c *check) {
+		if !c.readsDirectory() {
+			return
+		}
+		aid, objects := directoryEntry(c.Response)
+		if _, found := tlv.Find(objects, tag); card.Is3GPP(aid) && !c.holds(found == wanted) {
+			c.fail(f)
+		}
+	}}
+}

@@ -1,0 +1,60 @@
+package rules
+
+import (
+	"fmt"
+
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/card"
+)
+
+// responseRules judge how much data an answer has, and when it may be fetched.
+var responseRules = []rule{
+	withinLe("6.8.1.18/D1", commands(decode.GetChallenge)),
+	withinLe("6.7.1/D1", everyCommand),
+	{
+		ID:    "6.9.1.1/D1",
+		How:   "GET RESPONSE that does not directly follow its command, on the same channel, must be answered with 6F00.",
+		On:    commands(decode.GetResponse),
+		Topic: outcomeTopic,
+		Check: func(c *check) {
+			f := fault{Expected: c.inWords(0x6F00), Observed: c.answer()}
+			left := &c.Card.Unfetched
+			switch {
+			case c.Obstacles != 0 || c.holds(c.Status == 0x6F00):
+				return
+			case len(c.Response) > 0 && left.Known():
+				f.Message, f.Cause = "GET RESPONSE returns data that another command has discarded", "stale"
+				f.Evidence = []Evidence{seen(left.Origin, "the response to %s was left behind", left.Command)}
+			case c.Refused() && c.Card.LastReset.Known() && c.Status != 0x6D00 && c.Status != 0x6E00: // a T=1 card need not know it
+				f.Message, f.Cause = "GET RESPONSE with nothing pending draws the wrong error", "status"
+			default:
+				return
+			}
+			c.fail(f)
+		},
+	},
+}
+
+func withinLe(id ID, on trigger) rule {
+	return rule{
+		ID: id, How: "The answer to a command that states Le must not be longer than that.",
+		On: on, RestsOn: onOwnBytes, Topic: outcomeTopic,
+		Check: func(c *check) {
+			if c.Le != decode.NoLe && c.Result == card.Done && len(c.TPDUs) == 1 && !c.holds(len(c.Response) <= c.Le || c.Le == 256) {
+				c.fail(c.moreThanLe())
+			}
+		},
+	}
+}
+
+func (c *check) moreThanLe() fault {
+	f := fault{
+		Message:  fmt.Sprintf("%s returns more than was asked for", c.Command),
+		Expected: fmt.Sprintf("at most %d bytes", c.Le), Observed: fmt.Sprintf("%d bytes", len(c.Response)),
+	}
+	// For these two, Le is the amount wanted, and the card has no reason to correct it.
+	if !c.run.sight.Transport && c.Command != decode.ReadBinary && c.Command != decode.GetChallenge {
+		f.Caveat = "this input hides the transport, and a driver may have fetched the rest"
+	}
+	return f
+}
