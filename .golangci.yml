@@ -32,7 +32,7 @@ linters:
     misspell:
       locale: UK
       # Spelt so by the standards, CSS or Go's libraries.
-      ignore-rules: [artifact, artifacts, center, color, colors, dialog, initialization, license]
+      ignore-rules: [adn, artifact, artifacts, center, color, colors, dialog, initialization, license]
     nolintlint:
       require-explanation: true
       require-specific: true

@@ -27,10 +27,10 @@ type defaultContent struct {
 	remark string
 }
 
-const (
-	plmnListPath spec.Path = "USIM/6F60"
-	testPLMNs              = 34
+const plmnListPath spec.Path = "USIM/6F60"
 
+const (
+	testPLMNs  = 34
 	draftTable = "8.3"
 )
 

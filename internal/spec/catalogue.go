@@ -2,7 +2,6 @@ package spec
 
 import (
 	_ "embed"
-	"strconv"
 	"strings"
 	"sync"
 )
@@ -46,10 +45,9 @@ func RequirementByID(id string) (Requirement, bool) {
 var requirementsTSV string
 
 var requirementList = sync.OnceValue(func() []Requirement {
-	_, rows, _ := strings.Cut(requirementsTSV, "\n")
-	list := make([]Requirement, 0, strings.Count(rows, "\n"))
-	for row := range strings.Lines(rows) {
-		list = append(list, parseRequirement(strings.Split(strings.TrimRight(row, "\r\n"), "\t")))
+	var list []Requirement
+	for cells := range rows(requirementsTSV) {
+		list = append(list, parseRequirement(cells))
 	}
 	return list
 })
@@ -67,7 +65,7 @@ func parseRequirement(cells []string) Requirement {
 	r.Clause, _, _ = strings.Cut(r.ID, "/")
 
 	first, last, _ := strings.Cut(cells[2], "-")
-	r.First, r.Last = releaseCell(first), releaseCell(last)
+	r.First, r.Last = Release(number(first, 10)), Release(number(last, 10))
 	for condition := range strings.SplitSeq(cells[3], "|") {
 		r.Conditions = append(r.Conditions, Condition(condition))
 	}
@@ -77,13 +75,4 @@ func parseRequirement(cells []string) Requirement {
 		r.Invisible = reason
 	}
 	return r
-}
-
-// releaseCell reads one end of a range of releases. An open end is empty.
-func releaseCell(cell string) Release {
-	number, err := strconv.Atoi(cell)
-	if err != nil {
-		return Undeclared
-	}
-	return Release(number)
 }

@@ -1,3 +1,5 @@
+// Package spec holds the standards' tables as embedded data: requirements and their applicability,
+// files, services and status words. It knows nothing of any trace.
 package spec
 
 import (
