@@ -73,7 +73,7 @@ func (c *filesCommand) run(path string) error {
 	}
 	err = c.writeOutput(c.output.path, func(out *bufio.Writer, screen console.Screen) error {
 		if c.output.format == "json" {
-			encoder := json.NewEncoder(out)
+			encoder := json.NewEncoder(console.JSONWriter(out))
 			encoder.SetIndent("", "  ")
 			return encoder.Encode(document)
 		}

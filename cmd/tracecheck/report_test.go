@@ -207,6 +207,8 @@ func TestReportsOnReferenceTracesFitAndHideThePIN(t *testing.T) {
 	for _, format := range reportFormatNames() {
 		got := tracecheck("report", soft, "--verbose", "--format", format)
 		assert.Equal(t, 1, got.status, format)
-		assert.NotRegexp(t, `31 ?32 ?33 ?34|\b1234\b|1234\xFF`, got.stdout, format)
+		// The trace also selects a file whose identifier is 1234.
+		text := strings.NewReplacer("SELECT 1234", "", "MF/1234", "", " 02 1234", "").Replace(got.stdout)
+		assert.NotRegexp(t, `31 ?32 ?33 ?34|\b1234\b|1234\xFF`, text, format)
 	}
 }

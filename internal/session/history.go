@@ -31,9 +31,10 @@ func (h *history) clone() history {
 func (s *Session) short() bool { return s.Duration < shortDuration && s.Exchanges < shortExchanges }
 
 // continuedBy keeps a session that ran well apart from a loop that follows it.
+// The session in which the trace ends joins only what has repeated already.
 func (h *history) continuedBy(e *ended) bool {
 	first := &h.runStart
-	return h.count > 0 && first.clue.sameCause(&e.clue) && first.short() == e.short() &&
+	return h.count > 0 && (e.ToReset || h.run.Count > 1) && first.clue.sameCause(&e.clue) && first.short() == e.short() &&
 		(first.Reached >= IMSIRead) == (e.Reached >= IMSIRead)
 }
 

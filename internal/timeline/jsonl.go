@@ -7,6 +7,7 @@ import (
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/console"
 	"github.com/tracecheck/tracecheck/internal/outline"
 	"github.com/tracecheck/tracecheck/rules"
 )
@@ -51,7 +52,7 @@ type jsonWriter struct {
 
 // NewJSONLines returns a writer of one JSON object a line. A write error sticks to out.
 func NewJSONLines(out *bufio.Writer, verbose bool) Writer {
-	return &jsonWriter{json.NewEncoder(out), verbose}
+	return &jsonWriter{json.NewEncoder(console.JSONWriter(out)), verbose}
 }
 
 func (w *jsonWriter) Write(e *Entry) {
