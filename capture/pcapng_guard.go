@@ -162,9 +162,9 @@ func (g *blockGuard) checkSection(block []byte) error {
 		return damagedCapture("a section is in the unknown pcapng version %d", major)
 	}
 	g.devices = g.devices[:0]
-	body := append(g.rebuilt[:0], block[:14]...)
-	body = append(body, 0, 0)
-	g.handOn(append(body, block[16:24]...))
+	g.rebuilt = append(g.rebuilt[:0], block[:24]...)
+	clear(g.rebuilt[14:16])
+	g.handOn(g.rebuilt)
 	return nil
 }
 
@@ -237,9 +237,10 @@ func (g *blockGuard) checkPacket(kind blockType, block []byte) error {
 		return damagedCapture("a packet block is too short")
 	}
 	var index uint32
-	if kind == enhancedPacketBlock {
+	switch kind {
+	case enhancedPacketBlock:
 		index = g.order.uint32(block[8:])
-	} else if kind == obsoletePacketBlock {
+	case obsoletePacketBlock:
 		index = uint32(g.order.uint16(block[8:]))
 	}
 	if index >= uint32(len(g.devices)) {
