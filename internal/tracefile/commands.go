@@ -34,8 +34,9 @@ func (q *commandQueue) push(frame *capture.Frame) {
 		q.frames = append(q.frames, &capture.Frame{})
 	}
 	kept := q.frames[q.count]
-	data, response := append(kept.Data[:0], frame.Data...), append(kept.Response[:0], frame.Response...)
+	data, response := kept.Data[:0], kept.Response[:0]
 	*kept = *frame
+	data, response = append(data, frame.Data...), append(response, frame.Response...)
 	kept.Data, kept.Response = data, response
 	q.count++
 }

@@ -17,8 +17,7 @@ type Editor func(*decode.Event) (comments []string)
 
 // Copy writes the traffic of source again. Only what decodes is copied: a
 // damaged frame becomes a description of the damage, and raw bytes become the
-// TPDUs or APDUs in them. editorFor is asked once for each slot, and a slot
-// without an editor is left out.
+// TPDUs or APDUs in them. editorFor is asked once for each slot.
 func Copy(source capture.Source, start func(capture.Sight) Writer, editorFor func(capture.Slot) Editor) error {
 	out := &output{start: func() Writer { return start(source.Sight()) }}
 	copiers := map[capture.Slot]*copier{}
@@ -34,14 +33,42 @@ func Copy(source capture.Source, start func(capture.Sight) Writer, editorFor fun
 			c = newCopier(frame.Slot, source.Sight(), editorFor(frame.Slot), out)
 			copiers[frame.Slot] = c
 		}
-		if c.edit != nil {
-			c.feed(frame)
+		if frame.Kind == capture.Damage && frame.Slot == 0 {
+			// Damage that names no slot concerns all, and is written once.
+			for _, slot := range slices.Sorted(maps.Keys(copiers))[1:] {
+				copiers[slot].decoder.Feed(frame)
+				copiers[slot].problem.Kind = 0
+			}
 		}
+		c.feed(frame)
 	}
 	for _, slot := range slices.Sorted(maps.Keys(copiers)) {
 		copiers[slot].close()
 	}
 	return out.err
+}
+
+// OnlySlot leaves out the traffic of all other slots, unless slot is 0. An input
+// without slots has one card, which is the first.
+func OnlySlot(source capture.Source, slot capture.Slot) capture.Source {
+	if slot == 0 {
+		return source
+	}
+	return &slotFilter{source, slot}
+}
+
+type slotFilter struct {
+	capture.Source
+	slot capture.Slot
+}
+
+func (s *slotFilter) Next() (*capture.Frame, error) {
+	for {
+		frame, err := s.Source.Next()
+		if err != nil || max(frame.Slot, 1) == s.slot || frame.Slot == 0 && frame.Kind == capture.Damage {
+			return frame, err
+		}
+	}
 }
 
 // output is the writer that all slots share, with its first error.

@@ -58,13 +58,7 @@ func (p *plainWriter) frame(f *capture.Frame) {
 		p.line(f.Time, "TPDU", f.Data)
 	case capture.Pair:
 		p.line(f.Time, ">", f.Data)
-		if f.Withheld {
-			p.line(f.AnswerTime, "< withheld", f.Response)
-		} else if len(f.Response) > 0 {
-			p.line(f.AnswerTime, "<", f.Response)
-		} else {
-			p.line(time.Time{}, "< # no answer", nil)
-		}
+		p.answer(f)
 	case capture.ATR:
 		p.line(f.Time, "ATR", f.Data)
 	case capture.Reset:
@@ -73,6 +67,17 @@ func (p *plainWriter) frame(f *capture.Frame) {
 		p.line(f.Time, [...]string{capture.UnknownSide: "PPS", capture.Terminal: "PPS >", capture.Card: "PPS <"}[f.From], f.Data)
 	case capture.Damage:
 		p.line(f.Time, "GAP "+strings.ReplaceAll(oneLine(f.Problem), "#", ""), nil)
+	}
+}
+
+func (p *plainWriter) answer(f *capture.Frame) {
+	switch {
+	case f.Withheld:
+		p.line(f.AnswerTime, "< withheld", f.Response)
+	case len(f.Response) > 0:
+		p.line(f.AnswerTime, "<", f.Response)
+	default: // without this line, a GAP after the command would stand for its answer
+		p.line(time.Time{}, "< # no answer", nil)
 	}
 }
 

@@ -75,7 +75,11 @@ func eventsOf(t *testing.T, source capture.Source) map[capture.Slot][]string {
 				}
 			})
 		}
-		decoders[frame.Slot].Feed(frame)
+		for slot, decoder := range decoders {
+			if slot == frame.Slot || frame.Slot == 0 && frame.Kind == capture.Damage {
+				decoder.Feed(frame)
+			}
+		}
 	}
 	for _, decoder := range decoders {
 		decoder.Close()
@@ -124,10 +128,10 @@ func randomFrame(r *rand.Rand) capture.Frame {
 		return capture.Frame{Kind: capture.TPDU, Data: slices.Concat(header, []byte{byte(size)}, body, status)}
 	}
 	frame := capture.Frame{Kind: capture.Pair, Withheld: r.IntN(8) == 0}
-	frame.Data = append(header, pick(r,
+	frame.Data = slices.Concat(header, pick(r,
 		nil, []byte{byte(size)}, []byte{0, 2, 0},
 		append([]byte{byte(size)}, randomBytes(r, size+r.IntN(3))...),
-		append([]byte{0, 1, 44}, randomBytes(r, 300+r.IntN(3))...))...)
+		append([]byte{0, 1, 44}, randomBytes(r, 300+r.IntN(3))...)))
 	if !frame.Withheld {
 		status = append(randomBytes(r, pick(r, 0, 0, 16, 2000)), status...)
 	}
@@ -143,6 +147,9 @@ func randomTrace(seed uint64) *frameList {
 	for i := range 60 {
 		frame := randomFrame(r)
 		frame.Position, frame.Slot, frame.Time = capture.Position(i), capture.Slot(r.IntN(slots)), at
+		if slots > 1 && frame.Slot == 0 && (frame.Kind != capture.Damage || i < 30) {
+			frame.Slot = 3
+		}
 		if !at.IsZero() {
 			if at = at.Add(time.Duration(r.IntN(2)) * time.Second); len(frame.Response) > 0 {
 				frame.AnswerTime = frame.Time.Add(1500 * time.Microsecond)
