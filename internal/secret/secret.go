@@ -38,6 +38,18 @@ func (s Spans) Hex(data []byte) string {
 	return string(text)
 }
 
+// KeepOnly undoes the changes to changed that are outside the secret parts, and
+// reports whether any are left. original is as long.
+func (s Spans) KeepOnly(changed, original []byte) bool {
+	open := 0
+	for _, secret := range s {
+		copy(changed[open:secret.from], original[open:])
+		open = secret.to
+	}
+	copy(changed[open:], original[open:])
+	return !bytes.Equal(changed, original)
+}
+
 // Found holds the secrets of an exchange. Whatever has any must not be decoded
 // for display either.
 type Found struct{ Data, Response Spans }

@@ -1,0 +1,98 @@
+package redact
+
+import (
+	"bytes"
+
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/aka"
+)
+
+// The layouts are those of TS 31.102 clause 7.1.2.
+const (
+	oddAuthenticate = 0x89
+	firstModeTag    = 0xDB // DB to DE, and E1, stand before the first length
+	successTag      = 0xDB
+)
+
+func (r *Redactor) authenticate(x *decode.Exchange) {
+	switch {
+	case x.Class.GSM():
+		r.random.scramble(x.Data)
+		r.random.scramble(x.Response)
+	case x.Instruction == oddAuthenticate:
+		r.securityObject(x.Data)
+		r.securityObject(x.Response)
+	default:
+		for _, field := range fields(x.Data) {
+			r.random.scramble(field)
+		}
+		r.authenticationResult(x.Response)
+	}
+}
+
+// fields returns the values that each follow a length byte. The last is cut
+// short if its length overruns.
+func fields(data []byte) (values [][]byte) {
+	if len(data) > 0 && data[0] >= firstModeTag {
+		data = data[1:]
+	}
+	for len(data) > 0 {
+		end := min(1+int(data[0]), len(data))
+		values, data = append(values, data[1:end]), data[end:]
+	}
+	return values
+}
+
+// authenticationResult keeps the relations that show without any key: Kc is
+// made from CK and IK, and in the test algorithm all are rotations of one value.
+func (r *Redactor) authenticationResult(response []byte) {
+	const withKeys, withKc = 3, 4
+	values := fields(response)
+	hasKeys := len(values) >= withKeys && response[0] == successTag
+	var testAlgorithm, rotatedRES, derivedKc bool
+	var vector aka.Vector
+	if hasKeys {
+		vector = aka.Vector{RES: values[0], CK: values[1], IK: values[2]}
+		testAlgorithm = aka.IsTestAlgorithm(vector.CK, vector.IK)
+		rotatedRES = testAlgorithm && bytes.HasPrefix(rotated(vector.CK, len(vector.CK)-1), vector.RES)
+		derivedKc = len(values) >= withKc && bytes.Equal(values[withKc-1], vector.Kc())
+	}
+	for _, value := range values {
+		r.random.scramble(value)
+	}
+	if testAlgorithm {
+		copy(vector.IK, rotated(vector.CK, 1))
+	}
+	if rotatedRES {
+		copy(vector.RES, rotated(vector.CK, len(vector.CK)-1))
+	}
+	if derivedKc {
+		copy(values[withKc-1], vector.Kc())
+	}
+}
+
+func rotated(value []byte, left int) []byte {
+	return append(bytes.Clone(value[left:]), value[:left]...)
+}
+
+// securityObject keeps the tag, length and mode or outcome of a block of the
+// MBMS and local key establishment contexts.
+func (r *Redactor) securityObject(block []byte) {
+	const primitive, constructed, modeObjectSize = 0x53, 0x73, 3
+	kept := 0
+	if len(block) > 0 && block[0] == primitive {
+		kept = headerSize(block) + 1
+	} else if len(block) > 0 && block[0] == constructed {
+		kept = headerSize(block) + modeObjectSize
+	}
+	r.random.scramble(block[min(kept, len(block)):])
+}
+
+// suspend keeps the durations and replaces the resume token.
+func (r *Redactor) suspend(x *decode.Exchange) {
+	const durationSize = 2
+	if len(x.Data) > 2*durationSize {
+		r.random.scramble(x.Data)
+	}
+	r.random.scramble(x.Response[min(durationSize, len(x.Response)):])
+}

@@ -1,0 +1,174 @@
+package redact
+
+import (
+	"bytes"
+	"hash/crc32"
+	"math"
+	"slices"
+
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/apdu"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/rules"
+)
+
+// Limits on a survey. Past them all is still replaced, but a finding may change.
+const (
+	maxSurveyedFiles = 4096
+	maxLengths       = 32   // different lengths read from one file's records
+	maxPatterns      = 1024 // searched for in one file
+	maxAllPatterns   = 1 << 14
+	maxCounterSize   = 8
+)
+
+// fileKey stands for a file in both passes over a trace: its identifier or, for
+// one that is only known by its SFI, a checksum of that.
+type fileKey uint32
+
+func keyOf(file *card.File) fileKey {
+	if file.ID != 0 {
+		return fileKey(file.ID)
+	}
+	return fileKey(crc32.ChecksumIEEE([]byte(file.Name()))) | (math.MaxUint16 + 1)
+}
+
+// fileUse is how a trace uses a file.
+type fileUse struct {
+	// lengths are those of the records, and of the starts of records, that were
+	// read or written, in ascending order.
+	lengths  []int
+	patterns [][]byte
+	// increased: the card treats it as a counter. holdsRules: an FCP names it as its EF_ARR.
+	increased, holdsRules bool
+	// doubted: some content does not fit, as when a sniffer has missed the
+	// SELECT of another file.
+	doubted bool
+}
+
+// Survey is what must be known of a whole trace before any of it is replaced.
+// It must see the steps of every slot.
+type Survey struct {
+	mayDrop    bool
+	files      map[fileKey]*fileUse
+	patterns   int
+	pins       map[string]bool
+	identities identities
+}
+
+// NewSurvey starts a survey. mayDrop says that the source can lose frames unnoticed.
+func NewSurvey(mayDrop bool) *Survey {
+	return &Survey{mayDrop: mayDrop, files: map[fileKey]*fileUse{}, pins: map[string]bool{}}
+}
+
+// Observe takes one step of the trace.
+func (v *Survey) Observe(s *card.Step, _ []*rules.Finding) {
+	if s.Event.Kind != decode.ExchangeEvent {
+		return
+	}
+	v.identities.add(s)
+	if presentsPIN(s.Exchange) {
+		v.addPINs(s.Data)
+	}
+	if s.FCP != nil && s.FCP.Security.ARR != 0 {
+		v.note(fileKey(s.FCP.Security.ARR)).holdsRules = true
+	}
+	if file := fileOf(s); file != nil {
+		v.addUse(s, v.note(keyOf(file)))
+	}
+}
+
+// fileOf returns the EF that a command works on, or nil.
+func fileOf(s *card.Step) *card.File {
+	if _, onEF := apdu.Operation(s.Command); !onEF || s.Scope != card.UICC && s.Scope != card.GSM {
+		return nil
+	}
+	return s.File
+}
+
+func (v *Survey) note(key fileKey) *fileUse {
+	use := v.files[key]
+	if use == nil {
+		if use = (&fileUse{}); len(v.files) < maxSurveyedFiles {
+			v.files[key] = use
+		}
+	}
+	return use
+}
+
+func (v *Survey) addUse(s *card.Step, use *fileUse) {
+	use.doubted = use.doubted || v.mayDrop && misfits(s)
+	switch s.Command {
+	case decode.ReadRecord:
+		use.addLength(len(s.Response))
+	case decode.UpdateRecord:
+		use.addLength(len(s.Data))
+	case decode.Increase:
+		use.increased = use.increased || s.Result == card.Done || s.Claimed() == card.Overflow
+	case decode.SearchRecord:
+		if v.patterns < maxAllPatterns {
+			search, before := apdu.ReadSearch(s.Exchange), len(use.patterns)
+			if use.addPattern(search.Pattern); search.AfterValue {
+				use.addPattern([]byte{search.Position})
+			}
+			v.patterns += len(use.patterns) - before
+		}
+	}
+}
+
+// misfits reports content that the card accepted or returned, and that cannot be the file's.
+func misfits(s *card.Step) bool {
+	size := max(len(s.Data), len(s.Response))
+	switch {
+	case s.Result != card.Done:
+		return false
+	case s.Obstacles&card.WrongStructure != 0 || s.Shown.Data == card.Differs && s.Record.Returned == 0:
+		return true
+	case s.Description == nil:
+		return false
+	case s.Command == decode.ReadBinary || s.Command == decode.UpdateBinary:
+		return s.Description.Size >= 0 && apdu.Offset(s.Header)+size > s.Description.Size
+	case s.Command == decode.ReadRecord || s.Command == decode.UpdateRecord:
+		return s.Description.RecordLength > 0 && size > s.Description.RecordLength
+	}
+	return false
+}
+
+func (u *fileUse) addLength(length int) {
+	if at, found := slices.BinarySearch(u.lengths, length); !found && length > 0 && len(u.lengths) < maxLengths {
+		u.lengths = slices.Insert(u.lengths, at, length)
+	}
+}
+
+func (u *fileUse) addPattern(pattern []byte) {
+	known := slices.ContainsFunc(u.patterns, func(p []byte) bool { return bytes.Equal(p, pattern) })
+	if !known && len(pattern) <= math.MaxUint8 && len(u.patterns) < maxPatterns && !isBlank(pattern) {
+		u.patterns = append(u.patterns, bytes.Clone(pattern))
+	}
+}
+
+// use returns how a file is used; nothing is known of one past the limit.
+func (v *Survey) use(key fileKey) *fileUse {
+	if use := v.files[key]; use != nil {
+		return use
+	}
+	return &fileUse{doubted: v.mayDrop}
+}
+
+// category says what a file holds. One that the file table does not list is
+// harmless only if it proves to be an EF_ARR or a counter.
+func (v *Survey) category(file *card.File) Category {
+	if file == nil {
+		return OtherFiles
+	}
+	use, category := v.use(keyOf(file)), harmless
+	var listed bool
+	if file.Spec != nil {
+		category, listed = categoryByName()[file.Spec.Name]
+	} else {
+		listed = use.holdsRules || use.increased && (len(use.lengths) == 0 || slices.Max(use.lengths) <= maxCounterSize)
+	}
+	if !listed || category == harmless && use.doubted {
+		return OtherFiles
+	}
+	return category
+}
