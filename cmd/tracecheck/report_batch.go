@@ -76,12 +76,13 @@ func (b *batch) checkFile(path string) (result checked) {
 	return result
 }
 
-// checkSource checks a source with the observers that format and baseline need.
-func (b *batch) checkSource(path string, source capture.Source) ([]report.Trace, error) {
+// checkSource checks a source with the observers that format and baseline need,
+// and with any that watch all slots.
+func (b *batch) checkSource(path string, source capture.Source, shared ...rules.Observer) ([]report.Trace, error) {
 	makers := slices.Concat(reportFormatNamed(b.flags.output.format).observers, b.flags.baseline.observers())
 	watching := map[capture.Slot]observers{}
 	results, err := b.checker.Watch(source, func(slot capture.Slot) rules.Observer {
-		var all observers
+		all := observers(slices.Clone(shared))
 		for _, newObserver := range makers {
 			all = append(all, newObserver(b))
 		}

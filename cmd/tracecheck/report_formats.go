@@ -20,6 +20,9 @@ var reportFormats = []reportFormat{
 	{name: "sarif", write: report.SARIF, showsUnreadable: true},
 	{name: "markdown", write: report.Markdown, observers: []newObserver{newTracker}, showsUnreadable: true},
 	{name: "html", write: report.HTML, observers: []newObserver{newTracker, newRecorder}, binary: true},
+	{name: "pcapng", write: report.Pcapng, rereads: true, oneInput: true, binary: true, observers: []newObserver{
+		func(input *inputFlags) rules.Observer { return report.NewPacketObserver(input.showSecrets) },
+	}},
 }
 
 type reportFormat struct {

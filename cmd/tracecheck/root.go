@@ -19,6 +19,8 @@ func commands(a *app) []*cobra.Command {
 		newFilesCommand(a),
 		newRulesCommand(a),
 		newExplainCommand(a),
+		newRedactCommand(a),
+		newListenCommand(a),
 	}
 }
 
