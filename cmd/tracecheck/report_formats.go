@@ -20,9 +20,7 @@ var reportFormats = []reportFormat{
 	{name: "sarif", write: report.SARIF, showsUnreadable: true},
 	{name: "markdown", write: report.Markdown, observers: []newObserver{newTracker}, showsUnreadable: true},
 	{name: "html", write: report.HTML, observers: []newObserver{newTracker, newRecorder}, binary: true},
-	{name: "pcapng", write: report.Pcapng, rereads: true, oneInput: true, binary: true, observers: []newObserver{
-		func(input *inputFlags) rules.Observer { return report.NewPacketObserver(input.showSecrets) },
-	}},
+	{name: "pcapng", write: report.Pcapng, rereads: true, oneInput: true, binary: true, observers: []newObserver{newPacketObserver}},
 }
 
 type reportFormat struct {
@@ -48,6 +46,8 @@ type newObserver func(*batch) rules.Observer
 func newTracker(*batch) rules.Observer { return new(session.Tracker) }
 
 func newRecorder(b *batch) rules.Observer { return html.NewRecorder(b.size, b.input.showSecrets) }
+
+func newPacketObserver(b *batch) rules.Observer { return report.NewPacketObserver(b.input.showSecrets) }
 
 func reportFormatNames() []string {
 	names := make([]string, len(reportFormats))

@@ -23,10 +23,17 @@ func (r *Redactor) authenticate(x *decode.Exchange) {
 		r.securityObject(x.Data)
 		r.securityObject(x.Response)
 	default:
-		for _, field := range fields(x.Data) {
+		challenge, result := fields(x.Data), fields(x.Response)
+		// With a key of zeros, the test algorithm makes CK of RAND alone.
+		keyless := len(challenge) > 0 && len(result) > 1 && aka.IsTestAlgorithm(challenge[0], result[1])
+		for _, field := range challenge {
 			r.random.scramble(field)
 		}
-		r.authenticationResult(x.Response)
+		var ck []byte
+		if keyless {
+			ck = rotated(challenge[0], 1)
+		}
+		r.authenticationResult(x.Response, ck)
 	}
 }
 
@@ -45,7 +52,8 @@ func fields(data []byte) (values [][]byte) {
 
 // authenticationResult keeps the relations that show without any key: Kc is
 // made from CK and IK, and in the test algorithm all are rotations of one value.
-func (r *Redactor) authenticationResult(response []byte) {
+// ck is the replacement for CK, or nil for a random one.
+func (r *Redactor) authenticationResult(response, ck []byte) {
 	const withKeys, withKc = 3, 4
 	values := fields(response)
 	hasKeys := len(values) >= withKeys && response[0] == successTag
@@ -60,6 +68,7 @@ func (r *Redactor) authenticationResult(response []byte) {
 	for _, value := range values {
 		r.random.scramble(value)
 	}
+	copy(vector.CK, ck)
 	if testAlgorithm {
 		copy(vector.IK, rotated(vector.CK, 1))
 	}

@@ -58,7 +58,7 @@ func (r *Redactor) transparent(file *card.File, category Category, offset int, d
 	case category == Subscriber:
 		r.supi(offset, data)
 	default:
-		r.random.replaceAt(domain{file: keyOf(file)}, offset, data)
+		r.random.replaceBeside(templates()[file.Name()], keyOf(file), offset, data)
 	}
 }
 

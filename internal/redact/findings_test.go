@@ -180,9 +180,13 @@ func TestRuleFixtures(t *testing.T) {
 	for _, path := range glob(t, filepath.Join(testkit.Root(t), "fixtures", "rules", "*.txt")) {
 		text, err := os.ReadFile(path)
 		require.NoError(t, err)
-		var options rules.Options
-		if _, after, found := strings.Cut(string(text), "--release "); found {
-			options.Release = strings.Fields(after)[0]
+		flag := func(name string) []string {
+			_, after, _ := strings.Cut(string(text), name+" ")
+			return strings.Fields(after)[:min(len(after), 1)]
+		}
+		options := rules.Options{Release: strings.Join(flag("--release"), ""), Rules: flag("--rules")}
+		for _, declaration := range flag("--card") {
+			options.CardFile = filepath.Join(filepath.Dir(path), declaration)
 		}
 		assertSameJudgement(t, filepath.Base(path), ofBytes(text), tracefile.Plain, checker(t, options))
 	}

@@ -15,7 +15,8 @@ import (
 const (
 	imsiName = "EF.IMSI"
 
-	iccidNumber, imsiNumber fileKey = 0x2FE2, 0x6F07
+	// The keys under which the digits of the two numbers are permuted.
+	iccidKey, firstIMSIKey fileKey = 0x2FE2, 0xF000
 
 	iccidSize, imsiSize = 10, 9
 	// iccidKept is the "89" that every ICCID starts with.
@@ -28,13 +29,14 @@ const (
 
 	// maxSpellings bounds the identities that are sought outside their own files.
 	maxSpellings = 64
+	maxIMSIs     = 8
 )
 
 // identities is what a trace shows of who the card and its subscriber are.
 type identities struct {
 	// longMNC: the network code has three digits, not two.
-	longMNC    bool
-	imsiDigits int
+	longMNC bool
+	imsis   []string
 	// realmAt is where the realm of EF_SUPI_NAI starts, or 0.
 	realmAt int
 	// spellings are the ICCIDs and IMSIs in the codings that are in use.
@@ -80,7 +82,9 @@ func (ids *identities) addNumber(data []byte) {
 		}
 	case len(data) == imsiSize && data[0] == fullIMSI:
 		if digits, ok := content.IMSI(data); ok {
-			ids.imsiDigits = len(digits)
+			if !slices.Contains(ids.imsis, digits) && len(ids.imsis) < maxIMSIs {
+				ids.imsis = append(ids.imsis, digits)
+			}
 			ids.addSpellings(data[1:], []byte(digits))
 		}
 	}
@@ -123,11 +127,11 @@ func (r *Redactor) strayIdentities(data []byte) (found bool) {
 }
 
 func (r *Redactor) iccid(offset int, data []byte) {
-	r.random.replaceDigits(iccidNumber, 2*offset, iccidKept, data)
+	r.random.replaceDigits(iccidKey, 2*offset, iccidKept, data)
 }
 
 func (r *Redactor) imsi(offset int, data []byte) {
-	r.random.replaceDigits(imsiNumber, 2*offset-imsiLead, r.survey.identities.networkDigits(), data)
+	r.random.replaceDigits(r.imsiKey, 2*offset-imsiLead, r.survey.identities.networkDigits(), data)
 }
 
 // supi replaces the user name in EF_SUPI_NAI. The realm names the network, as

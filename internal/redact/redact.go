@@ -29,13 +29,16 @@ type Redactor struct {
 	survey  *Survey
 	random  *randomiser
 	schemes map[fileKey]*recordScheme
+	imsiKey fileKey
 	// data and response are the originals of the latest exchange.
 	data, response []byte
 }
 
 // New returns a redactor for the trace that was surveyed.
 func New(survey *Survey) *Redactor {
-	return &Redactor{survey: survey, random: newRandomiser(), schemes: map[fileKey]*recordScheme{}}
+	r := &Redactor{survey: survey, random: newRandomiser(), schemes: map[fileKey]*recordScheme{}}
+	r.imsiKey = r.random.chooseIMSIKey(survey.identities.imsis)
+	return r
 }
 
 // Editor returns the editor for one slot.

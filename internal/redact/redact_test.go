@@ -192,7 +192,7 @@ func TestTestAlgorithmStaysRecognisable(t *testing.T) {
 	require.NoError(t, err)
 	v := subscriber.Vector(aka.RAND{1, 2, 3, 4, 5, 6, 7, 8, 9}, subscriber.Sizes()[0])
 	response := slices.Concat([]byte{0xDB, byte(len(v.RES))}, v.RES, []byte{16}, v.CK, []byte{16}, v.IK, []byte{8}, v.Kc())
-	New(NewSurvey(false)).authenticationResult(response)
+	New(NewSurvey(false)).authenticationResult(response, nil)
 	values := fields(response)
 	assert.NotEqual(t, v.CK, values[1])
 	assert.True(t, aka.IsTestAlgorithm(values[1], values[2]))

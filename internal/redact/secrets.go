@@ -19,24 +19,19 @@ func (r *Redactor) SecretsEditor() tracefile.Editor {
 		if event.Kind != decode.ExchangeEvent {
 			return nil
 		}
-		found := secret.Find(s.Exchange, secretFile(s.File))
-		if len(found.Data)+len(found.Response) == 0 {
+		found := secret.InStep(s.Step)
+		if !found.Any() {
 			return nil
 		}
-		r.exchange(&s)
+		if r.exchange(&s) == harmless && r.survey.category(fileOf(s.Step)) == harmless {
+			// It does not fit the file that it seems to be from.
+			r.random.scramble(s.Data)
+			r.random.scramble(s.Response)
+		}
 		inData, inResponse := found.Data.KeepOnly(s.Data, r.data), found.Response.KeepOnly(s.Response, r.response)
 		if inData || inResponse {
 			return secretsReplaced
 		}
 		return nil
 	}
-}
-
-func secretFile(file *card.File) (f secret.File) {
-	if file != nil {
-		if f.ID, f.Located = file.ID, file.Placed; file.Spec != nil {
-			f.Name = file.Spec.Name
-		}
-	}
-	return f
 }

@@ -62,7 +62,7 @@ func (r *Redactor) imsiForm(suci []byte) {
 		if suci[suciMNCOffset]>>4 == 0x0F {
 			first--
 		}
-		r.random.replaceDigits(imsiNumber, first, r.survey.identities.networkDigits(), output)
+		r.random.replaceDigits(r.imsiKey, first, r.survey.identities.networkDigits(), output)
 	case scheme == aka.ProfileA && len(output) > curve25519KeySize:
 		r.ephemeralKey(output[:curve25519KeySize])
 		r.random.scramble(output[curve25519KeySize:])
@@ -95,6 +95,7 @@ func (r *Redactor) naiForm(nai []byte, ofIMSI bool) {
 	match := naiFields().FindSubmatch(nai)
 	isNull, output := len(match[1]) > 0, match[2]
 	switch parts := eciesFields().FindSubmatch(output); {
+	case isNull && string(output) == "anonymous":
 	case isNull && ofIMSI:
 		r.msinText(output)
 	case !isNull && parts != nil:
@@ -109,14 +110,14 @@ func (r *Redactor) naiForm(nai []byte, ofIMSI bool) {
 func (r *Redactor) msinText(msin []byte) {
 	ids := &r.survey.identities
 	first := ids.networkDigits()
-	if ids.imsiDigits > 0 {
-		first = max(ids.imsiDigits-len(msin), 0)
+	if len(ids.imsis) > 0 {
+		first = max(len(ids.imsis[0])-len(msin), 0)
 	}
 	for i, c := range msin {
 		if c < '0' || c > '9' {
 			r.random.replaceText(i, msin[i:i+1])
 		} else if first+i >= ids.networkDigits() {
-			msin[i] = '0' + r.random.digit(imsiNumber, first+i, c-'0')
+			msin[i] = '0' + r.random.digit(r.imsiKey, first+i, c-'0')
 		}
 	}
 }
