@@ -78,6 +78,9 @@ func TestBaselineOfTheSoftCard(t *testing.T) {
 	assert.Empty(t, same.Baseline.Gone)
 	assert.Empty(t, same.Baseline.NotJudged)
 
+	other := reportAsJSON(t, 1, testkit.SharedTrace(t, "files-sja5.pcap"), "--baseline", known)
+	assert.Positive(t, other.Summary.Errors)
+
 	capture := readFile(t, soft)
 	later := writeFile(t, folder, "later.pcap", firstPackets(capture, pcapHeaderSize, 10)+capture[pcapHeaderSize:])
 	shifted := reportAsJSON(t, 0, later, "--baseline", known)

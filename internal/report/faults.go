@@ -59,15 +59,19 @@ type detail struct{ label, text string }
 
 // details is what the formats for people say about a finding after its message.
 func details(f *rules.Finding, where string) []detail {
-	if f.File != "" {
-		where = f.File + ", " + where
-	}
-	lines := []detail{{"where", where}, {"expected", f.Expected}, {"observed", f.Observed}}
+	lines := []detail{{"where", inFile(f, where)}, {"expected", f.Expected}, {"observed", f.Observed}}
 	for _, e := range f.Evidence {
 		lines = append(lines, detail{"evidence", fmt.Sprintf("frame %d: %s", e.Frame, e.Note)})
 	}
 	lines = append(lines, detail{"caveat", f.Caveat})
 	return slices.DeleteFunc(lines, func(d detail) bool { return d.text == "" })
+}
+
+func inFile(f *rules.Finding, where string) string {
+	if f.File == "" {
+		return where
+	}
+	return f.File + ", " + where
 }
 
 // frames says where and how often a finding occurs in its trace.

@@ -67,7 +67,7 @@ func crowdedRun(traces, findings int) *Run {
 		trace := sampleTrace(fmt.Sprintf("archive/of/a/team/that/likes/very/long/names/for/its/folders/build-%04d/session.txt", t))
 		for i := range findings {
 			f := noSFI
-			f.Rule, f.Cause = rules.ID(fmt.Sprintf("7.1/CR%d", i%40)), fmt.Sprint(i)
+			f.Rule, f.Cause, f.Observed = rules.ID(fmt.Sprintf("7.1/CR%d", i%40)), fmt.Sprint(i), fmt.Sprint(i%100)
 			trace.Findings = append(trace.Findings, f)
 			trace.CaptureProblems = append(trace.CaptureProblems, rules.CaptureProblem{Frame: 9, Message: fmt.Sprint("problem ", i)})
 		}

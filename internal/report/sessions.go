@@ -103,7 +103,7 @@ func (r *Run) resetLoops() (lines []string) {
 		if at := slices.IndexFunc(summary.Runs, func(run session.Run) bool { return run.Loop }); at >= 0 {
 			loop := &summary.Runs[at]
 			lines = append(lines, fmt.Sprintf("%s: %d resets from frame %d on; %s",
-				r.Traces[i].Name(), loop.Resets, loop.First.Frame, loop.First.Cause.Text))
+				r.shortName(&r.Traces[i]), loop.Resets, loop.First.Frame, loop.First.Cause.Text))
 		}
 	}
 	return lines

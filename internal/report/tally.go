@@ -90,6 +90,8 @@ func (r *Run) describe(t tally) string {
 	var parts []string
 	if t.Errors > 0 {
 		parts = append(parts, console.Count(t.Errors, qualifier+"error"))
+	} else if t.Warnings > 0 {
+		parts = append(parts, "no "+qualifier+"errors")
 	}
 	if t.Warnings > 0 {
 		parts = append(parts, console.Count(t.Warnings, qualifier+"warning"))

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/tracecheck/tracecheck/internal/console"
+	"github.com/tracecheck/tracecheck/rules"
 )
 
 // How much the text report shows without --verbose.
@@ -117,13 +118,12 @@ type problem struct {
 
 func foldProblems(t *Trace) []*problem {
 	var problems []*problem
-	seen := map[string]*problem{}
-	for _, p := range t.CaptureProblems {
-		if seen[p.Message] == nil {
-			seen[p.Message] = &problem{message: p.Message}
-			problems = append(problems, seen[p.Message])
+	for _, same := range groupBy(t.CaptureProblems, func(p rules.CaptureProblem) string { return p.Message }) {
+		folded := &problem{message: same[0].Message}
+		for _, p := range same {
+			folded.frames = append(folded.frames, fmt.Sprint(p.Frame))
 		}
-		seen[p.Message].frames = append(seen[p.Message].frames, fmt.Sprint(p.Frame))
+		problems = append(problems, folded)
 	}
 	return problems
 }

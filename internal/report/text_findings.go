@@ -3,7 +3,7 @@ package report
 import (
 	"bufio"
 	"fmt"
-	"slices"
+	"path"
 	"strings"
 
 	"github.com/tracecheck/tracecheck/internal/console"
@@ -13,34 +13,72 @@ import (
 var severityStyles = map[rules.Severity]console.Style{rules.Error: console.Red, rules.Warning: console.Yellow}
 
 // findings shows the first few new findings in full, and sums up the others
-// by rule.
+// by rule. Those that differ only in their file are said once.
 func (r *textReport) findings(faults []*fault, name namer) {
-	room := maxDetailed
-	for _, severity := range []rules.Severity{rules.Error, rules.Warning} {
+	fresh := faults[:len(faults)-tallyOf(faults).Known]
+	blocks := groupBy(fresh, r.run.wordingOf)
+	crowded, room := r.run.shown(len(blocks), maxDetailed) < len(blocks), maxDetailed
+	for _, sameSeverity := range groupBy(blocks, func(block []*fault) rules.Severity { return block[0].Severity }) {
 		var rest []*fault
 		perRule := map[rules.ID]int{}
-		for _, f := range faults {
-			if f.known || f.Severity != severity {
+		for _, block := range sameSeverity {
+			perRule[block[0].Rule]++
+			if crowded && (room == 0 || perRule[block[0].Rule] > maxDetailedPerRule) {
+				rest = append(rest, block...)
 				continue
 			}
-			perRule[f.Rule]++
-			if r.run.Verbose || room > 0 && perRule[f.Rule] <= maxDetailedPerRule {
-				r.finding(f, name)
-				room--
-			} else {
-				rest = append(rest, f)
-			}
+			r.finding(block, name)
+			room--
 		}
 		r.furtherFindings(rest, name)
 	}
-	r.knownFindings(slices.DeleteFunc(slices.Clone(faults), func(f *fault) bool { return !f.known }), name)
+	r.knownFindings(faults[len(fresh):], name)
 }
 
-func (r *textReport) finding(f *fault, name namer) {
+// wording is what a finding says apart from its place.
+type wording struct {
+	rule                                rules.ID
+	severity                            rules.Severity
+	message, expected, observed, caveat string
+	only                                *fault // set to keep it apart from all others
+}
+
+func (r *Run) wordingOf(f *fault) wording {
+	if r.Verbose {
+		return wording{only: f}
+	}
+	return wording{f.Rule, f.Severity, f.Message, f.Expected, f.Observed, f.Caveat, nil}
+}
+
+// groupBy keeps the order of first appearance.
+func groupBy[T any, K comparable](items []T, key func(T) K) [][]T {
+	var groups [][]T
+	position := map[K]int{}
+	for _, item := range items {
+		i, seen := position[key(item)]
+		if !seen {
+			i, groups = len(groups), append(groups, nil)
+			position[key(item)] = i
+		}
+		groups[i] = append(groups[i], item)
+	}
+	return groups
+}
+
+// finding writes the first of a block in full, and where the others are.
+func (r *textReport) finding(block []*fault, name namer) {
+	first, others := block[0], block[1:]
+	lines := details(first.Finding, first.where(name))
+	for i, f := range others {
+		if i == maxNamed {
+			lines = append(lines, detail{"likewise", fmt.Sprintf("and %d more (--verbose lists all)", len(others)-i)})
+			break
+		}
+		lines = append(lines, detail{"likewise", inFile(f.Finding, f.where(name))})
+	}
 	r.gap()
-	r.headline(f.Severity, f.Message)
-	r.fields(details(f.Finding, f.where(name)))
-	r.field("rule", blame(f.Finding))
+	r.headline(first.Severity, first.Message)
+	r.fields(append(lines, detail{"rule", blame(first.Finding)}))
 }
 
 func (p *page) headline(severity rules.Severity, text string) {
@@ -53,14 +91,7 @@ func (r *textReport) furtherFindings(faults []*fault, name namer) {
 	if len(faults) == 0 {
 		return
 	}
-	var groups [][]*fault
-	for _, f := range faults {
-		i := slices.IndexFunc(groups, func(group []*fault) bool { return group[0].Rule == f.Rule })
-		if i < 0 {
-			i, groups = len(groups), append(groups, nil)
-		}
-		groups[i] = append(groups[i], f)
-	}
+	groups := groupBy(faults, func(f *fault) rules.ID { return f.Rule })
 	r.heading(console.Count(len(faults), "more "+string(faults[0].Severity)) + " (--verbose shows each in full)")
 	r.list(len(groups), maxListed, func(i int) {
 		line := brief(groups[i][0], name)
@@ -84,7 +115,11 @@ func (r *textReport) knownFindings(faults []*fault, name namer) {
 }
 
 func brief(f *fault, name namer) string {
-	return fmt.Sprintf("%s: %s (%s)", f.Rule, f.Message, f.where(name))
+	where := f.where(name)
+	if file := path.Base(f.File); f.File != "" && !strings.Contains(f.Message, file) {
+		where = file + ", " + where
+	}
+	return fmt.Sprintf("%s: %s (%s)", f.Rule, f.Message, where)
 }
 
 // oneLine joins the lines of a reason, which the user may have wrapped.
@@ -95,5 +130,5 @@ func oneLine(text string) string {
 // TextFinding writes one finding as the text report does.
 func TextFinding(out *bufio.Writer, screen console.Screen, f *rules.Finding) {
 	r := textReport{page: newPage(out, screen)}
-	r.finding(&fault{Finding: f}, nil)
+	r.finding([]*fault{{Finding: f}}, nil)
 }

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -42,7 +43,7 @@ func TestTextWithBaseline(t *testing.T) {
 	assert.NotContains(t, got, "ERROR")
 	assert.Contains(t, got, "1 known finding, in the baseline\n  - 7.1/CR7: EF.UST has no SFI (frame 53); reason: ticket 12\n")
 	assert.Contains(t, got, "Gone since the baseline\n  - 7.1/CR3, MF/EF.DIR, identifier\n")
-	assert.Contains(t, got, "PASSED: 1 new warning, 1 known\n")
+	assert.Contains(t, got, "PASSED: no new errors, 1 new warning, 1 known\n")
 }
 
 func TestTextSaysAFindingOfManyTracesOnce(t *testing.T) {
@@ -51,6 +52,19 @@ func TestTextSaysAFindingOfManyTracesOnce(t *testing.T) {
 	assert.Contains(t, got, "frame 53 of a; also in 2 other traces")
 	assert.Contains(t, got, "3 traces with 345 exchanges in lab/\n")
 	assert.Regexp(t, `\n +1 +1 +115  b\n`, got)
+}
+
+func TestTextSaysAFindingOfManyFilesOnce(t *testing.T) {
+	run := sampleRun()
+	for i := range 6 {
+		f := compactRule
+		f.File, f.Count = fmt.Sprint("MF/2F0", i), 1
+		run.Traces[0].Findings = append(run.Traces[0].Findings, f)
+	}
+	got := render(t, Text, run)
+	assert.Equal(t, 1, strings.Count(got, compactRule.Message))
+	assert.Regexp(t, `likewise  MF/2F00, frame 21\n +MF/2F01, frame 21\n +MF/2F02, frame 21\n +and 3 more`, got)
+	assert.Contains(t, got, "1 error, 7 warnings")
 }
 
 func TestTextStaysShortAndNarrow(t *testing.T) {
