@@ -32,6 +32,7 @@ func (d *Decoder) feedFramer(frame *capture.Frame) {
 		d.framer.Interrupt()
 	case capture.TPDU, capture.Pair:
 		d.framer.Flush()
+		d.event.Wire = nil
 	}
 }
 

@@ -13,7 +13,7 @@ var allRules = sync.OnceValue(func() []*rule {
 		deniedRules(), grantedRules(), channelRules, applicationRules, selectRules(), sfiRules(),
 		pointerRules(), selectionRules(), contentRules(), binaryRules, recordRules, searchRules(), increaseRules,
 		lifeCycleRules(), objectRules, structureRules(), pinStateRules(), pinValueRules(), pinCounterRules(),
-		pinStatusRules(), gsmRules, responseRules, statusRules, terminalRules, declarationRules,
+		pinStatusRules(), gsmRules, responseRules, lineRules, statusRules, terminalRules, declarationRules,
 	)
 	pointers := make([]*rule, len(list))
 	for i := range list {

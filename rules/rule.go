@@ -3,6 +3,7 @@ package rules
 import (
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/atr"
 )
 
 // rule is one check. It reads the card's state as it was before the event and
@@ -33,6 +34,7 @@ type condition = func(*check) bool
 type trigger struct {
 	kind     triggerKind
 	event    decode.Kind
+	protocol atr.Protocol
 	commands uint64 // a bit for each decode.Command
 	signals  signal
 	// otherScopes and incomplete widen the default: whole exchanges with a UICC application.
@@ -47,6 +49,7 @@ const (
 	descriptionTrigger
 	revisionTrigger
 	optionTrigger
+	transportTrigger
 )
 
 // commands runs a rule for exchanges of those commands.
@@ -58,7 +61,12 @@ func commands(list ...decode.Command) trigger {
 	return on
 }
 
-// events runs a rule for resets, PPS or transport events.
+// transport runs a rule for each T=0 command or each T=1 block of an input with wire bytes.
+func transport(protocol atr.Protocol) trigger {
+	return trigger{kind: transportTrigger, protocol: protocol}
+}
+
+// events runs a rule for resets or PPS.
 func events(kind decode.Kind) trigger { return trigger{kind: eventTrigger, event: kind} }
 
 var (
@@ -168,5 +176,9 @@ const (
 	ruleFormTopic
 	pinStatusTopic
 	terminalTopic
+	// lineTopic: the voltage classes, a PPS, a T=1 block.
+	lineTopic
+	resetTopic
+	silenceTopic
 	topics
 )

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/atr"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/content"
 	"github.com/tracecheck/tracecheck/internal/fcp"
@@ -40,6 +41,7 @@ type run struct {
 	sight    capture.Sight
 	decoder  *decode.Decoder
 	card     *card.Card
+	line     line
 	observer Observer
 	check    check
 
@@ -48,6 +50,7 @@ type run struct {
 	plans                               [64][]plan // by command
 	onEvent                             map[decode.Kind][]*ruleState
 	onDescription, onRevision, onOption []*ruleState
+	onTransport                         [atr.T1 + 1][]*ruleState
 	memos                               map[*fcp.FCP]*memo
 	security                            securityState
 
@@ -81,6 +84,8 @@ func (r *run) enlist(state *ruleState) {
 		r.onExchange = append(r.onExchange, state)
 	case eventTrigger:
 		r.onEvent[on.event] = append(r.onEvent[on.event], state)
+	case transportTrigger:
+		r.onTransport[on.protocol] = append(r.onTransport[on.protocol], state)
 	case descriptionTrigger:
 		r.onDescription = append(r.onDescription, state)
 	case optionTrigger:
@@ -91,16 +96,27 @@ func (r *run) enlist(state *ruleState) {
 }
 
 func (r *run) feed(frame *capture.Frame) {
-	if frame.Kind != capture.Damage {
+	if frame.Kind == capture.TPDU || frame.Kind == capture.Pair || frame.Kind != capture.Damage && !r.sight.WireBytes {
 		r.frames++
 	}
 	r.decoder.Feed(frame)
+}
+
+// countFramed counts the frames of an input whose own chunks mean nothing: its
+// ATRs, PPS messages, T=0 commands and T=1 blocks.
+func (r *run) countFramed(event *decode.Event) {
+	if event.Kind != decode.ExchangeEvent && event.Kind != decode.ProblemEvent {
+		r.frames += 1 + min(1, len(event.PPS.Response))
+	}
 }
 
 func (r *run) handle(event *decode.Event) {
 	step := r.card.Begin(event)
 	r.check.Step = step
 	r.beginEvent(step)
+	if r.sight.WireBytes {
+		r.countFramed(event)
+	}
 	switch event.Kind {
 	case decode.ExchangeEvent:
 		r.exchanges++
@@ -110,14 +126,18 @@ func (r *run) handle(event *decode.Event) {
 		r.apply(r.rulesFor(step))
 	case decode.ProblemEvent:
 		r.addProblem(event)
+	case decode.TransportEvent:
+		r.apply(r.onTransport[event.Wire.Protocol])
 	case decode.ResetEvent:
 		r.resets++
+		r.noteCutATR(event)
 		fallthrough
 	default:
 		r.apply(r.onEvent[event.Kind])
 	}
 	proven := r.card.Proven
 	r.card.Finish(step)
+	r.line.follow(step, r.sight)
 	if r.card.Proven != proven {
 		r.apply(r.onOption)
 	}

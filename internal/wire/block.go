@@ -119,6 +119,8 @@ type Block struct {
 	Guessed bool
 	// Resent: it repeats the sender's last I-block, or its last garbled block.
 	Resent bool
+	// OutOfStep: an I-block whose N(S) is not the one due.
+	OutOfStep bool
 	// Rejected, for a garbled block: the receiver found it garbled too.
 	Rejected bool
 }

@@ -45,15 +45,13 @@ func (c *chain) resends(b *Block, inf []byte) bool {
 
 // sender tells from the phase who sends an I-block, unless its content plainly
 // says that a whole block was missed.
-func (c *chain) sender(b *Block, inf []byte) Side {
+func (c *chain) sender(b *Block, inf []byte, acknowledged bool) Side {
 	command, response := opensAPDU(b, inf), closesAPDU(b, inf)
 	switch c.phase {
-	case idle:
-		if response && !command && len(inf) < headerLength-1 {
+	case idle, commanding:
+		if response && len(inf) < headerLength-1 && (c.phase == idle || !acknowledged) {
 			return Card
 		}
-		return Terminal
-	case commanding:
 		return Terminal
 	case awaiting:
 		if command && !response && !b.PCB.Chained() {
@@ -95,7 +93,8 @@ func (f *Framer) followInformation(b *Block, inf []byte, place Place) {
 	if b.Resent && !c.retract() {
 		return
 	}
-	inStep := b.Resent || !l.Numbered[b.From] || b.PCB.Number() == l.Next[b.From]
+	l.lastGarbled = l.lastGarbled[:0]
+	inStep := b.Resent || !b.OutOfStep
 	if problem := c.misfit(b, inStep); problem != "" {
 		f.damage(place, problem)
 	}

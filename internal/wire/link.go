@@ -59,6 +59,9 @@ func (f *Framer) deliverBlock(end int, m mode) {
 	inf := raw[prologueLength:][:block.Size]
 	f.releaseHeld(&block)
 	l.attribute(&block, inf)
+	if block.PCB.IsI() && !block.Resent {
+		block.OutOfStep = l.Numbered[block.From] && block.PCB.Number() != l.Next[block.From]
+	}
 
 	f.report.Protocol, f.report.Block, f.report.Link = atr.T1, block, l.Link
 	if f.byteTimes {
@@ -109,9 +112,9 @@ func (f *Framer) releaseHeld(next *Block) {
 		l.Previous.Rejected = true
 		return
 	}
-	previous := l.Previous
+	previous, opening := l.Previous, l.Opening
 	f.damage(l.held.place, "a T=1 block has a wrong checksum or length and was not sent again")
-	l.Previous = previous
+	l.Previous, l.Opening = previous, opening
 }
 
 // rejects reports whether b is how a receiver answers an invalid block.
@@ -132,12 +135,12 @@ func (b *Block) rejects(garbled *Block) bool {
 // it is a retransmission.
 func (l *link) attribute(b *Block, inf []byte) {
 	if b.PCB.IsI() && !b.Garbled() && l.chain.resends(b, inf) {
-		b.From, b.Resent = l.chain.last.From, true
+		b.From, b.Resent, b.OutOfStep = l.chain.last.From, true, l.chain.last.OutOfStep
 	}
 	switch control := b.PCB.Control(); {
 	case b.From != UnknownSide:
 	case b.PCB.IsI():
-		b.From = l.chain.sender(b, inf)
+		b.From = l.chain.sender(b, inf, !l.Previous.PCB.Chained())
 	case !b.PCB.IsR() && (control == WTX || control == Resynch):
 		b.From = Terminal
 		if b.PCB.IsRequest() == (control == WTX) {

@@ -48,6 +48,9 @@ type Procedure struct {
 	// Illegal says whether Byte came where a procedure byte was due.
 	Illegal Certainty
 	Byte    byte
+	// EndsLikeNull: the data ends in 60 and the card sends NULLs, so one of
+	// those may have taken the place of a lost byte.
+	EndsLikeNull bool
 }
 
 // Gap is the time between the starts of two consecutive characters.

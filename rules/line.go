@@ -1,0 +1,178 @@
+package rules
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+
+	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/apdu"
+	"github.com/tracecheck/tracecheck/internal/atr"
+	"github.com/tracecheck/tracecheck/internal/card"
+)
+
+// lineRules judge what happens below the commands: resets, PPS, T=0 and T=1.
+var lineRules = slices.Concat(atrRules, resetRules, ppsRules, caseTwoRules, t0Rules, blockRules, t1Rules, timingRules)
+
+// line is what the events so far have shown of the link to the card. Like the
+// card's state, it is updated after the rules have seen an event.
+type line struct {
+	// answer is the latest ATR, and warm the last sound one after a warm reset
+	// of this session.
+	answer, warm sighting
+	// protocol and speed are in use if their flags say so.
+	protocol                  atr.Protocol
+	speed                     atr.Speed
+	protocolKnown, speedKnown bool
+	// request is a PPS request that has had no answer, with nothing since.
+	request sighting
+	// quiet: no command has been sent since the reset.
+	quiet bool
+
+	// spokeUICC and spokeOther: the card has carried out a command that only a
+	// UICC knows, or one of another kind.
+	spokeUICC, spokeOther bool
+
+	// doubtful are the latest exchanges whose data may lack a byte unnoticed.
+	doubtful []capture.Position
+
+	caseTwo caseTwoVerdict
+}
+
+// sighting is a copy of an ATR or PPS, which is empty if there is none.
+type sighting struct {
+	bytes []byte
+	frame capture.Position
+}
+
+func (s *sighting) set(b []byte, frame capture.Position) {
+	s.bytes, s.frame = append(s.bytes[:0], b...), frame
+}
+
+func (s *sighting) forget() { s.bytes = s.bytes[:0] }
+
+func (l *line) follow(step *card.Step, sight capture.Sight) {
+	switch event := step.Event; event.Kind {
+	case decode.ExchangeEvent:
+		l.followExchange(step)
+	case decode.ResetEvent:
+		l.followReset(event, sight)
+	case decode.PPSEvent:
+		l.followPPS(event)
+	case decode.ProblemEvent:
+		l.warm.forget()
+		l.request.forget()
+		l.speedKnown, l.protocolKnown = false, l.protocolKnown && !l.quiet
+	case decode.TransportEvent:
+		l.request.forget()
+	}
+}
+
+func (l *line) followExchange(step *card.Step) {
+	const maxDoubtful = 64
+	l.quiet, l.caseTwo.ready = false, false
+	l.request.forget()
+	if mayLackAByte(step.Event) {
+		l.doubtful = append(l.doubtful[max(0, len(l.doubtful)+1-maxDoubtful):], step.Frame)
+	}
+	if l.spokeUICC || step.Result != card.Done {
+		return
+	}
+	switch {
+	case step.Scope != card.UICC:
+		l.spokeOther = true
+	case step.Command == decode.Select && apdu.Method(step.P1) == apdu.ByAID:
+		l.spokeUICC, l.spokeOther = card.Is3GPP(step.Data), true
+	default:
+		l.spokeUICC = step.Command != decode.ManageChannel
+	}
+}
+
+func (l *line) followReset(event *decode.Event, sight capture.Sight) {
+	l.answer.set(event.Reset.ATR, event.Frame)
+	l.request.forget()
+	a, sound := soundATR(event.Reset.ATR)
+	switch {
+	case event.Reset.Kind != capture.WarmReset:
+		l.warm.forget()
+	case sound:
+		l.warm.set(a.Bytes(), event.Frame)
+	}
+	_, specific := a.SpecificMode()
+	l.quiet, l.protocol, l.speed = true, a.FirstProtocol(), atr.DefaultSpeed
+	if specific {
+		l.speed = a.Speed()
+	}
+	l.speedKnown = sound && (specific || sight.PPS)
+	l.protocolKnown = l.speedKnown || sound && a.Offers(atr.T0) != a.Offers(atr.T1)
+}
+
+func (l *line) followPPS(event *decode.Event) {
+	response, sound := soundPPS(event.PPS.Response)
+	if l.protocolKnown, l.speedKnown = sound, sound; sound {
+		l.protocol, l.speed = response.Protocol(), response.Speed()
+	}
+	l.request.forget()
+	if len(event.PPS.Response) == 0 {
+		l.request.set(event.PPS.Request, event.Frame)
+	}
+}
+
+// soundATR parses an ATR and reports whether its content can be relied on.
+// Without a TCK, only the right length speaks for it.
+func soundATR(b []byte) (a atr.ATR, sound bool) {
+	a, err := atr.Parse(b)
+	_, checked := a.TCK()
+	return a, err == nil && a.ChecksumOK() && (checked || a.Surplus() == 0)
+}
+
+func soundPPS(b []byte) (p atr.PPS, sound bool) {
+	p, err := atr.ParsePPS(b)
+	return p, err == nil && p.ChecksumOK() && bytes.Equal(p.Bytes(), b)
+}
+
+// uses reports whether the exchange crossed the line under a protocol. A
+// sniffer that starts after the ATR is taken to see T=0, which is all that
+// GSMTAP sniffers can follow.
+func (c *check) uses(protocol atr.Protocol) bool {
+	switch l := &c.run.line; {
+	case c.Event.Wire != nil:
+		return c.Event.Wire.Protocol == protocol
+	case l.protocolKnown:
+		return l.protocol == protocol
+	case len(l.answer.bytes) == 0:
+		return protocol == atr.T0
+	}
+	return protocol == atr.T0 && slices.ContainsFunc(c.TPDUs, func(t decode.TPDU) bool { return steers(t.Status) })
+}
+
+// exempts reports a requirement on the link of a card that has shown itself
+// only as a 2G SIM or as another kind of smart card.
+func (l *line) exempts(id ID) bool {
+	clause := id.clause() + "."
+	return l.spokeOther && !l.spokeUICC &&
+		(strings.HasPrefix(clause, "6.3.") || clause == "8.2.1." || clause == "8.2.2." ||
+			id == "6.4.2.3.1.2/D1" || id == "6.4.2.3.1.6/D1")
+}
+
+const notAUICC = "the trace shows a 2G SIM or another smart card, and no command of a UICC"
+
+func mayLackAByte(event *decode.Event) bool {
+	return event.Wire != nil && event.Exchange != nil && event.Wire.Protocol == atr.T0 && event.Wire.Procedure.EndsLikeNull
+}
+
+// doubt gives a fault a caveat if it rests on data whose last byte may be a
+// NULL procedure byte that took the place of a lost one.
+func (l *line) doubt(event *decode.Event, f *fault) {
+	doubtful := func(e Evidence) bool { return e.Note != "" && slices.Contains(l.doubtful, e.Frame) }
+	if f.Caveat == "" && (mayLackAByte(event) || slices.ContainsFunc(f.Evidence, doubtful)) {
+		f.Caveat = "the data ends in 60, as it would if the capture had lost a byte before a NULL"
+	}
+}
+
+// failCard reports a fault of the card as a whole.
+func (c *check) failCard(f fault) {
+	f.NoFile = true
+	c.fail(f)
+}
