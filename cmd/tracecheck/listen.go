@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -147,7 +148,7 @@ type announcer struct {
 func (a *announcer) Observe(step *card.Step, raised []*rules.Finding) {
 	if a.shown == nil {
 		a.shown = map[*rules.Finding]rules.Severity{}
-		fmt.Fprintln(a.out, "SIM traffic is arriving.")
+		fmt.Fprint(a.out, "SIM traffic is arriving.\n\n")
 	}
 	if step.Event.Kind == decode.ProblemEvent {
 		a.announceProblem(step.Event)
@@ -157,6 +158,7 @@ func (a *announcer) Observe(step *card.Step, raised []*rules.Finding) {
 		if isNews := !shown || was == rules.Warning && finding.Severity == rules.Error; isNews && !a.isKnown(finding) {
 			a.shown[finding] = finding.Severity
 			report.TextFinding(a.out, a.screen, finding)
+			fmt.Fprintln(a.out)
 		}
 	}
 	_ = a.out.Flush() // the report will meet the same error
@@ -165,11 +167,9 @@ func (a *announcer) Observe(step *card.Step, raised []*rules.Finding) {
 func (a *announcer) announceProblem(event *decode.Event) {
 	if a.problems++; a.problems <= maxAnnouncedProblems {
 		text := fmt.Sprintf("Capture problem at frame %d: %s", event.Frame, console.Escape(event.Problem))
-		for _, line := range console.Wrap(text, a.screen.Width) {
-			fmt.Fprintln(a.out, line)
-		}
+		fmt.Fprint(a.out, strings.Join(console.Wrap(text, a.screen.Width), "\n"), "\n\n")
 	} else if a.problems == maxAnnouncedProblems+1 {
-		fmt.Fprintln(a.out, "Further capture problems are left to the report.")
+		fmt.Fprint(a.out, "Further capture problems are left to the report.\n\n")
 	}
 }
 
