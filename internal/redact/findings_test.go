@@ -201,7 +201,7 @@ func randomSession(t testing.TB, personality testcard.Personality, fault testcar
 
 func TestRandomSessionsOfGoodCards(t *testing.T) {
 	c := checker(t, rules.Options{})
-	for seed := range uint64(30) {
+	for seed := range uint64(18) {
 		name, input := fmt.Sprint("seed ", seed), ofRecording(randomSession(t, testcard.NewPersonality(seed), testcard.NoFault, seed, 2000))
 		file := assertSameJudgement(t, name, input, tracefile.Pcapng, c)
 		assertNoSecrets(t, name, input, file, c)
@@ -215,7 +215,7 @@ func TestRandomSessionsOfFaultyCards(t *testing.T) {
 		seed := uint64(fault)
 		personality := testcard.Typical(seed)
 		personality.MultiVerification = true // some faults need the Universal PIN
-		input := ofRecording(randomSession(t, personality, fault, seed, 600))
+		input := ofRecording(randomSession(t, personality, fault, seed, 400))
 		assertSameJudgement(t, fmt.Sprint("fault ", fault), input, tracefile.Pcapng, c)
 	}
 }

@@ -48,6 +48,7 @@ func TestWhatIsReplaced(t *testing.T) {
 		"data object":       selecting("6FF8") + "> 80DB008006 8004[01020304]\n< 9000\n> 80CB008001 5C\n< 5C0180 9000",
 		"enhanced search":   selecting("6F3B") + "> 00A2010604 0402[4142]\n< 0102 9000\n> 00A2010604 0C[4143][44]\n< 6282",
 		"lost SELECT":       selecting("6FAD") + "> 00B0000004\n< [01000002] 9000\n> 00B0000004\n< [0A0B0C0D] 9000",
+		"changed EF.ARR":    selecting("6F06") + "> 00B2010405\n< 8001019000 9000\n> 00B2010405\n< 8001019700 9000",
 		"IMSI in EF.SPN":    selecting("6F46") + "> 00B0000009\n< 08[0910103254769810] 9000",
 		"PIN":               "> 0020000108 [31323334]FFFFFFFF\n< 9000\n> 002C000110 [3132333435363738][30303030]FFFFFFFF\n< 9000",
 		"PIN, wrong class":  "> F020000104 [31323334]\n< 6E00",

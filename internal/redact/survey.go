@@ -9,6 +9,7 @@ import (
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/apdu"
 	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/tlv"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -96,7 +97,7 @@ func (v *Survey) note(key fileKey) *fileUse {
 }
 
 func (v *Survey) addUse(s *card.Step, use *fileUse) {
-	use.doubted = use.doubted || v.mayDrop && misfits(s)
+	use.doubted = use.doubted || v.mayDrop && misfits(s) && !isRuleOrDirectoryEntry(s)
 	switch s.Command {
 	case decode.ReadRecord:
 		use.addLength(len(s.Response))
@@ -131,6 +132,20 @@ func misfits(s *card.Step) bool {
 		return s.Description.RecordLength > 0 && size > s.Description.RecordLength
 	}
 	return false
+}
+
+// isRuleOrDirectoryEntry reports a record that is plainly from an EF_ARR or from
+// EF_DIR, whichever was meant. Many findings rest on these files.
+func isRuleOrDirectoryEntry(s *card.Step) bool {
+	const accessMode, applicationTemplate = "\x80\x01", 0x61
+	record := s.Response
+	if s.Command == decode.UpdateRecord {
+		record = s.Data
+	} else if s.Command != decode.ReadRecord {
+		return false
+	}
+	return isBlank(record) ||
+		(bytes.HasPrefix(record, []byte(accessMode)) || record[0] == applicationTemplate) && tlv.Validate(record) == nil
 }
 
 func (u *fileUse) addLength(length int) {
