@@ -37,7 +37,7 @@ func TestAResetLoopIsFoldedInEachFormat(t *testing.T) {
 }
 
 func TestALateLoopIsNotCrowdedOut(t *testing.T) {
-	varied := strings.Repeat("ATR 3B00\n"+selectICCID+"ATR 3B00\n> 00 A4 00 0C 02 12 34\n< 6A 82\n", 10)
+	varied := strings.Repeat("ATR 3B00\n"+selectICCID+"ATR 3B00\n> 00 88 00 80 01 00\n< 90 00\n", 10)
 	text := succeed(t, "report", "--fail-on", "never", traceFile(t, varied+loopTrace))
 	assert.Contains(t, text, "Reset loop: sessions 21 to 25")
 	assert.Contains(t, text, "... and 16 more sessions (--verbose lists all)")

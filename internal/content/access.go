@@ -13,6 +13,9 @@ import (
 func AccessRules(rules *fcp.AccessRules, structure fcp.Structure) (o outline.Outline) {
 	for _, rule := range rules.List {
 		covered, condition := operations(rule, structure), rule.Condition.String()
+		if covered == "" { // cards fill up with an access mode of 00
+			continue
+		}
 		if i := slices.IndexFunc(o.Nodes, func(n outline.Node) bool { return n.Value == condition }); i >= 0 {
 			o.Nodes[i].Name += ", " + covered
 		} else {
@@ -31,7 +34,7 @@ func operations(rule fcp.AccessRule, structure fcp.Structure) string {
 	const instructionOnly, increase, resize = 0x84, "\x32", "\xD4"
 	switch command := rule.Command; {
 	case command.Tag == 0:
-		return listOr(rule.Mode.Names(structure), "nothing")
+		return strings.Join(rule.Mode.Names(structure), ", ")
 	case command.Tag == instructionOnly && string(command.Value) == increase:
 		return "increase"
 	case command.Tag == instructionOnly && string(command.Value) == resize:

@@ -27,6 +27,7 @@ var examples = []struct{ file, data, summary, field string }{
 	{"EF.EST", "00", "enabled: nothing", ""},
 	{"EF.ARR", "8001019000 80011A A40683010A950108 FF", "read: always; update, deactivate, activate: ADM1", "read=always"},
 	{"EF.ARR", "800101A403830101 840132A403830101", "read, increase: PIN", ""},
+	{"EF.ARR", "8001019000 800100A40383010A", "read: always", ""},
 	{"EF.SPN", "01 4E6574 FFFF", `"Net"`, "network name at home=required"},
 	{"EF.SPN", "02 FFFFFF", "no name", "provider name when roaming=not required"},
 	{"EF.PNN", "4305 84D4F29C0E 4503900416", `"Test"`, `short name="Ж"`},

@@ -28,7 +28,7 @@ func (r *Run) tellingRuns(s *session.Summary, limit int) (runs []session.Run, le
 		if run.Loop {
 			points += 2
 		}
-		if kind := run.First.Cause.Kind; kind != session.NoCause && kind != session.Orderly {
+		if run.Telling().Cause.Troubled() {
 			points++
 		}
 		return points
@@ -46,8 +46,8 @@ func (r *Run) tellingRuns(s *session.Summary, limit int) (runs []session.Run, le
 // runDetails is what follows a run's title.
 func runDetails(run *session.Run) []detail {
 	lines := []detail{{"ran", run.Progress()}, {"end", run.Ending()}}
-	if first := &run.First; len(first.Last) > 0 && (first.ToReset || first.Cause.Kind != session.NoCause) {
-		lines = append(lines, detail{"last", joinAll(first.Last)})
+	if s := run.Telling(); len(s.Last) > 0 && (s.ToReset || s.Cause.Kind != session.NoCause) {
+		lines = append(lines, detail{"last", joinAll(s.Last)})
 	}
 	return lines
 }
@@ -103,7 +103,7 @@ func (r *Run) resetLoops() (lines []string) {
 		if at := slices.IndexFunc(summary.Runs, func(run session.Run) bool { return run.Loop }); at >= 0 {
 			loop := &summary.Runs[at]
 			lines = append(lines, fmt.Sprintf("%s: %d resets from frame %d on; %s",
-				r.shortName(&r.Traces[i]), loop.Resets, loop.First.Frame, loop.First.Cause.Text))
+				r.shortName(&r.Traces[i]), loop.Resets, loop.First.Frame, loop.Telling().Cause.Text))
 		}
 	}
 	return lines

@@ -1,25 +1,15 @@
 package session
 
-import (
-	"slices"
-	"time"
-)
-
-// A session counts as cut short within these bounds.
-const (
-	shortDuration  = Seconds(time.Minute)
-	shortExchanges = 1000
-	minLoopResets  = 3
-)
+import "slices"
 
 // history holds the sessions that have ended.
 type history struct {
 	count, runCount int
 	list            []Session
 	runs            []Run
-	// The latest session and run are kept apart, so that they survive the limit.
-	latest, runStart ended
-	run              Run
+	// The latest session and runs are kept apart, so that they survive the limit.
+	latest            ended
+	previous, current fold
 }
 
 func (h *history) clone() history {
@@ -28,54 +18,38 @@ func (h *history) clone() history {
 	return c
 }
 
-func (s *Session) short() bool { return s.Duration < shortDuration && s.Exchanges < shortExchanges }
-
-// continuedBy keeps a session that ran well apart from a loop that follows it.
-// The session in which the trace ends joins only what has repeated already.
-func (h *history) continuedBy(e *ended) bool {
-	first := &h.runStart
-	return h.count > 0 && (e.ToReset || h.run.Count > 1) && first.clue.sameCause(&e.clue) && first.short() == e.short() &&
-		(first.Reached >= IMSIRead) == (e.Reached >= IMSIRead)
-}
-
 func (h *history) add(e ended) {
 	if h.count > 0 && len(h.list) < MaxListed-1 {
 		h.list = append(h.list, h.latest.written())
 	}
-	if !h.continuedBy(&e) {
-		if h.count > 0 && len(h.runs) < MaxListed-1 {
-			h.runs = append(h.runs, h.writtenRun())
-		}
-		h.runStart, h.run = e, Run{Shortest: e.Duration, Longest: e.Duration, Least: e.Reached}
+	switch {
+	case h.current.takes(&e):
+	case h.previous.alternatesWith(&h.current, &e):
+		h.previous.merge(&h.current)
+		h.previous, h.current = fold{}, h.previous
+		h.runCount--
+	default:
+		h.retirePrevious()
+		h.previous, h.current = h.current, fold{first: e, run: runOf(&e.Session)}
 		h.runCount++
 	}
-	h.run.extend(&e.Session)
+	h.current.add(&e)
 	h.latest = e
 	h.count++
 }
 
-func (r *Run) extend(s *Session) {
-	r.Count++
-	r.Exchanges += s.Exchanges
-	r.LastFrame, r.Furthest = s.LastFrame, max(r.Furthest, s.Reached)
-	if s.ToReset { // else it was the recording that stopped
-		r.Resets++
-		r.Shortest, r.Longest, r.Least = min(r.Shortest, s.Duration), max(r.Longest, s.Duration), min(r.Least, s.Reached)
+func (h *history) retirePrevious() {
+	if h.previous.run.Count > 0 && len(h.runs) < MaxListed-1 {
+		h.runs = append(h.runs, h.previous.written())
 	}
-}
-
-func (h *history) writtenRun() Run {
-	run := h.run
-	run.First = h.runStart.written()
-	run.Loop = run.Resets >= minLoopResets && run.First.short()
-	return run
 }
 
 func (h *history) summary() Summary {
 	if h.count == 0 {
 		return Summary{List: []Session{}, Runs: []Run{}}
 	}
-	s := Summary{Count: h.count, List: append(h.list, h.latest.written()), Runs: append(h.runs, h.writtenRun())}
+	h.retirePrevious()
+	s := Summary{Count: h.count, List: append(h.list, h.latest.written()), Runs: append(h.runs, h.current.written())}
 	s.OmittedSessions, s.OmittedRuns = h.count-len(s.List), h.runCount-len(s.Runs)
 	return s
 }
@@ -99,7 +73,8 @@ func (s *Summary) Unfolded() (runs []Run) {
 			continue
 		}
 		for _, member := range members {
-			single := Run{First: member, Loop: run.Loop, Shortest: member.Duration, Longest: member.Duration, Least: member.Reached}
+			single := runOf(&member)
+			single.First, single.Loop = member, run.Loop
 			single.extend(&member)
 			runs = append(runs, single)
 		}

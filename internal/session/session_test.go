@@ -127,9 +127,20 @@ func TestAGoodSessionIsNotPartOfTheLoopAfterIt(t *testing.T) {
 	assert.Len(t, summary.Unfolded(), 6)
 }
 
+func TestTwoCausesInTurnAreOneLoop(t *testing.T) {
+	summary := summarise(t, strings.Repeat(reset+reset+selectUSIM+denied, 4)+reset+selectUSIM+readIMSI)
+	require.Len(t, summary.Runs, 2)
+	loop := summary.Runs[0]
+	assert.Equal(t, "Reset loop: sessions 1 to 8, frames 1 to 23", loop.Title())
+	assert.Equal(t, "8 exchanges in all; reached: ATR, at best application selected", loop.Progress())
+	assert.Regexp(t, `^8 resets; in 4 sessions the trace shows no cause; in 4 the card refused .*, first at frame 5$`, loop.Ending())
+	assert.Equal(t, Refused, loop.Telling().Cause.Kind)
+	assert.Zero(t, summary.OmittedRuns)
+}
+
 func TestManyResetsAreBoundedAndTheLastIsKept(t *testing.T) {
 	const pairs = MaxListed
-	summary := summarise(t, strings.Repeat(reset+denied+reset+poll, pairs))
+	summary := summarise(t, strings.Repeat(reset+denied+reset+selectUSIM+readIMSI, pairs))
 	assert.Equal(t, 2*pairs, summary.Count)
 	assert.Equal(t, []int{MaxListed, pairs, MaxListed, pairs},
 		[]int{len(summary.List), summary.OmittedSessions, len(summary.Runs), summary.OmittedRuns})

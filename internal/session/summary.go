@@ -54,14 +54,16 @@ type Exchange struct {
 	Status  string           `json:"status"`
 }
 
-// Run is a stretch of sessions with the same cause.
+// Run is a stretch of sessions with the same cause, or with two in turn.
 type Run struct {
-	// First stands for them all.
-	First     Session          `json:"first"`
-	Count     int              `json:"count"`
-	Resets    int              `json:"resets"` // the sessions that ended in one
-	Exchanges int              `json:"exchanges"`
-	LastFrame capture.Position `json:"last_frame"`
+	// First stands for them all, except for the OtherCount sessions that ended like Other.
+	First      Session          `json:"first"`
+	Other      *Session         `json:"other,omitempty"`
+	OtherCount int              `json:"other_count,omitempty"`
+	Count      int              `json:"count"`
+	Resets     int              `json:"resets"` // the sessions that ended in one
+	Exchanges  int              `json:"exchanges"`
+	LastFrame  capture.Position `json:"last_frame"`
 	// Loop marks a run of sessions that were each cut short.
 	Loop     bool    `json:"loop"`
 	Shortest Seconds `json:"shortest_s,omitzero"`

@@ -116,7 +116,7 @@ func (t *Tracker) Summary() Summary {
 	if t.current.started {
 		last := t.end(t.current.last, false)
 		// A recording may stop in mid-command, so that proves nothing unless it has happened before.
-		if t.current.strongest(last.Exchanges) == &t.current.transport && !h.continuedBy(&last) {
+		if t.current.strongest(last.Exchanges) == &t.current.transport && !h.current.takes(&last) {
 			last.clue = clue{kind: NoCause}
 		}
 		h.add(last)

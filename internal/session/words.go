@@ -47,12 +47,31 @@ func (r *Run) Ending() string {
 	if r.Count == 1 {
 		return r.First.Ending()
 	}
-	text := console.Count(r.Resets, "reset") + "; " + r.First.Cause.Text
-	if r.First.Cause.Frame != 0 {
-		text += fmt.Sprintf(", first at frame %d", r.First.Cause.Frame)
+	resets := console.Count(r.Resets, "reset")
+	if r.Other == nil {
+		return resets + "; " + r.First.Cause.repeated()
 	}
-	return text
+	return fmt.Sprintf("%s; in %s %s; in %d %s", resets,
+		console.Count(r.Count-r.OtherCount, "session"), r.First.Cause.repeated(), r.OtherCount, r.Other.Cause.repeated())
 }
+
+func (c Cause) repeated() string {
+	if c.Frame == 0 {
+		return c.Text
+	}
+	return fmt.Sprintf("%s, first at frame %d", c.Text, c.Frame)
+}
+
+// Telling is the session that says most about how those of the run ended.
+func (r *Run) Telling() *Session {
+	if r.Other != nil && !r.First.Cause.Troubled() {
+		return r.Other
+	}
+	return &r.First
+}
+
+// Troubled reports a cause other than an orderly end.
+func (c Cause) Troubled() bool { return c.Kind != NoCause && c.Kind != Orderly }
 
 // Ending says how the session ended and why.
 func (s *Session) Ending() string {

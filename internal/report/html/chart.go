@@ -133,7 +133,7 @@ func (a *axis) sessions(runs []session.Run) (bars []shape) {
 
 // tone is the class that colours a run of sessions.
 func tone(run *session.Run) string {
-	if kind := run.First.Cause.Kind; run.Loop || kind != session.NoCause && kind != session.Orderly {
+	if run.Loop || run.Telling().Cause.Troubled() {
 		return "caused"
 	}
 	return "uncaused"
@@ -148,7 +148,7 @@ func (a *axis) traffic() (bars []shape) {
 			counts[bin(a.percent(a.rows[i].elapsed.Seconds()))]++
 		}
 	}
-	most := float64(slices.Max(counts[:]))
+	most := float64(max(9, slices.Max(counts[:]))) // light traffic stays low
 	for i, count := range counts {
 		if count > 0 {
 			height := math.Ceil(100 * math.Sqrt(float64(count)/most)) // a lone poll still shows

@@ -12,7 +12,7 @@ function element(tag, className, ...children) {
 
 function tree(nodes) {
   return element("ul", "tree", ...nodes.map(node =>
-    element("li", "", element("span", "name", node.name), node.value || "", node.children ? tree(node.children) : "")));
+    element("li", "", element("span", "name", node.name), " ", node.value || "", node.children ? tree(node.children) : "")));
 }
 
 // Timeline shows one page of a trace's events, so its cost does not grow with the trace.
