@@ -2,12 +2,14 @@ package main
 
 import (
 	"encoding/json"
+	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/tracecheck/tracecheck/internal/testkit"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -33,6 +35,13 @@ func TestRulesOfAClause(t *testing.T) {
 	got := tracecheck("rules", "7.1").stdout
 	assert.Contains(t, got, "\n12 rules: ")
 	assert.NotContains(t, got, "7.2/")
+}
+
+func TestRuleReferenceIsCurrent(t *testing.T) {
+	stored := readFile(t, filepath.Join(testkit.Root(t), "docs", "rules.md"))
+	if strings.ReplaceAll(stored, "\r\n", "\n") != tracecheck("rules", "--format", "markdown").stdout {
+		t.Error("docs/rules.md is out of date; run: go generate ./...")
+	}
 }
 
 func TestExplain(t *testing.T) {
