@@ -42,7 +42,7 @@ var authenticateRules = []rule{
 		ID:    "7.3.2.1/CR1",
 		How:   "9864 must answer the GSM context if EF.UST lacks service 38, and never a context that the USIM has.",
 		On:    commands(decode.Authenticate),
-		Topic: outcomeTopic,
+		Topic: statusTopic,
 		Check: unsupportedContextIsNamed,
 	},
 	{
@@ -106,7 +106,8 @@ func gsmContextNeedsService(c *check) {
 
 func unsupportedContextIsNamed(c *check) {
 	_, wellFormed := c.challenge()
-	if c.Result != card.Refused || !wellFormed && (!c.RefusedAtHeader() || c.Status == swWrongLength || c.P1 != 0) || c.insideUSIM() != card.Yes {
+	judgedByHeader := c.RefusedAtHeader() && c.P1 == 0 && c.Status != swWrongLength
+	if c.Result != card.Refused || !wellFormed && !judgedByHeader || c.insideUSIM() != card.Yes {
 		return
 	}
 	available, origin := card.Unknown, card.Origin{}

@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -16,7 +17,7 @@ var authenticateKeyRules = []rule{
 		How: "With keys: a challenge whose MAC is wrong must be refused, once some exchange has shown that the card holds these keys.",
 	}, wrongMACIsRefused),
 	withSubscriberKey(rule{
-		ID:  "7.3.2.1/CR1",
+		ID: "7.3.2.1/CR1", Topic: statusTopic,
 		How: "With keys: a wrong MAC must be answered with 9862 when nothing else stands in the way.",
 	}, wrongMACIsNamed),
 	withSubscriberKey(rule{
@@ -58,7 +59,7 @@ func (r *recomputation) fit(c *check) card.Agreement {
 }
 
 func withSubscriberKey(r rule, judge func(keyed, *recomputation)) rule {
-	r.On, r.Needs, r.Topic = commands(decode.Authenticate), needsKeys, outcomeTopic
+	r.On, r.Needs, r.Topic = commands(decode.Authenticate), needsKeys, cmp.Or(r.Topic, outcomeTopic)
 	r.Check = func(c *check) {
 		subscriber := c.run.settings.keys.Subscriber
 		challenge, wellFormed := c.challenge()
