@@ -122,3 +122,71 @@ func TestFixturesGiveExactlyTheWantedFindings(t *testing.T) {
 		})
 	}
 }
+
+// checkConforming judges a fixture with each line replaced by its "# good:" form.
+func checkConforming(t *testing.T, path string) (result rules.Result, replaced bool) {
+	t.Helper()
+	text, err := os.ReadFile(path)
+	require.NoError(t, err)
+	lines := strings.Split(string(text), "\n")
+	for i, line := range lines {
+		if _, good, found := strings.Cut(line, "# good: "); found {
+			lines[i], replaced = good, true
+		}
+	}
+	if !replaced {
+		return result, false
+	}
+	conforming := filepath.Join(t.TempDir(), "conforming.txt")
+	require.NoError(t, os.WriteFile(conforming, []byte(strings.Join(lines, "\n")), 0o600))
+	return checkFile(t, conforming, readFixture(t, path).options), true
+}
+
+func TestConformingAnswersGiveNoFindingAgainstTheCard(t *testing.T) {
+	for _, path := range fixturePaths(t) {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			result, replaced := checkConforming(t, path)
+			if !replaced {
+				return
+			}
+			for _, finding := range result.Findings {
+				assert.Equal(t, rules.Terminal, finding.Party, "%s: %s", finding.Rule, finding.Message)
+			}
+		})
+	}
+}
+
+// A check that cannot fail is worth nothing, and one that cannot pass is a false alarm.
+func TestEveryJudgedRequirementFailsInOneTraceAndPassesInAnother(t *testing.T) {
+	seen := map[rules.ID]map[rules.Outcome]bool{}
+	for _, path := range fixturePaths(t) {
+		conforming, _ := checkConforming(t, path)
+		asWritten := checkFile(t, path, readFixture(t, path).options)
+		for _, verdict := range slices.Concat(asWritten.Verdicts, conforming.Verdicts) {
+			if seen[verdict.Rule] == nil {
+				seen[verdict.Rule] = map[rules.Outcome]bool{}
+			}
+			seen[verdict.Rule][verdict.Outcome] = true
+		}
+	}
+	for _, requirement := range rules.Catalogue() {
+		outcomes := seen[requirement.ID]
+		fault := ""
+		switch judged := requirement.JudgedFrom != rules.FromNothing; {
+		case !judged && requirement.Reason == "":
+			fault = "is not judged and gives no reason"
+		case !judged:
+		case !outcomes[rules.Fail] && !outcomes[rules.Warn]:
+			fault = "never fails"
+		case !outcomes[rules.Pass]:
+			fault = "never passes"
+		case requirement.Example == "":
+			fault = "has no example"
+		case slices.Contains(requirement.How, "") || requirement.Title == "" || requirement.Source == "":
+			fault = "lacks a title, a source or how it is judged"
+		}
+		if fault != "" {
+			t.Error(requirement.ID, fault)
+		}
+	}
+}

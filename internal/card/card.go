@@ -59,14 +59,15 @@ type Card struct {
 	// FilesLeftOut reports that the limits kept a file or application out of the tree.
 	FilesLeftOut bool
 
-	pins         pinStore
-	files        int
-	contentBytes int
-	remembered   []*File // the files whose content is used for predictions
-	lastUsed     [decode.Channels]capture.Position
-	offersT1     bool
-	channelsUsed decode.Channel // none above it has left its state after the reset
-	step         Step
+	pins              pinStore
+	files             int
+	contentBytes      int
+	remembered        []*File // the files whose content is used for predictions
+	lastUsed          [decode.Channels]capture.Position
+	listsUniversalPIN bool
+	offersT1          bool
+	channelsUsed      decode.Channel // none above it has left its state after the reset
+	step              Step
 }
 
 // New returns a card of which nothing is known.

@@ -135,7 +135,9 @@ func (f *File) describedBy(description *fcp.FCP) Agreement {
 	case len(f.AID) > 0 && len(description.AID) > 0:
 		return agreement(sameApplication(f.AID, description.AID))
 	case f.IsApplication():
-		if description.ID == fcp.MF || f.ID != 0 && f.ID != fcp.CurrentApplication && description.ID != 0 && description.ID != f.ID {
+		// The FCP has no AID: either it is faulty, or it is that of a DF.
+		id, ownID := description.ID, f.ID != 0 && f.ID != fcp.CurrentApplication
+		if id == fcp.MF || mayHold(f, id) || spec.FileAt(spec.MF).Child(id) != nil || ownID && id != 0 && id != f.ID {
 			return Differs
 		}
 	case f.ID != 0 && description.ID != 0:

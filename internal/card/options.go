@@ -32,11 +32,6 @@ func (c *Card) proveFrom(description *fcp.FCP) {
 	}
 }
 
-func (c *Card) multiVerification() bool {
-	supported, _ := c.Proven.Get(spec.OptionMultiVer)
-	return supported
-}
-
 func (c *Card) proveFromATR() {
 	const fi512di64, lowImpedance = 0x97, 0x90
 	answer, err := atr.Parse(c.ATR)

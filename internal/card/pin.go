@@ -126,6 +126,7 @@ func (p *pinStore) forgetTwins(pin *PIN) {
 
 func (c *Card) readPINStatus(directory *File, description *fcp.FCP, origin Origin) {
 	universal, hasUniversal := description.PIN(fcp.UniversalPIN)
+	c.listsUniversalPIN = c.listsUniversalPIN || hasUniversal
 	for _, status := range description.PINs {
 		pin := c.PIN(status.Key, directory)
 		if pin.Enabled.Is(!status.Enabled) {
@@ -136,7 +137,7 @@ func (c *Card) readPINStatus(directory *File, description *fcp.FCP, origin Origi
 		switch {
 		case status.Enabled || !status.Key.IsApplicationPIN():
 		case !hasUniversal:
-			if !pin.Replaced.known && (directory.IsApplication() || !c.multiVerification()) {
+			if !pin.Replaced.known && (directory.IsApplication() || !c.listsUniversalPIN) {
 				pin.Replaced.set(false, origin)
 			}
 		case universal.HasQualifier && ApplicationPIN(description) == status.Key:
