@@ -2,12 +2,10 @@ package rules
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"slices"
 
 	"github.com/tracecheck/tracecheck/capture"
-	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/card"
 )
 
@@ -47,23 +45,13 @@ type ledger struct {
 	touched []*entry
 	raised  []*Finding
 	byTopic [topics]*entry
-
-	// loss is the first capture problem with traffic on both sides of it.
-	// Damage at either end of a trace can explain nothing in between.
-	loss, damage *CaptureProblem
-	trafficSeen  bool
 }
 
 func (r *run) beginEvent(step *card.Step) {
 	if len(r.touched) > 0 {
 		r.touched, r.raised, r.byTopic = r.touched[:0], r.raised[:0], [topics]*entry{}
 	}
-	switch event := step.Event; {
-	case event.Kind != decode.ProblemEvent:
-		r.trafficSeen, r.loss = true, r.damage
-	case r.trafficSeen && r.damage == nil:
-		r.damage = &CaptureProblem{Frame: event.Frame}
-	}
+	r.losses.follow(step)
 	if step.OtherCard && step.Exchange != nil {
 		r.retractSinceReset()
 	}
@@ -188,26 +176,7 @@ func (r *run) repeat(e *entry, frame capture.Position) {
 func (r *run) announce(e *entry) {
 	r.touched = append(r.touched, e)
 	if r.observer != nil && !e.hidden {
-		r.soften(e)
+		r.soften(e, false)
 		r.raised = append(r.raised, &e.Finding)
 	}
-}
-
-// soften turns an error into a warning if something that the trace does not
-// show could explain it.
-func (r *run) soften(e *entry) {
-	if e.Severity != Error || e.restsOn == onOwnBytes {
-		return
-	}
-	switch {
-	case r.loss != nil:
-		e.Caveat = fmt.Sprintf("it rests on earlier frames, and the capture lost traffic (frame %d)", r.loss.Frame)
-	case !r.sight.AllTraffic:
-		e.Caveat = "it rests on earlier frames, and this input does not show all of the card's traffic"
-	case !r.sight.Resets && e.restsOn == onHistory:
-		e.Caveat = "it rests on earlier frames, and this input does not show resets"
-	default:
-		return
-	}
-	e.Severity = Warning
 }

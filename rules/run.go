@@ -55,6 +55,7 @@ type run struct {
 	security                            securityState
 
 	ledger
+	losses                    losses
 	frames, exchanges, resets int
 	problems                  []CaptureProblem
 	problemsLeftOut           int

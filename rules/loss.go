@@ -1,0 +1,71 @@
+package rules
+
+import (
+	"fmt"
+
+	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/card"
+)
+
+// fetchHabit is how many responses a terminal must fetch for each that it
+// seems to leave behind, before the sniffer is the likelier cause.
+const fetchHabit = 10
+
+// losses are the signs that a capture has lost traffic.
+type losses struct {
+	// damage is the first capture problem after some traffic. It is proven once
+	// traffic follows: damage at either end can explain nothing in between.
+	damage                       capture.Position
+	trafficSeen, damaged, proven bool
+
+	fetched, unfetched int
+	firstUnfetched     capture.Position
+}
+
+func (l *losses) follow(step *card.Step) {
+	if step.Event.Kind == decode.ProblemEvent {
+		if l.trafficSeen && !l.damaged {
+			l.damaged, l.damage = true, step.Event.Frame
+		}
+		return
+	}
+	l.trafficSeen, l.proven = true, l.damaged
+	if step.Exchange == nil {
+		return
+	}
+	if len(step.TPDUs) > 1 {
+		l.fetched++
+	}
+	if open := &step.Card.LeftOpen; open.Known() {
+		if l.unfetched++; l.unfetched == 1 {
+			l.firstUnfetched = open.Frame
+		}
+	}
+}
+
+// suspected reports a GET RESPONSE that is missing where the terminal nearly
+// always sends one.
+func (l *losses) suspected() bool { return l.unfetched > 0 && l.fetched >= fetchHabit*l.unfetched }
+
+// soften turns an error into a warning if something that the trace does not
+// show could explain it. The terminal's habits are known only at the end.
+func (r *run) soften(e *entry, atEnd bool) {
+	if e.Severity != Error || e.restsOn == onOwnBytes {
+		return
+	}
+	var unseen string
+	switch {
+	case r.losses.proven:
+		unseen = fmt.Sprintf("the capture lost traffic (frame %d)", r.losses.damage)
+	case atEnd && r.sight.MayDrop && r.losses.suspected():
+		unseen = fmt.Sprintf("the capture seems to have lost traffic (nothing follows up the answer at frame %d)", r.losses.firstUnfetched)
+	case !r.sight.AllTraffic:
+		unseen = "this input does not show all of the card's traffic"
+	case !r.sight.Resets && e.restsOn == onHistory:
+		unseen = "this input does not show resets"
+	default:
+		return
+	}
+	e.Severity, e.Caveat = Warning, "it rests on earlier frames, and "+unseen
+}
