@@ -8,6 +8,7 @@ import (
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/atr"
 )
 
 // Editor sees the events of one slot before they are written. It may change the
@@ -19,7 +20,7 @@ type Editor func(*decode.Event) (comments []string)
 // damaged frame becomes a description of the damage, and raw bytes become the
 // TPDUs or APDUs in them. editorFor is asked once for each slot.
 func Copy(source capture.Source, start func(capture.Sight) Writer, editorFor func(capture.Slot) Editor) error {
-	out := &output{start: func() Writer { return start(source.Sight()) }}
+	out := &output{source: source, start: start}
 	copiers := map[capture.Slot]*copier{}
 	for out.err == nil {
 		frame, err := source.Next()
@@ -73,14 +74,20 @@ func (s *slotFilter) Next() (*capture.Frame, error) {
 
 // output is the writer that all slots share, with its first error.
 type output struct {
-	start  func() Writer
+	source capture.Source
+	start  func(capture.Sight) Writer
 	writer Writer
 	err    error
+	// midBlocks: the trace starts amid T=1 blocks. Without an ATR to say so, a
+	// reader would hold their APDUs to the rules of T=0.
+	midBlocks bool
 }
 
 func (o *output) write(frame *capture.Frame, comments []string) {
 	if o.writer == nil {
-		o.writer = o.start()
+		sight := o.source.Sight()
+		sight.Transport = sight.Transport && !o.midBlocks
+		o.writer = o.start(sight)
 	}
 	if o.err == nil {
 		o.err = o.writer.WriteFrame(frame, comments...)
@@ -137,6 +144,7 @@ func (c *copier) write(frame *capture.Frame, comments []string) {
 
 func (c *copier) handle(event *decode.Event) {
 	if event.Kind == decode.TransportEvent {
+		c.out.midBlocks = event.Wire.Protocol == atr.T1
 		return
 	}
 	comments := c.edit(event)

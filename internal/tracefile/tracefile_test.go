@@ -233,6 +233,17 @@ GAP UPDATE BINARY announces 3 bytes but the frame holds 2
 `, string(copied(t, open(t, []byte(session)), Plain, edit)))
 }
 
+func TestBlocksWithoutTheirATRAreWrittenAsAPDUs(t *testing.T) {
+	const blocks = `SEES transport wire-bytes resets
+WIRE > 00 00 08 00 A4 00 04 02 2F E2 00 67
+WIRE < 00 00 04 62 00 90 00 F6
+WIRE > 00 40 05 00 B0 00 00 01 F4
+WIRE < 00 40 03 98 90 00 4B
+`
+	assert.Equal(t, "SEES resets\n> 00 A4 00 04 02 2F E2 00\n< 62 00 90 00\n> 00 B0 00 00 01\n< 98 90 00\n",
+		string(copied(t, open(t, []byte(blocks)), Plain, unchanged)))
+}
+
 func TestTsharkReadsThePcapng(t *testing.T) {
 	if _, err := exec.LookPath("tshark"); err != nil {
 		t.Skip("tshark is not installed")
