@@ -18,12 +18,17 @@ const (
 // fileCommand replaces what a command carries of a file's content.
 func (r *Redactor) fileCommand(s *step) Category {
 	file := fileOf(s.Step)
-	category := r.survey.category(file)
+	category := r.survey.category(s.Step)
 	content, other := s.Response, s.Data
-	if s.Command == decode.UpdateBinary || s.Command == decode.UpdateRecord || s.Command == decode.SetData {
+	writes := s.Command == decode.UpdateBinary || s.Command == decode.UpdateRecord || s.Command == decode.SetData
+	if writes {
 		content, other = other, content
 	}
 	switch {
+	case category == harmless && writes && s.Result == card.Refused:
+		// It may have been meant for a file that the terminal failed to select.
+		category = OtherFiles
+		clear(other)
 	case category == harmless:
 		return harmless
 	case s.Command == decode.SearchRecord:

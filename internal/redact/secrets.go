@@ -23,7 +23,7 @@ func (r *Redactor) SecretsEditor() tracefile.Editor {
 		if !found.Any() {
 			return nil
 		}
-		if r.exchange(&s) == harmless && r.survey.category(fileOf(s.Step)) == harmless {
+		if r.exchange(&s) == harmless && r.survey.category(s.Step) == harmless {
 			// It does not fit the file that it seems to be from.
 			r.random.scramble(s.Data)
 			r.random.scramble(s.Response)

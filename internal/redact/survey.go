@@ -9,6 +9,7 @@ import (
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/apdu"
 	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/fcp"
 	"github.com/tracecheck/tracecheck/internal/tlv"
 	"github.com/tracecheck/tracecheck/rules"
 )
@@ -104,6 +105,7 @@ func (v *Survey) addUse(s *card.Step, use *fileUse) {
 	case decode.UpdateRecord:
 		use.addLength(len(s.Data))
 	case decode.Increase:
+		use.addLength(len(s.Response) - len(s.Data))
 		use.increased = use.increased || s.Result == card.Done || s.Claimed() == card.Overflow
 	case decode.SearchRecord:
 		if v.patterns < maxAllPatterns {
@@ -169,9 +171,10 @@ func (v *Survey) use(key fileKey) *fileUse {
 	return &fileUse{doubted: v.mayDrop}
 }
 
-// category says what a file holds. One that the file table does not list is
+// category says what a step's file holds. One that the file table does not list is
 // harmless only if it proves to be an EF_ARR or a counter.
-func (v *Survey) category(file *card.File) Category {
+func (v *Survey) category(s *card.Step) Category {
+	file := fileOf(s)
 	if file == nil {
 		return OtherFiles
 	}
@@ -179,7 +182,7 @@ func (v *Survey) category(file *card.File) Category {
 	var listed bool
 	if file.Spec != nil {
 		category, listed = categoryByName()[file.Spec.Name]
-	} else {
+	} else if apdu.Fits(s.Command, fcp.Cyclic) { // only records can be rules or counts
 		listed = use.holdsRules || use.increased && (len(use.lengths) == 0 || slices.Max(use.lengths) <= maxCounterSize)
 	}
 	if !listed || category == harmless && use.doubted {
