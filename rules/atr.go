@@ -89,19 +89,25 @@ func onSoundATR(judge func(c *check, a atr.ATR)) func(*check) {
 func atrIsWellFormed(c *check) {
 	raw := c.Event.Reset.ATR
 	a, sound := soundATR(raw)
-	if sound && !c.holds(a.Offers(atr.Global)) {
-		c.failCard(fault{
+	switch _, checked := a.TCK(); {
+	case !sound && checked && a.Surplus() == 0:
+		failTCK(c, raw)
+	case sound && !c.holds(a.Offers(atr.Global)):
+		f := fault{
 			Message: "the ATR has no T=15 bytes", Cause: "no T=15",
 			Expected: "a TD that names T=15", Observed: fmt.Sprintf("ATR %X", raw),
-		})
+		}
+		if !checked && c.run.line.afterDamage {
+			f.Caveat = "it follows damage and has no check byte, so it may be no ATR at all"
+		}
+		c.failCard(f)
 	}
-	tck, checked := a.TCK()
-	if sound || !checked || a.Surplus() > 0 {
-		return
-	}
+}
+
+func failTCK(c *check, raw []byte) {
 	f := fault{
 		Message: "the ATR's check byte is wrong", Cause: "TCK",
-		Expected: fmt.Sprintf("TCK %02X", atr.XOR(raw[1:len(raw)-1])), Observed: fmt.Sprintf("TCK %02X", tck),
+		Expected: fmt.Sprintf("TCK %02X", atr.XOR(raw[1:len(raw)-1])), Observed: fmt.Sprintf("TCK %02X", raw[len(raw)-1]),
 		Caveat: "the capture may have misread a byte",
 	}
 	l := &c.run.line

@@ -59,7 +59,7 @@ func (c *check) differs(shown card.Agreement) bool {
 // fail reports a broken rule.
 func (c *check) fail(f fault) {
 	c.rule.checks++
-	c.run.line.doubt(c.Event, &f)
+	c.run.line.doubt(c.Step, &f)
 	c.run.raise(c, &f)
 }
 

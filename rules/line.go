@@ -10,6 +10,7 @@ import (
 	"github.com/tracecheck/tracecheck/internal/apdu"
 	"github.com/tracecheck/tracecheck/internal/atr"
 	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/wire"
 )
 
 // lineRules judge what happens below the commands: resets, PPS, T=0 and T=1.
@@ -29,12 +30,14 @@ type line struct {
 	request sighting
 	// quiet: no command has been sent since the reset.
 	quiet bool
+	// afterDamage: the last event was a capture problem.
+	afterDamage bool
 
 	// spokeUICC and spokeOther: the card has carried out a command that only a
 	// UICC knows, or one of another kind.
 	spokeUICC, spokeOther bool
 
-	// doubtful are the latest exchanges whose data may lack a byte unnoticed.
+	// doubtful are the latest exchanges that may be misframed unnoticed.
 	doubtful []capture.Position
 
 	caseTwo caseTwoVerdict
@@ -53,7 +56,9 @@ func (s *sighting) set(b []byte, frame capture.Position) {
 func (s *sighting) forget() { s.bytes = s.bytes[:0] }
 
 func (l *line) follow(step *card.Step, sight capture.Sight) {
-	switch event := step.Event; event.Kind {
+	event := step.Event
+	l.afterDamage = event.Kind == decode.ProblemEvent
+	switch event.Kind {
 	case decode.ExchangeEvent:
 		l.followExchange(step)
 	case decode.ResetEvent:
@@ -73,7 +78,7 @@ func (l *line) followExchange(step *card.Step) {
 	const maxDoubtful = 64
 	l.quiet, l.caseTwo.ready = false, false
 	l.request.forget()
-	if mayLackAByte(step.Event) {
+	if mayBeMisframed(step) {
 		l.doubtful = append(l.doubtful[max(0, len(l.doubtful)+1-maxDoubtful):], step.Frame)
 	}
 	if l.spokeUICC || step.Result != card.Done {
@@ -158,16 +163,23 @@ func (l *line) exempts(id ID) bool {
 
 const notAUICC = "the trace shows a 2G SIM or another smart card, and no command of a UICC"
 
-func mayLackAByte(event *decode.Event) bool {
-	return event.Wire != nil && event.Exchange != nil && event.Wire.Protocol == atr.T0 && event.Wire.Procedure.EndsLikeNull
+// mayBeMisframed reports the damage that leaves T=0 framing intact: a NULL that
+// takes the place of a lost byte of data, or a last byte of 60 that a surplus
+// one turns into a NULL.
+func mayBeMisframed(step *card.Step) bool {
+	report := step.Event.Wire
+	if report == nil || step.Exchange == nil || !report.Parameters.UsesNulls {
+		return false
+	}
+	endsLikeNull := func(data []byte) bool { return len(data) > 0 && data[len(data)-1] == wire.Null }
+	return endsLikeNull(step.Data) || endsLikeNull(step.Response) || report.Procedure.NullAfterData && step.FCPError != nil
 }
 
-// doubt gives a fault a caveat if it rests on data whose last byte may be a
-// NULL procedure byte that took the place of a lost one.
-func (l *line) doubt(event *decode.Event, f *fault) {
+// doubt gives a fault a caveat if it rests on such an exchange.
+func (l *line) doubt(step *card.Step, f *fault) {
 	doubtful := func(e Evidence) bool { return e.Note != "" && slices.Contains(l.doubtful, e.Frame) }
-	if f.Caveat == "" && (mayLackAByte(event) || slices.ContainsFunc(f.Evidence, doubtful)) {
-		f.Caveat = "the data ends in 60, as it would if the capture had lost a byte before a NULL"
+	if f.Caveat == "" && (mayBeMisframed(step) || slices.ContainsFunc(f.Evidence, doubtful)) {
+		f.Caveat = "a byte lost or added by the capture may have mixed up the data with a NULL procedure byte"
 	}
 }
 

@@ -46,7 +46,7 @@ func dataSender(w *walk, ins byte) Side {
 func (f *Framer) reportCommand(w *walk, procedure Procedure) {
 	procedure.Instruction = f.buffer[1]
 	f.parameters.UsesNulls = f.parameters.UsesNulls || w.nulls > 0
-	procedure.EndsLikeNull = f.parameters.UsesNulls && w.moved > 0 && w.dataFrom != Terminal && f.buffer[headerLength+w.moved-1] == null
+	procedure.NullAfterData = w.moved > 0 && w.end > w.dataEnd+statusLength
 	f.report.Protocol, f.report.Procedure = atr.T0, procedure
 	if f.byteTimes {
 		f.timeCommand(w)

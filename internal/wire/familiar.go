@@ -93,7 +93,7 @@ const statusInstruction = 0xF2
 func familiarHeader(cla, ins byte) bool { return instructions[ins].families&classFamily(cla) != 0 }
 
 // isSW1 reports whether a byte can open a status word.
-func isSW1(b byte) bool { return b>>4 == 0x9 || b>>4 == 0x6 && b != null }
+func isSW1(b byte) bool { return b>>4 == 0x9 || b>>4 == 0x6 && b != Null }
 
 func familiarStatus(sw1, sw2 byte) bool {
 	switch sw1 {

@@ -51,15 +51,17 @@ func (s *scanner) scanATR(at int) piece {
 // uncheckedATRAnchors tells an ATR without TCK from data that starts like one
 // and happens to reach to the end of its command.
 func (s *scanner) uncheckedATRAnchors(a *atr.ATR, p piece) bool {
-	const shortest = 4
+	const fewestHistorical = 2
 	b := a.Bytes()
-	if len(b) < shortest || s.endsAt(p.end) {
+	if len(a.Historical()) < fewestHistorical || s.endsAt(p.end) {
 		return false
 	}
+	if s.view(p.next.inverse)[p.end] == atr.PPSS {
+		return true
+	}
+	// Once the card's ATR is known, another is more likely data than a new card.
 	_, hasSpeed := a.Interface(atr.TA, 1)
-	return !familiarStatus(b[len(b)-2], b[len(b)-1]) ||
-		s.view(p.next.inverse)[p.end] == atr.PPSS ||
-		!s.framed && hasSpeed && a.Speed().Valid()
+	return len(s.lastATR) == 0 && (!familiarStatus(b[len(b)-2], b[len(b)-1]) || !s.framed && hasSpeed && a.Speed().Valid())
 }
 
 func modeAfter(a *atr.ATR, inverse bool) mode {

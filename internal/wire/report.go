@@ -48,9 +48,9 @@ type Procedure struct {
 	// Illegal says whether Byte came where a procedure byte was due.
 	Illegal Certainty
 	Byte    byte
-	// EndsLikeNull: the data ends in 60 and the card sends NULLs, so one of
-	// those may have taken the place of a lost byte.
-	EndsLikeNull bool
+	// NullAfterData: a NULL follows the data, and may be its last byte pushed
+	// out by a surplus one.
+	NullAfterData bool
 }
 
 // Gap is the time between the starts of two consecutive characters.

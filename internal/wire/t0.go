@@ -2,10 +2,12 @@ package wire
 
 import "github.com/tracecheck/tracecheck/internal/atr"
 
+// Null is the procedure byte with which a card asks for more time.
+const Null = 0x60
+
 const (
 	headerLength = 5
 	statusLength = 2
-	null         = 0x60
 	// maxNulls limits the NULL procedure bytes of one command. At the usual one
 	// a second it is over four hours.
 	maxNulls = 16 << 10
@@ -68,7 +70,7 @@ func (s *scanner) walkTPDU(at int, m mode, visit func(start, end int)) walk {
 	for w.halt = haltAtProcedure; !s.endsAt(w.end) && s.sides[w.end] != Terminal; {
 		var count int
 		switch procedure := b[w.end]; {
-		case procedure == null && w.nulls < maxNulls:
+		case procedure == Null && w.nulls < maxNulls:
 			w.nulls++
 			w.end++
 			continue
@@ -110,7 +112,7 @@ func (s *scanner) announced(at int, b []byte) int {
 		}
 		return most
 	}
-	if s.reaches(ack+most+2) && (isSW1(b[ack+most+1]) || b[ack+most+1] == null) || sender == Card && b[at+1] != manageChannel {
+	if s.reaches(ack+most+2) && (isSW1(b[ack+most+1]) || b[ack+most+1] == Null) || sender == Card && b[at+1] != manageChannel {
 		return most
 	}
 	return 0
@@ -191,7 +193,7 @@ func countOddities(b []byte, w *walk) (count int) {
 	if w.moved == 0 && p3 > 0 && !refusesHeader(sw1) {
 		count++
 	}
-	if w.moved == 0 && (p3 == null || p3 == ins) { // a header that lost a byte took this one in
+	if w.moved == 0 && (p3 == Null || p3 == ins) { // a header that lost a byte took this one in
 		count++
 	}
 	return count
@@ -202,7 +204,7 @@ func countOddities(b []byte, w *walk) (count int) {
 // data is an FCP, whose objects then no longer fill it.
 func swallowedNull(b []byte, w *walk) bool {
 	const fcpTag, descriptorTag, shortest = 0x62, 0x82, 8
-	if w.moved < shortest || b[w.dataEnd-1] != null {
+	if w.moved < shortest || b[w.dataEnd-1] != Null {
 		return false
 	}
 	data := b[w.dataEnd-w.moved : w.dataEnd]
