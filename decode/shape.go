@@ -67,7 +67,7 @@ func (u *unit) setLength(fromCard bool) {
 // passes on a TPDU that was cut short like a whole one.
 func (u *unit) splitTPDU(data []byte) (problem string) {
 	if len(data) < headerSize+statusSize {
-		return fmt.Sprintf("a frame of %d bytes is too short for a command and its status word", len(data))
+		return "a frame is too short to hold a command and its status word"
 	}
 	u.Header, u.P3, u.Status = readHeader(data), data[4], lastStatus(data)
 	body := data[headerSize : len(data)-statusSize]
@@ -110,7 +110,7 @@ func (u *unit) statusCouldBeData() bool {
 func (u *unit) splitPair(frame *capture.Frame) (problem string) {
 	command, answer := frame.Data, frame.Response
 	if len(command) < headerSize-1 {
-		return fmt.Sprintf("a command of %d bytes is too short for a header", len(command))
+		return "a command is too short to hold a header"
 	}
 	u.Header, u.withheld = readHeader(command), frame.Withheld
 	if len(answer) > 0 {

@@ -105,6 +105,8 @@ func channelNumberIsFree(c *check) {
 			Message: "MANAGE CHANNEL does not return a channel number", Cause: "number", SelfEvident: true,
 			Expected: "one byte from 1 to 19", Observed: fmt.Sprintf("%d bytes: %.8X", len(c.Response), c.Response),
 		}
+	case !c.run.sight.Resets || !c.run.sight.AllTraffic: // which channels are open cannot be known
+		return
 	case c.Card.Channels[number].Open.Is(true):
 		f.Message, f.Expected, f.Cause = "the card assigns a channel that is open already", "a free channel", "in use"
 		f.Evidence = []Evidence{seen(c.Card.Channels[number].Open.Origin, "channel %d open", number)}

@@ -39,9 +39,10 @@ func (s *Step) cutByLe() bool {
 // describe takes over the FCP in the answer.
 func (c *Card) describe(s *Step) {
 	file, description := s.File, s.FCP
-	if s.Status == 0x6283 {
+	switch s.Status {
+	case 0x6283:
 		file.LifeCycle.set(fcp.Deactivated, s.Origin)
-	} else if s.Status == 0x6285 {
+	case 0x6285:
 		file.LifeCycle.forget()
 	}
 	if description == nil {

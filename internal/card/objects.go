@@ -214,11 +214,12 @@ func (c *Card) continueTransfer(s *Step, block ObjectBlock) {
 		transfer.State = Setting
 		delete(s.File.Content.objects, block.Tag) // it is lost if the transfer is broken off
 	}
-	if transfer.Complete() != s.Status.Success() {
+	switch complete := transfer.Complete(); {
+	case complete != s.Status.Success():
 		transfer.reset(UnknownTransfer, s.Origin)
-	} else if transfer.Complete() && block.Tag != TagList {
+	case complete && block.Tag != TagList:
 		c.storeObject(s, block.Tag, true, transfer.Data)
-	} else if transfer.Complete() {
+	case complete:
 		s.File.Content.keepListed(transfer.Data)
 	}
 }
