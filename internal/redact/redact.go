@@ -43,9 +43,9 @@ func New(survey *Survey) *Redactor {
 
 // Editor returns the editor for one slot.
 func (r *Redactor) Editor() tracefile.Editor {
-	state := card.New()
+	slot := follower{state: card.New()}
 	return func(event *decode.Event) []string {
-		s := follow(state, event)
+		s := slot.follow(event)
 		category := harmless
 		switch event.Kind {
 		case decode.ExchangeEvent:
@@ -62,30 +62,6 @@ func (r *Redactor) Editor() tracefile.Editor {
 		}
 		return nil
 	}
-}
-
-// step adds to a card.Step what only the state before it can tell.
-type step struct {
-	*card.Step
-	block card.ObjectBlock
-	// sum is what an INCREASE must make of the record addedTo, if that is known.
-	sum, addedTo []byte
-}
-
-// follow lets the card's state learn from an event before that is changed.
-func follow(state *card.Card, event *decode.Event) step {
-	s := step{Step: state.Begin(event)}
-	switch {
-	case event.Kind != decode.ExchangeEvent:
-	case s.Command == decode.RetrieveData || s.Command == decode.SetData:
-		s.block = s.Block()
-	case s.Command == decode.Increase && s.Expected != nil:
-		if sum, overflows, known := s.Sum(); known && !overflows {
-			s.sum, s.addedTo = sum, bytes.Clone(s.Expected.Data)
-		}
-	}
-	state.Finish(s.Step)
-	return s
 }
 
 // exchange returns the category of what it changed, or harmless.

@@ -13,9 +13,9 @@ var secretsReplaced = []string{"The PIN or keys in this exchange are made up; --
 // outputs mask. Bytes cannot be masked in a capture, and one fixed value would
 // make a wrong PIN look like the right one.
 func (r *Redactor) SecretsEditor() tracefile.Editor {
-	state := card.New()
+	slot := follower{state: card.New()}
 	return func(event *decode.Event) []string {
-		s := follow(state, event)
+		s := slot.follow(event)
 		if event.Kind != decode.ExchangeEvent {
 			return nil
 		}
