@@ -104,8 +104,7 @@ func fileWithoutSFIIsUnreachable(c *check) {
 			continue
 		}
 		// Filler bytes could as well come from another file.
-		telling := len(bytes.Trim(c.Response, "\x00\xFF")) > 1
-		if telling && apdu.Offset(c.Header) == 0 && bytes.HasPrefix(file.Content.Bytes(), c.Response) {
+		if card.Distinctive(c.Response) && apdu.Offset(c.Header) == 0 && bytes.HasPrefix(file.Content.Bytes(), c.Response) {
 			c.fail(fault{
 				Message: fmt.Sprintf("SFI %s reads %s, whose FCP says that it has none", c.SFI, file.Name()), File: file,
 				Expected: c.inWords(0x6A82), Observed: "the content of that file",

@@ -185,3 +185,8 @@ func (c *Content) otherRecord(data []byte) int {
 	}
 	return 0
 }
+
+// Distinctive reports data that is more than filler, and so can tell one file from another.
+func Distinctive(data []byte) bool {
+	return len(data)-bytes.Count(data, []byte{0x00})-bytes.Count(data, []byte{0xFF}) > 1
+}

@@ -54,7 +54,7 @@ func (f *follower) follow(event *decode.Event) step {
 // fileWithContent returns the file in the current directory that starts with
 // the response, if that is more than filler.
 func fileWithContent(s *card.Step) *card.File {
-	if s.File.Parent == nil || apdu.Offset(s.Header) != 0 || len(bytes.Trim(s.Response, "\x00\xFF")) <= 1 {
+	if s.File.Parent == nil || apdu.Offset(s.Header) != 0 || !card.Distinctive(s.Response) {
 		return nil
 	}
 	for _, file := range s.File.Parent.Children() {
