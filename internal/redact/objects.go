@@ -39,6 +39,8 @@ const (
 	tagFCI tlv.Tag = 0x6F
 	// lastProprietary is the last tag inside A5 that TS 102 221 table 11.7a defines.
 	lastProprietary tlv.Tag = 0x89
+	// tagSpecialFileInformation is one byte of flags from TS 102 222.
+	tagSpecialFileInformation tlv.Tag = 0xC0
 	// gsmDescriptionSize is the standard part of the response to SELECT and
 	// STATUS (TS 51.011 clause 9.2.1).
 	gsmDescriptionSize = 23
@@ -63,7 +65,8 @@ func (r *Redactor) parameters(template []byte) {
 			fcp.TagLifeCycle, fcp.TagReferenced, fcp.TagCompact, fcp.TagExpanded, fcp.TagPINStatus:
 		case fcp.TagProprietary:
 			for inner, value := range values(value, tlv.ReadTag) {
-				if inner < fcp.TagCharacteristics || inner > lastProprietary {
+				standard := inner >= fcp.TagCharacteristics && inner <= lastProprietary
+				if !standard && (inner != tagSpecialFileInformation || len(value) > 1) {
 					r.random.scramble(value)
 				}
 			}
