@@ -6,6 +6,7 @@ import (
 	"io"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -217,6 +218,19 @@ func TestNoViewShowsSecretsUnlessAsked(t *testing.T) {
 		}
 		if len(view) > 1 {
 			assert.Contains(t, succeed(t, append(view, trace, "--show-secrets")...), cipherKey, view)
+		}
+	}
+}
+
+func TestSecretsStayMaskedWhereverTheTraceStartsOrLosesAFrame(t *testing.T) {
+	keysByIdentifier := "> 00A4000C026F07\n< 9000\n> 00A4000C026F08\n< 9000\n> 00D6000021 01" + cipherKey + integrityKey + "\n< 9000\n"
+	frames := strings.Split(bootTrace+keysByIdentifier, "\n> ")
+	for i := 1; i < len(frames); i++ {
+		for _, kept := range [][]string{append([]string{""}, frames[i:]...), slices.Delete(slices.Clone(frames), i, i+1)} {
+			for _, view := range [][]string{{"decode", "--format", "jsonl", "-"}, {"files", "--format", "json", "-"}} {
+				text := tracecheckWithInput(strings.Join(kept, "\n> "), view...).stdout
+				assert.NotRegexp(t, pinInHex[:8]+"|"+cipherKey[:8]+"|"+cipherKey[24:]+"|"+integrityKey[:8], text, "%s without %s", view[0], frames[i])
+			}
 		}
 	}
 }

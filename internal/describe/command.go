@@ -12,7 +12,8 @@ var (
 		0xE6: "TERMINATE DF", 0xE8: "TERMINATE EF", 0xFE: "TERMINATE CARD USAGE",
 	}
 	proprietaryCommands = map[byte]string{
-		0xCA: "GET DATA", 0x82: "EXTERNAL AUTHENTICATE", 0x50: "INITIALIZE UPDATE", 0xD4: "RESIZE FILE",
+		0xCA: "GET DATA", 0x82: "EXTERNAL AUTHENTICATE", 0xD4: "RESIZE FILE",
+		0x50: "INITIALIZE UPDATE", //nolint:misspell // its name in GlobalPlatform
 		0xD8: "PUT KEY", 0xE2: "STORE DATA", 0xE4: "DELETE", 0xE6: "INSTALL", 0xE8: "LOAD", 0xF0: "SET STATUS",
 	}
 	gsmCommands = map[byte]string{0xFA: "SLEEP"}

@@ -6,6 +6,7 @@ import (
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/describe"
+	"github.com/tracecheck/tracecheck/internal/secret"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -29,7 +30,9 @@ type seenCard struct {
 	applications []*card.File
 	missing      map[string]*miss
 	unplaced     map[string]*card.File
-	leftOut      bool
+	// secretive files have carried secrets, whether or not their name says so.
+	secretive map[string]bool
+	leftOut   bool
 }
 
 type miss struct {
@@ -49,6 +52,9 @@ func (c *Collector) Observe(s *card.Step, _ []*rules.Finding) {
 	case !s.File.Placed && s.Result == card.Done:
 		seen.noteUnplaced(s.File)
 	}
+	if s.File != nil && (s.File.Placed || seen.unplaced[s.File.Path()] != nil) && secret.InStep(s).Any() {
+		seen.secretive[s.File.Path()] = true
+	}
 }
 
 func (c *Collector) cardOf(s *card.Step) *seenCard {
@@ -59,7 +65,10 @@ func (c *Collector) cardOf(s *card.Step) *seenCard {
 		c.cards = c.cards[:maxCards-1]
 		c.cardsLeftOut++
 	}
-	seen := &seenCard{frame: s.Event.Frame, mf: s.Card.MF, missing: map[string]*miss{}, unplaced: map[string]*card.File{}}
+	seen := &seenCard{
+		frame: s.Event.Frame, mf: s.Card.MF,
+		missing: map[string]*miss{}, unplaced: map[string]*card.File{}, secretive: map[string]bool{},
+	}
 	c.cards = append(c.cards, seen)
 	return seen
 }

@@ -28,6 +28,8 @@ func (b builder) parts(f *card.File) (parts []Part) {
 	add := func(part Part, piece *card.Piece, hidden secret.Spans) {
 		if b.showSecrets {
 			hidden = nil
+		} else if len(hidden) == 0 && b.secretive[f.Path()] && !identity.HoldsKeys() {
+			hidden = secret.Whole(piece.Data) // what is left of a secret may no longer look like one
 		}
 		part.Frame, part.Hex = piece.Frame, hidden.Hex(piece.Data)
 		if part.Offset == 0 {

@@ -60,7 +60,7 @@ type Missing struct {
 func (c *Collector) Trees(showSecrets bool) []Tree {
 	var trees []Tree
 	for _, seen := range c.cards {
-		trees = append(trees, seen.tree(builder{&card.Card{MF: seen.mf}, showSecrets}))
+		trees = append(trees, seen.tree(builder{&card.Card{MF: seen.mf}, seen.secretive, showSecrets}))
 	}
 	if c.cardsLeftOut > 0 {
 		last := &trees[len(trees)-1]
@@ -89,6 +89,7 @@ func (c *seenCard) tree(b builder) Tree {
 
 type builder struct {
 	card        *card.Card
+	secretive   map[string]bool
 	showSecrets bool
 }
 

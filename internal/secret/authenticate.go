@@ -29,7 +29,7 @@ func inAuthentication(x *decode.Exchange) Spans {
 		if len(response) == sresSize+kcSize {
 			return from(sresSize, response)
 		}
-		return all(response)
+		return Whole(response)
 	}
 	if fields := lengthValues(response, 0); len(fields) == 2 && fields[0].size() == sresSize && fields[1].size() == kcSize {
 		return fields[1:]
@@ -46,7 +46,7 @@ func inAuthentication(x *decode.Exchange) Spans {
 	case tag == successTag || tag == resyncTag:
 		return from(1, response)
 	}
-	return all(response)
+	return Whole(response)
 }
 
 func (s span) size() int { return s.to - s.from }

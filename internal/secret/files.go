@@ -38,19 +38,42 @@ var vendorFileIDs = []fcp.FID{
 	0xFF01, 0xFF02, // Fairwaves and Grcard
 }
 
+// noKey is the highest key set identifier or sequence number.
+const noKey = 0x07
+
 // maxKeyFileSize is above the size of EF.5GAUTHKEYS, the largest.
 const maxKeyFileSize = 128
 
 // InBinary returns the secrets in bytes from a transparent file.
 func InBinary(file File, offset int, data []byte) Spans {
+	if offset == 0 && len(data) == 1+2*keySize && data[0] <= noKey {
+		file = file.or("EF.Keys")
+	}
 	return file.secrets(offset, data, couldBeKeyBytes(offset, data))
 }
 
 // InRecord returns the secrets in a record or data object of a file.
 func InRecord(file File, data []byte) Spans {
-	const contextTag = 0xA0 // of a NAS security context, whose first object is a one-byte 80
-	isContext := len(data) > kcSize && data[0] == contextTag && bytes.Contains(data[:5], []byte{0x80, 0x01})
-	return file.secrets(0, data, isContext)
+	// A NAS security context starts with a key set identifier and a key of 32 bytes.
+	if len(data) > kcSize && data[0] == 0xA0 && data[2] == 0x80 && data[3] == 1 && data[5] == 0x81 && data[6] == 2*keySize {
+		file = file.or("EF.EPSNSC")
+	}
+	return file.secrets(0, data, false)
+}
+
+// HoldsKeys reports a file that is known to be a key file.
+func (f File) HoldsKeys() bool {
+	_, standard := keyFiles[f.Name]
+	return standard || f.Name == "" && slices.Contains(vendorFileIDs, f.ID)
+}
+
+// or takes data with the very layout of a key file for that file, whatever seems
+// to be selected: a sniffer may have lost the SELECT.
+func (f File) or(keyFile string) File {
+	if f.HoldsKeys() {
+		return f
+	}
+	return File{Name: keyFile}
 }
 
 func (f File) secrets(offset int, data []byte, looksSecret bool) Spans {
@@ -66,7 +89,7 @@ func (f File) secrets(offset int, data []byte, looksSecret bool) Spans {
 	case f.ID == 0 && looksSecret,
 		slices.Contains(vendorFileIDs, f.ID),
 		!f.Located && slices.Contains(keyFileIDs, f.ID):
-		return all(data)
+		return Whole(data)
 	}
 	return nil
 }
@@ -75,7 +98,6 @@ func (f File) secrets(offset int, data []byte, looksSecret bool) Spans {
 // lets through what is too short or too long for a key file, such as EF.ICCID,
 // EF.LOCI and the PLMN lists.
 func couldBeKeyBytes(offset int, data []byte) bool {
-	const noKey = 0x07 // the highest key sequence number, which follows Kc
 	switch size := len(data); {
 	case offset+size > maxKeyFileSize || size < kcSize:
 		return false

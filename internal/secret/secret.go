@@ -18,7 +18,8 @@ type span struct{ from, to int }
 // Spans are the secret parts of some bytes.
 type Spans []span
 
-func all(data []byte) Spans { return from(0, data) }
+// Whole marks all of the data as secret.
+func Whole(data []byte) Spans { return from(0, data) }
 
 func from(start int, data []byte) Spans {
 	if start >= len(data) {
@@ -79,19 +80,19 @@ func isOneOf(instruction byte, set []byte) bool { return bytes.IndexByte(set, in
 func Find(x *decode.Exchange, file File) Found {
 	switch instruction := x.Instruction; {
 	case isOneOf(instruction, secretInstructions):
-		return Found{all(x.Data), all(x.Response)}
+		return Found{Whole(x.Data), Whole(x.Response)}
 	case instruction == authenticate || instruction == oddAuthenticate:
 		return Found{Response: inAuthentication(x)}
 	case instruction == getResponse:
 		return Found{Response: inOrphan(x)}
 	case instruction == suspend && x.P1 == resuming:
-		return Found{Data: all(x.Data)}
+		return Found{Data: Whole(x.Data)}
 	case instruction == suspend: // the agreed duration, then the resume token
 		return Found{Response: from(2, x.Response)}
 	case x.Command == decode.TerminalResponse && toolkit.HasInput(x.Data):
 		return Found{Data: from(toolkit.ResponseHeaderSize, x.Data)}
 	case toolkit.IsStoreData(x.Header) && x.P1&0x18 == 0x08: // data groupings, which is how keys are loaded
-		return Found{Data: all(x.Data)}
+		return Found{Data: Whole(x.Data)}
 	case isOneOf(instruction, binaryInstructions):
 		offset := int(x.P1)<<8 | int(x.P2)
 		if x.P1&0x80 != 0 {

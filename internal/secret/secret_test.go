@@ -50,6 +50,7 @@ func TestFind(t *testing.T) {
 		"unknown, size of keys":   {header: "00B00000", response: "KK" + key + key},
 		"unknown, size of ICCID":  {header: "00B00000", response: "980001214365870921F3"},
 		"unknown, an IMSI":        {header: "00B00000", response: "080910101032547698"},
+		"keys in another file":    {header: "00D60000", data: "01" + key + key, file: File{Name: "EF.LOCI"}},
 		"unknown record":          {header: "00B20104", response: open},
 	} {
 		// 5A is no valid length for any field here.
