@@ -135,6 +135,14 @@ func TestJSONLinesFollowTheContract(t *testing.T) {
 	assert.Contains(t, lines[4], `"sw":"","file":"","status":"no answer"`)
 }
 
+func TestWireBytesGiveOneLineForEachExchange(t *testing.T) {
+	var kinds []string
+	for _, line := range decodeAsJSON(t, "--input-format", "hex", traceFile(t, "3B 00 00 A4 08 0C 02 A4 2F E2 90 00 80 F2 00 0C 00 90 00\n")) {
+		kinds = append(kinds, line.Kind)
+	}
+	assert.Equal(t, []string{"reset", "exchange", "exchange"}, kinds)
+}
+
 func TestDecodeFilters(t *testing.T) {
 	trace := traceFile(t, bootTrace)
 	for flags, want := range map[string][]int{

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -63,4 +64,22 @@ func (m *Marks) Before(frame capture.Position) []Mark {
 func (m *Marks) Further(raised Identity, frame capture.Position) (Mark, bool) {
 	last, found := m.unlisted[raised]
 	return Mark{frame, last.Finding}, found && frame > last.Frame
+}
+
+// Carrier hands the findings of transport events, which get no entry of their
+// own, on to the event that follows them. The zero value is ready.
+type Carrier struct{ carried []*rules.Finding }
+
+// Pass returns the findings for an event, or false if it is a transport event.
+func (c *Carrier) Pass(event *decode.Event, raised []*rules.Finding) (all []*rules.Finding, shown bool) {
+	for _, finding := range raised {
+		if !slices.Contains(c.carried, finding) {
+			c.carried = append(c.carried, finding)
+		}
+	}
+	if event.Kind == decode.TransportEvent {
+		return nil, false
+	}
+	all, c.carried = c.carried, c.carried[:0]
+	return all, true
 }

@@ -37,6 +37,7 @@ type slotStream struct {
 	*Stream
 	slot     capture.Slot
 	narrator Narrator
+	carrier  Carrier
 	findings []rules.Finding
 	marks    *Marks // nil without an earlier pass
 }
@@ -52,6 +53,10 @@ func (s *Stream) Observer(slot capture.Slot) rules.Observer {
 }
 
 func (o *slotStream) Observe(step *card.Step, raised []*rules.Finding) {
+	raised, shown := o.carrier.Pass(step.Event, raised)
+	if !shown {
+		return
+	}
 	o.release(step.Event.Frame)
 	o.Narrator.keepTime(step.Event)
 	o.narrator.Origin = o.Narrator.Origin // one clock for all slots

@@ -27,6 +27,7 @@ const (
 // Recorder is a rules.Observer that keeps what the page shows of one slot.
 type Recorder struct {
 	narrator timeline.Narrator
+	carrier  timeline.Carrier
 	files    filetree.Collector
 	limit    int
 
@@ -81,6 +82,10 @@ func NewRecorder(traces int, showSecrets bool) *Recorder {
 
 // Observe takes the next event.
 func (r *Recorder) Observe(s *card.Step, raised []*rules.Finding) {
+	raised, shown := r.carrier.Pass(s.Event, raised)
+	if !shown {
+		return
+	}
 	r.files.Observe(s, raised)
 	// A reset and a PPS for every exchange are more than any terminal sends.
 	if !r.cut && (r.exchanges == r.limit || len(r.rows) == 3*r.limit) {
