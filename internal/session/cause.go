@@ -103,9 +103,10 @@ func (c *clues) note(s *card.Step, g *glimpse, n int) {
 		if !c.refresh.mode.Resets() || toolkit.Declined(s.Data) {
 			c.refresh = clue{}
 		}
-	case s.Command == decode.GetStatus || s.Command == decode.ManageChannel && s.P1 == apdu.CloseChannel:
-		c.closingDown(g, n, s.P1 == terminating)
-	case s.Command == decode.Select && s.Origin.Has(card.Termination),
+	case s.Command == decode.ManageChannel && s.P1 == apdu.CloseChannel:
+		c.closingDown(g, n, false)
+	case s.Command == decode.GetStatus && s.P1 == terminating,
+		s.Command == decode.Select && s.Origin.Has(card.Termination),
 		s.Command == decode.SuspendUICC && s.P1 == apdu.Suspend:
 		c.closingDown(g, n, true)
 	}
