@@ -104,7 +104,7 @@ func (g *csvGrammar) readHeader(l *line) bool {
 		switch word, unit := cutWord(name); {
 		case contains(name, "error"):
 			g.errors = append(g.errors, column)
-		case g.time == noColumn && (contains(word, "time") || string(word) == "t"):
+		case g.time == noColumn && (contains(name, "time") || string(word) == "t"):
 			g.time, g.timeUnit = column, timeUnit(word, unit)
 		case g.value == noColumn && isOneOf(word, "value", "data", "byte", "hex", "decoded", "uart", "rx"):
 			g.value = column

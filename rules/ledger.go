@@ -48,7 +48,7 @@ type ledger struct {
 }
 
 func (r *run) beginEvent(step *card.Step) {
-	if len(r.touched) > 0 {
+	if len(r.touched)+len(r.raised) > 0 {
 		r.touched, r.raised, r.byTopic = r.touched[:0], r.raised[:0], [topics]*entry{}
 	}
 	r.losses.follow(step)

@@ -26,6 +26,8 @@ type line struct {
 	protocol                  atr.Protocol
 	speed                     atr.Speed
 	protocolKnown, speedKnown bool
+	// steered: the card has sent 61xx or 6Cxx, so it is taken to speak T=0.
+	steered bool
 	// request is a PPS request that has had no answer, with nothing since.
 	request sighting
 	// quiet: no command has been sent since the reset.
@@ -41,6 +43,10 @@ type line struct {
 	doubtful []capture.Position
 
 	caseTwo caseTwoVerdict
+	// transport is the step of every transport event, and unseen their findings
+	// that no observer has had yet.
+	transport card.Step
+	unseen    []*Finding
 }
 
 // sighting is a copy of an ATR or PPS, which is empty if there is none.
@@ -77,6 +83,7 @@ func (l *line) follow(step *card.Step, sight capture.Sight) {
 func (l *line) followExchange(step *card.Step) {
 	const maxDoubtful = 64
 	l.quiet, l.caseTwo.ready = false, false
+	l.steered = l.steered || steers(step.TPDUs[0].Status)
 	l.request.forget()
 	if mayBeMisframed(step) {
 		l.doubtful = append(l.doubtful[max(0, len(l.doubtful)+1-maxDoubtful):], step.Frame)
@@ -105,7 +112,7 @@ func (l *line) followReset(event *decode.Event, sight capture.Sight) {
 		l.warm.set(a.Bytes(), event.Frame)
 	}
 	_, specific := a.SpecificMode()
-	l.quiet, l.protocol, l.speed = true, a.FirstProtocol(), atr.DefaultSpeed
+	l.quiet, l.steered, l.protocol, l.speed = true, false, a.FirstProtocol(), atr.DefaultSpeed
 	if specific {
 		l.speed = a.Speed()
 	}
@@ -138,18 +145,17 @@ func soundPPS(b []byte) (p atr.PPS, sound bool) {
 }
 
 // uses reports whether the exchange crossed the line under a protocol. A
-// sniffer that starts after the ATR is taken to see T=0, which is all that
-// GSMTAP sniffers can follow.
+// sniffer that has shown no ATR is taken to see T=0, which is all that most of
+// them can follow.
 func (c *check) uses(protocol atr.Protocol) bool {
-	switch l := &c.run.line; {
+	l := &c.run.line
+	switch {
 	case c.Event.Wire != nil:
 		return c.Event.Wire.Protocol == protocol
 	case l.protocolKnown:
 		return l.protocol == protocol
-	case len(l.answer.bytes) == 0:
-		return protocol == atr.T0
 	}
-	return protocol == atr.T0 && slices.ContainsFunc(c.TPDUs, func(t decode.TPDU) bool { return steers(t.Status) })
+	return protocol == atr.T0 && (l.steered || steers(c.TPDUs[0].Status) || len(l.answer.bytes) == 0 && c.run.sight.MayDrop)
 }
 
 // exempts reports a requirement on the link of a card that has shown itself

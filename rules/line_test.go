@@ -12,6 +12,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/testkit"
 	"github.com/tracecheck/tracecheck/rules"
 )
@@ -148,4 +150,26 @@ func BenchmarkRawInput(b *testing.B) {
 	for b.Loop() {
 		checkLineInput(b, checker, input, capture.Auto)
 	}
+}
+
+type eventRecorder struct {
+	kinds  []decode.Kind
+	raised []rules.ID
+}
+
+func (r *eventRecorder) Observe(step *card.Step, raised []*rules.Finding) {
+	r.kinds = append(r.kinds, step.Event.Kind)
+	for _, finding := range raised {
+		r.raised = append(r.raised, finding.Rule)
+	}
+}
+
+func TestAnObserverGetsTransportFindingsButNoTransportEvents(t *testing.T) {
+	source, err := capture.NewSource(bytes.NewReader(readLineInput(t, filepath.Join(fixtureDir, "t1-lrc.txt"))), capture.Auto)
+	require.NoError(t, err)
+	var seen eventRecorder
+	_, err = lineChecker(t, rules.Options{}).Watch(source, func(capture.Slot) rules.Observer { return &seen })
+	require.NoError(t, err)
+	assert.Equal(t, []decode.Kind{decode.ResetEvent, decode.ExchangeEvent}, seen.kinds)
+	assert.Equal(t, []rules.ID{"6.4.2.3.2.3/D1"}, seen.raised)
 }

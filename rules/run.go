@@ -112,12 +112,16 @@ func (r *run) countFramed(event *decode.Event) {
 }
 
 func (r *run) handle(event *decode.Event) {
-	step := r.card.Begin(event)
-	r.check.Step = step
-	r.beginEvent(step)
 	if r.sight.WireBytes {
 		r.countFramed(event)
 	}
+	if event.Kind == decode.TransportEvent {
+		r.handleTransport(event)
+		return
+	}
+	step := r.card.Begin(event)
+	r.check.Step = step
+	r.beginEvent(step)
 	switch event.Kind {
 	case decode.ExchangeEvent:
 		r.exchanges++
@@ -127,8 +131,6 @@ func (r *run) handle(event *decode.Event) {
 		r.apply(r.rulesFor(step))
 	case decode.ProblemEvent:
 		r.addProblem(event)
-	case decode.TransportEvent:
-		r.apply(r.onTransport[event.Wire.Protocol])
 	case decode.ResetEvent:
 		r.resets++
 		r.noteCutATR(event)
@@ -150,7 +152,24 @@ func (r *run) handle(event *decode.Event) {
 		r.check.Revised = nil
 	}
 	if r.observer != nil {
+		r.raised, r.line.unseen = append(r.raised, r.line.unseen...), r.line.unseen[:0]
 		r.observer.Observe(step, r.raised)
+	}
+}
+
+// handleTransport judges how a command or block crossed the line. That teaches
+// nothing about the card's state, and an observer gets the findings with the
+// next event, which as a rule is the exchange.
+func (r *run) handleTransport(event *decode.Event) {
+	step := &r.line.transport
+	step.Card, step.Event, r.check.Step = r.card, event, step
+	r.beginEvent(step)
+	r.apply(r.onTransport[event.Wire.Protocol])
+	r.line.follow(step, r.sight)
+	for _, finding := range r.raised {
+		if !slices.Contains(r.line.unseen, finding) {
+			r.line.unseen = append(r.line.unseen, finding)
+		}
 	}
 }
 

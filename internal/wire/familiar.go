@@ -54,7 +54,7 @@ var instructions = [256]struct {
 	0x2C: {fileCommandFamily, Terminal}, // UNBLOCK PIN
 	0x32: {toolkitFamily, Terminal},     // INCREASE
 	0x44: {fileCommandFamily, Terminal}, // ACTIVATE FILE
-	0x50: {proprietary, Terminal},       // INITIALIZE UPDATE
+	0x50: {proprietary, Terminal},       // opens a secure channel of GlobalPlatform
 	0x70: {interindustry, Card},         // MANAGE CHANNEL
 	0x73: {interindustry, UnknownSide},  // MANAGE SECURE CHANNEL
 	0x75: {interindustry, UnknownSide},  // TRANSACT DATA
