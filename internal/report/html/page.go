@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"html/template"
 	"io"
+	"iter"
 	"strings"
 	"sync"
 
@@ -83,7 +84,7 @@ type traceView struct {
 	*Trace
 	ID        string
 	Chart     chart
-	Data      template.JS
+	Data      iter.Seq[template.JS]
 	Omissions []string
 	Trees     []filetree.Tree
 	Secrets   bool

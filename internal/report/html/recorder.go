@@ -87,8 +87,7 @@ func (r *Recorder) Observe(s *card.Step, raised []*rules.Finding) {
 		return
 	}
 	r.files.Observe(s, raised)
-	// A reset and a PPS for every exchange are more than any terminal sends.
-	if !r.cut && (r.exchanges == r.limit || len(r.rows) == 3*r.limit) {
+	if !r.cut && (r.exchanges == r.limit || len(r.rows) == r.maxEvents()) {
 		r.cut, r.cutAfter = true, r.rows[len(r.rows)-1].lastFrame
 	}
 	if r.cut && !anyNew(raised) {
@@ -111,6 +110,9 @@ func (r *Recorder) Observe(s *card.Step, raised []*rules.Finding) {
 	}
 	r.rows = append(r.rows, added)
 }
+
+// maxEvents leaves room for resets and the like beside the exchanges.
+func (r *Recorder) maxEvents() int { return r.limit + r.limit/4 }
 
 func anyNew(raised []*rules.Finding) bool {
 	for _, finding := range raised {

@@ -23,7 +23,7 @@ class Timeline {
     this.texts = data.texts;
     this.details = data.details;
     this.lastFrame = data.cut_after;
-    // The order is that of row.write in timeline.go.
+    // The order is that of row.encode in timeline.go.
     this.rows = data.rows.map(([frame, time, channel, kind, command, file, status, meaning, detail, failed, findings]) =>
       ({frame, time, channel, kind, command, file, status, meaning, detail, failed, findings: findings || []}));
     this.body = this.part("tbody");

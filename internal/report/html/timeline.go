@@ -4,10 +4,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"html/template"
+	"iter"
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
@@ -39,25 +39,31 @@ func (r *Recorder) marks(findings []rules.Finding) [][]int {
 
 // timelineData is the JSON that report.js reads. All its strings come from
 // encoding/json, which leaves no "<" in them, so it cannot end its script element.
-func (r *Recorder) timelineData(marks [][]int) template.JS {
+// It comes in pieces, so that the whole is never in memory.
+func (r *Recorder) timelineData(marks [][]int) iter.Seq[template.JS] {
 	kinds := map[decode.Kind]int32{}
 	for kind := decode.ExchangeEvent; kind <= decode.ProblemEvent; kind++ {
 		kinds[kind] = r.texts.add(kind.String())
 	}
-	texts, _ := json.Marshal(r.texts.items) // strings always encode
-	var out strings.Builder
-	fmt.Fprintf(&out, `{"cut_after":%d,"texts":%s,"details":[`, r.cutAfter, texts)
-	for i, detail := range r.details.items {
-		out.WriteString(separator(i))
-		out.WriteString(detail)
+	return func(yield func(template.JS) bool) {
+		array := func(opening string, n int, item func(i int) string) bool {
+			going := yield(template.JS(opening))
+			for i := 0; i < n && going; i++ {
+				going = yield(template.JS(separator(i) + item(i)))
+			}
+			return going
+		}
+		if array(`{"texts":[`, len(r.texts.items), func(i int) string { return quoted(r.texts.items[i]) }) &&
+			array(`],"details":[`, len(r.details.items), func(i int) string { return r.details.items[i] }) &&
+			array(`],"rows":[`, len(r.rows), func(i int) string { return r.rows[i].encode(kinds[r.rows[i].kind], marks[i]) }) {
+			yield(template.JS(fmt.Sprintf(`],"cut_after":%d}`, r.cutAfter)))
+		}
 	}
-	out.WriteString(`],"rows":[`)
-	for i := range r.rows {
-		out.WriteString(separator(i))
-		r.rows[i].write(&out, kinds[r.rows[i].kind], marks[i])
-	}
-	out.WriteString("]}")
-	return template.JS(out.String())
+}
+
+func quoted(text string) string {
+	encoded, _ := json.Marshal(text) // a string always encodes
+	return string(encoded)
 }
 
 // separator breaks lines, as mail and editors cope badly with long ones.
@@ -68,8 +74,8 @@ func separator(i int) string {
 	return ",\n"
 }
 
-// write gives the row as an array, which is a third of the size of an object.
-func (r *row) write(out *strings.Builder, kind int32, findings []int) {
+// encode gives the row as an array, which is a third of the size of an object.
+func (r *row) encode(kind int32, findings []int) string {
 	at, channel, failed := "null", "null", 0
 	if r.timed {
 		at = strconv.FormatInt(r.elapsed.Round(1e6).Milliseconds(), 10)
@@ -80,19 +86,20 @@ func (r *row) write(out *strings.Builder, kind int32, findings []int) {
 	if r.failed {
 		failed = 1
 	}
-	fmt.Fprintf(out, "[%d,%s,%s,%d,%d,%d,%d,%d,%d,%d", r.frame, at, channel, kind, r.command, r.file, r.status, r.meaning, r.more, failed)
+	text := fmt.Sprintf("[%d,%s,%s,%d,%d,%d,%d,%d,%d,%d", r.frame, at, channel, kind, r.command, r.file, r.status, r.meaning, r.more, failed)
 	if len(findings) > 0 {
 		list, _ := json.Marshal(slices.Compact(findings))
-		fmt.Fprintf(out, ",%s", list)
+		text += "," + string(list)
 	}
-	out.WriteByte(']')
+	return text + "]"
 }
 
 // omissions say what the timeline leaves out.
 func (r *Recorder) omissions() (notes []string) {
 	if r.leftOut > 0 {
-		notes = append(notes, fmt.Sprintf("This page holds %d exchanges in a row. After frame %d it keeps only those with a new finding, "+
-			"and leaves out %d events. To see them: tracecheck decode --frames %d-", r.limit, r.cutAfter, r.leftOut, r.cutAfter+1))
+		notes = append(notes, fmt.Sprintf("The timeline holds up to %d exchanges or %d events. After frame %d it keeps only those "+
+			"with a new finding, and leaves out %d events. To see them: tracecheck decode --frames %d-",
+			r.limit, r.maxEvents(), r.cutAfter, r.leftOut, r.cutAfter+1))
 	}
 	if r.withoutDetails > 0 {
 		notes = append(notes, fmt.Sprintf("To keep the page small, %d events have no details. To see them: tracecheck decode -v", r.withoutDetails))
