@@ -126,3 +126,16 @@ func TestLeadingNoiseIsReportedAndCostsNothing(t *testing.T) {
 		assert.Contains(t, got.problems[0].Problem, fmt.Sprintf("skipped %d byte", len(noise)))
 	})
 }
+
+func TestDirectedTextMayStartAtAnyLine(t *testing.T) {
+	forEachProtocol(t, 12, func(t *testing.T, rec *recording) {
+		for range 5 {
+			cut := *rec
+			cut.turns = rec.turns[rec.r.IntN(len(rec.turns)/2):]
+			got := decodeInput(t, cut.directed(), capture.Auto)
+			require.Greater(t, len(got.exchanges), len(rec.exchanges)/4)
+			tail := got.exchanges[1:]
+			require.Equal(t, rec.exchanges[len(rec.exchanges)-len(tail):], tail)
+		}
+	})
+}
