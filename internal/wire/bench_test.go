@@ -9,6 +9,7 @@ import (
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/testkit"
 	"github.com/tracecheck/tracecheck/internal/wire"
 )
 
@@ -52,5 +53,15 @@ func BenchmarkInput(b *testing.B) {
 				drain(b, source, func(*decode.Event) {})
 			}
 		})
+	}
+}
+
+// BenchmarkRealTraffic has shorter commands than the random sessions.
+func BenchmarkRealTraffic(b *testing.B) {
+	input := readFile(b, testkit.SharedTrace(b, "formats/t0.bin"))
+	b.SetBytes(int64(len(input)))
+	decoder := decode.NewDecoder(capture.Sight{WireBytes: true, ByteOffsets: true}, func(*decode.Event) {})
+	for b.Loop() {
+		decoder.Feed(&capture.Frame{Kind: capture.Wire, Data: input})
 	}
 }

@@ -4,9 +4,13 @@ import "github.com/tracecheck/tracecheck/internal/atr"
 
 // deliverTPDU sends on the complete T=0 command that starts at f.at.
 func (f *Framer) deliverTPDU(m mode) {
-	w := f.gather(m)
+	w := &f.walk
+	if w.start != f.at { // its successor was walked to confirm it
+		w = f.walkTPDU(f.at, m)
+	}
+	f.gather(w, m)
 	f.buffer = append(f.buffer, f.view(m.inverse)[w.end-statusLength:w.end]...)
-	f.reportCommand(&w, Procedure{})
+	f.reportCommand(w, Procedure{})
 
 	unit := f.newUnit(TPDU, f.place(f.at))
 	unit.Data, unit.AnswerTime = f.buffer, f.place(w.end-1).Time
@@ -20,19 +24,14 @@ func (f *Framer) deliverTPDU(m mode) {
 	f.deliver(unit)
 }
 
-// gather puts the header and the data of the command at f.at into f.buffer.
-func (f *Framer) gather(m mode) walk {
+// gather puts the header and the data of a command into f.buffer.
+func (f *Framer) gather(w *walk, m mode) {
 	b := f.view(m.inverse)
-	f.buffer = append(f.buffer[:0], b[f.at:f.at+headerLength]...)
-	f.runs = f.runs[:0]
-	return f.walkTPDU(f.at, m, func(start, end int) {
-		f.buffer = append(f.buffer, b[start:end]...)
-		f.runs = append(f.runs, run{start, end})
-	})
+	f.buffer = append(f.buffer[:0], b[w.start:w.start+headerLength]...)
+	for _, data := range w.runs {
+		f.buffer = append(f.buffer, b[data.start:data.end]...)
+	}
 }
-
-// run is a stretch of data within a command.
-type run struct{ start, end int }
 
 // dataSender returns who sent a command's data, by the marks or else by its instruction.
 func dataSender(w *walk, ins byte) Side {
@@ -59,7 +58,7 @@ func (f *Framer) timeCommand(w *walk) {
 	at := f.at + headerLength
 	f.time(f.at, at, Terminal)
 	f.watch.notePace()
-	for _, data := range f.runs {
+	for _, data := range w.runs {
 		f.time(at, data.start, Card)
 		f.time(data.start, data.end, dataSender(w, f.buffer[1]))
 		at = data.end
@@ -75,7 +74,7 @@ func (f *Framer) explainCommand() bool {
 	if f.mode.protocol == atr.T1 || !f.directed(f.at) && !f.opensCommand(f.at, f.mode) {
 		return false
 	}
-	w := f.walkTPDU(f.at, f.mode, nil)
+	w := *f.walkTPDU(f.at, f.mode)
 	if w.halt != haltAtProcedure {
 		return false
 	}
@@ -90,7 +89,8 @@ func (f *Framer) explainCommand() bool {
 	if f.starved {
 		return false
 	}
-	f.gather(f.mode)
+	w = *f.walkTPDU(f.at, f.mode) // looking for the reset has reused its runs
+	f.gather(&w, f.mode)
 	unanswered := reset && (w.moved == 0 || w.left == 0 && dataSender(&w, f.buffer[1]) == Terminal)
 	if procedure.Illegal != NotBroken || unanswered && w.nulls > 0 {
 		f.reportCommand(&w, procedure)

@@ -51,7 +51,6 @@ type Framer struct {
 	unit   Unit
 	report Report
 	buffer []byte
-	runs   []run
 }
 
 // NewFramer returns a framer that passes each unit to handle.
@@ -272,8 +271,10 @@ func (f *Framer) deliverReport(place Place) {
 }
 
 func (f *Framer) newUnit(kind Kind, place Place) *Unit {
-	f.unit = Unit{Kind: kind, Place: place}
-	return &f.unit
+	u := &f.unit // filled field by field, which spares a copy
+	u.Kind, u.Position, u.Time, u.AnswerTime, u.From = kind, place.Position, place.Time, time.Time{}, UnknownSide
+	u.Data, u.Response, u.Problem, u.Report = nil, nil, "", nil
+	return u
 }
 
 func (f *Framer) deliver(unit *Unit) {

@@ -63,6 +63,7 @@ const lookahead = 3
 type scanner struct {
 	stream
 	lastATR []byte
+	walk    walk // the latest
 	// framed: at least one piece has been believed.
 	framed bool
 }

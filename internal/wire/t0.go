@@ -23,8 +23,12 @@ const (
 	haltInTransfer              // data or the status word is cut short
 )
 
+// run is a stretch of data within a command.
+type run struct{ start, end int }
+
 // walk is a T=0 command as far as it could be followed.
 type walk struct {
+	start    int
 	halt     halt
 	end      int  // after the status word, or where the walk halted
 	moved    int  // data bytes
@@ -32,6 +36,7 @@ type walk struct {
 	dataEnd  int  // after the last data byte
 	nulls    int  // NULL procedure bytes
 	dataFrom Side // by the direction marks
+	runs     []run
 }
 
 func (s *scanner) opensCommand(at int, m mode) bool {
@@ -57,10 +62,12 @@ func (s *scanner) classInDoubt(at int, m mode) bool {
 		s.sides[at-1] != Card && b[at-1] != b[at] && familiarHeader(b[at-1], b[at+1]) && familiarStatus(b[at-3], b[at-2])
 }
 
-// walkTPDU follows the procedure bytes of TS 102 221 clause 7.2.2.3, passing
-// each run of data to visit if that is not nil.
-func (s *scanner) walkTPDU(at int, m mode, visit func(start, end int)) walk {
-	w := walk{halt: haltInHeader, end: at + headerLength}
+// walkTPDU follows the procedure bytes of TS 102 221 clause 7.2.2.3. The
+// result is valid until the next walk.
+func (s *scanner) walkTPDU(at int, m mode) *walk {
+	w := &s.walk
+	w.start, w.halt, w.end, w.runs = at, haltInHeader, at+headerLength, w.runs[:0]
+	w.moved, w.dataEnd, w.nulls, w.dataFrom = 0, 0, 0, UnknownSide
 	if !s.reaches(w.end) || !s.mayBeFrom(Terminal, at, w.end) {
 		return w
 	}
@@ -83,12 +90,9 @@ func (s *scanner) walkTPDU(at int, m mode, visit func(start, end int)) walk {
 		default:
 			return w
 		}
-		if !s.transfer(&w, count) {
+		if !s.transfer(w, count) {
 			w.halt = haltInTransfer
 			return w
-		}
-		if visit != nil {
-			visit(w.end-count, w.end)
 		}
 	}
 	return w
@@ -135,12 +139,13 @@ func (s *scanner) transfer(w *walk, count int) bool {
 		}
 	}
 	w.end, w.dataEnd = start+count, start+count
+	w.runs = append(w.runs, run{start, w.end})
 	w.moved += count
 	w.left -= count
 	return true
 }
 
-func (s *scanner) walkStatus(w walk) walk {
+func (s *scanner) walkStatus(w *walk) *walk {
 	if s.endsAt(w.end+1) || s.sides[w.end+1] == Terminal {
 		w.halt = haltInTransfer
 		return w
@@ -150,15 +155,15 @@ func (s *scanner) walkStatus(w walk) walk {
 }
 
 func (s *scanner) scanTPDU(at int, m mode) piece {
-	w := s.walkTPDU(at, m, nil)
+	w := s.walkTPDU(at, m)
 	if w.halt != haltAtStatus {
 		return piece{}
 	}
 	b := s.view(m.inverse)
 	m.stage = running
 	p := piece{kind: tpduPiece, end: w.end, next: m, vouched: s.handsOver(w.end)}
-	switch oddities := countOddities(b[at:w.end], &w); {
-	case swallowedNull(b, &w):
+	switch oddities := countOddities(b[at:w.end], w); {
+	case swallowedNull(b, w):
 		p.doubt = nonsense
 	case oddities == 0:
 		// Five bytes of data and their status word look like a command without
