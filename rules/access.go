@@ -1,14 +1,11 @@
 package rules
 
 import (
-	"bytes"
 	"fmt"
 
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/internal/apdu"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/fcp"
-	"github.com/tracecheck/tracecheck/internal/spec"
 )
 
 // fileCommands are the commands that an access rule governs.
@@ -49,7 +46,7 @@ func deniedRules() []rule {
 		denied("6.8.1.3/D1", conditionNotMet, commands(decode.ReadBinary), always),
 		denied("6.8.1.4/D1", conditionNotMet, commands(decode.UpdateBinary), always),
 		denied("6.8.1.5/D1", conditionNotMet, commands(decode.ReadRecord), always),
-		telecomNeedsPIN, secondPINStaysInside, resumeNeedsToken,
+		ruleReadLater, telecomNeedsPIN, secondPINStaysInside, resumeNeedsToken,
 	}
 }
 
@@ -121,10 +118,18 @@ func (c *check) accessFault(access card.Access) fault {
 	switch pin := access.PIN; {
 	case pin != nil && pin.Blocked():
 		f.Message = fmt.Sprintf("%s on %s runs while %s is blocked", c.Command, c.fileName(), pin.Key)
+		f.Caveat = blockedCaveat(pin)
 	case pin != nil:
 		f.Message = fmt.Sprintf("%s on %s runs without %s", c.Command, c.fileName(), pin.Key)
 	}
 	return f
+}
+
+func blockedCaveat(pin *card.PIN) string {
+	if pin.Verified.Is(false) {
+		return ""
+	}
+	return "the PIN may have been verified before it was blocked, and the standard does not say that this is undone"
 }
 
 func granted(id ID, how string, applies func(*check) bool, also ...ID) rule {
@@ -156,77 +161,23 @@ func pinState(pin *card.PIN) string {
 
 func (c *check) accessEvidence(access card.Access) []Evidence {
 	evidence := []Evidence{c.selected(), seen(access.Rule, "access rule: %s %s", c.Operation, access.Condition)}
-	pin := access.PIN
-	switch {
-	case pin == nil:
-	case pin.Enabled.Is(false):
-		evidence = append(evidence, seen(pin.Enabled.Origin, "%s disabled", pin.Key))
-	case pin.Verified.Is(true):
-		evidence = append(evidence, seen(pin.Verified.Origin, "%s accepted", pin.Verified.Command))
-	default:
-		evidence = append(evidence, seen(pin.Enabled.Origin, "%s enabled", pin.Key),
-			seen(pin.Verified.Origin, "reset; %s not verified since", pin.Key))
+	if pin := access.PIN; pin != nil {
+		evidence = append(evidence, pinEvidence(pin))
+		if pin.Enabled.Is(true) && pin.Verified.Is(false) {
+			evidence = append(evidence, seen(pin.Enabled.Origin, "%s enabled", pin.Key))
+		}
 	}
 	return evidence
 }
 
-var telecomNeedsPIN = rule{
-	ID:    "7.2/CR8",
-	How:   "While the USIM's PIN is enabled and not verified, the files of DF_TELECOM for which the table says PIN must stay closed.",
-	On:    commands(decode.ReadBinary, decode.ReadRecord, decode.SearchRecord),
-	Topic: outcomeTopic,
-	Check: func(c *check) {
-		if c.File == nil || c.File.Spec == nil || !inTelecom(c.File.Parent) || c.File.Spec.Access[fcp.Read] != "PIN" {
-			return
-		}
-		// If the file's own rule allows the read, the fault is in the rule (7.1/CR8).
-		if access := c.Card.ApplicationAccess(c.usimOf(c.File)); access.Granted == card.No && c.Access.Granted != card.Yes {
-			c.expectRefusal(func() fault { return c.accessFault(access) })
-		}
-	},
-}
-
-var secondPINStaysInside = rule{
-	ID:    "7.2/CR2",
-	How:   "A file outside the USIM that a local key guards must stay closed if that key was presented only inside the USIM.",
-	On:    fileCommands.except(decode.ReadBinary, decode.ReadRecord, decode.SearchRecord, decode.RetrieveData),
-	Topic: outcomeTopic,
-	Check: func(c *check) {
-		pin := c.Access.PIN
-		if pin == nil || !pin.Key.IsSecondPIN() || !pin.Enabled.Is(true) || c.Access.Condition.Kind != fcp.NeedsKey {
-			return
-		}
-		if usim, origin := c.Card.LocalKeysPresentedIn(); usim.Is(spec.USIM) && usim != c.File.Root() {
-			c.expectRefusal(func() fault {
-				return fault{
-					Message:  fmt.Sprintf("the USIM's %s opens %s, which is outside the USIM", pin.Key, c.fileName()),
-					Expected: c.inWords(0x6982), Evidence: []Evidence{seen(origin, "%s presented in the USIM", pin.Key)},
-					Caveat: "a card that maps PIN2 onto the CHV2 of a GSM application shares it",
-				}
-			})
-		}
-	},
-}
-
-var resumeNeedsToken = rule{
-	ID:    "6.3.4/D2",
-	How:   "A resumption, which brings verified PINs back, must be refused with a wrong token or once the saved state was discarded.",
-	On:    commands(decode.SuspendUICC),
-	Topic: outcomeTopic,
-	Check: func(c *check) {
-		saved := &c.Card.Suspension
-		wrongToken := saved.Token != nil && len(c.Data) > 0 && !bytes.Equal(saved.Token, c.Data)
-		if c.P1 != apdu.Resume || c.Defect != nil || !wrongToken && !saved.Saved.Is(false) {
-			return
-		}
-		c.expectRefusal(func() fault {
-			if wrongToken {
-				return fault{Message: "the card resumes with a wrong token", Cause: "token", Evidence: []Evidence{seen(saved.Saved.Origin, "suspended")}}
-			}
-			return fault{
-				Message: "the card resumes a state that it had to discard", Cause: "discarded",
-				Evidence: []Evidence{seen(saved.Saved.Origin, "%s ended the suspension", saved.Saved.Command)},
-			}
-		})
-	},
+func pinEvidence(pin *card.PIN) Evidence {
+	switch {
+	case pin.Enabled.Is(false):
+		return seen(pin.Enabled.Origin, "%s disabled", pin.Key)
+	case pin.Blocked():
+		return seen(pin.Tries.Origin, "%s blocked", pin.Key)
+	case pin.Verified.Is(true):
+		return seen(pin.Verified.Origin, "%s accepted", pin.Verified.Command)
+	}
+	return seen(pin.Verified.Origin, "reset; %s not verified since", pin.Key)
 }

@@ -38,7 +38,7 @@ func partialSelectionIsAnnounced(id ID, multiApplication bool) rule {
 		ID: id, How: "A partial AID may select an application only if the card capabilities in the ATR announce that.",
 		On: commands(decode.Select).only(byAID), Topic: outcomeTopic,
 		Check: func(c *check) {
-			cutShort := c.partialAID() || c.File != nil && len(c.File.AID) > len(c.Data)
+			cutShort := c.partialAID() || len(c.Data) > 0 && c.Card.CutsShort(c.Data)
 			if !cutShort || c.supports(spec.OptionMultiApp) != multiApplication || c.Result == card.Uncertain {
 				return
 			}

@@ -54,6 +54,22 @@ var authenticateRules = []rule{
 		Check:   resultHasItsLayout,
 	},
 	{
+		ID:    "7.3.1/CR2",
+		How:   "Inside the USIM and with its PIN satisfied, a well-formed challenge must not be refused with 6982.",
+		On:    commands(decode.Authenticate).only(obstructed),
+		Topic: outcomeTopic,
+		Check: func(c *check) {
+			// With keys, the rules that know the challenge judge this.
+			if _, wellFormed := c.challenge(); wellFormed && c.Status == swSecurityStatus && c.usimReady() && c.run.settings.keys == nil {
+				pin := c.Card.ApplicationAccess(c.usim()).PIN
+				c.fail(fault{
+					Message: "AUTHENTICATE is refused although " + pinState(pin), Cause: "security status", File: c.usim(),
+					Expected: "a result", Observed: c.answer(), Evidence: []Evidence{pinEvidence(pin)},
+				})
+			}
+		},
+	},
+	{
 		ID:      "7.3.1/CR3",
 		How:     "A response that starts with DC must hold one AUTS.",
 		On:      commands(decode.Authenticate),

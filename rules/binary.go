@@ -34,7 +34,7 @@ func withinSize(id ID, command decode.Command, also ...ID) rule {
 			case c.Result == card.Done && short:
 				f = fault{Message: fmt.Sprintf("%s returns less than %s holds", command, c.fileName()), Cause: "short"}
 				f.Expected, f.Observed = fmt.Sprintf("%d bytes", min(c.Le, size-offset)), fmt.Sprintf("%d bytes", length)
-			case c.UnfoundedAddress():
+			case c.UnfoundedAddress() && c.refusedWithoutCause():
 				f.Message, f.Observed = fmt.Sprintf("%s within the size of %s is refused", command, c.fileName()), c.answer()
 			default:
 				c.holds(c.Result == card.Done || c.Obstacles == card.BadOffset)

@@ -60,7 +60,7 @@ var channelRules = []rule{
 						Expected: c.inWords(0x6881), Evidence: []Evidence{seen(open.Origin, "closed by %s", eventAt(open.Origin))},
 					}
 				})
-			case open.Is(true) && c.Command != decode.ManageChannel && !c.holds(c.Claimed() != card.ClosedChannel):
+			case open.Is(true) && c.Command != decode.ManageChannel && c.Defect == nil && !c.holds(c.Claimed() != card.ClosedChannel):
 				c.fail(fault{
 					Message: fmt.Sprintf("channel %d does not work although it is open", c.Channel), Cause: "open", NoFile: true,
 					Expected: "the command to be carried out", Observed: c.answer(), Evidence: []Evidence{seen(open.Origin, "channel open")},

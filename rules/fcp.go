@@ -221,7 +221,7 @@ func readableFCP(id ID, kind fileKind) rule {
 		ID: id, How: "A SELECT that asks for the FCP must return a readable template 62.",
 		On: commands(decode.Select), RestsOn: onSelection, Topic: fcpFormTopic,
 		Check: func(c *check) {
-			withheld := len(c.Response) == 0 && c.Succeeded() && c.Le != decode.NoLe
+			withheld := len(c.Response) == 0 && c.Succeeded() && c.Le != decode.NoLe && !c.Origin.Has(card.Termination)
 			if (c.FCPError != nil || withheld) && c.Defect == nil && apdu.WantsFCP(c.Exchange) && c.kind() == kind {
 				c.fail(unreadableFCP(c))
 			}

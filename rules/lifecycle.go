@@ -62,9 +62,13 @@ func usableWhenDeactivated(file *card.File) (stated, usable bool) {
 func lifeCycleShows(id ID, how string, after func(card.Origin) bool, also ...ID) rule {
 	return rule{ID: id, Also: also, How: how, On: commands(decode.Select).only(lifeCycleShown), Topic: outcomeTopic, Check: func(c *check) {
 		if state := &c.File.LifeCycle; after(state.Origin) && c.differs(c.Shown.LifeCycle) {
+			observed := c.answer()
+			if c.FCP != nil {
+				observed = fmt.Sprintf("%s (tag 8A is %02X)", c.FCP.LifeCycle, byte(c.FCP.LifeCycle))
+			}
 			c.fail(fault{
 				Message:  fmt.Sprintf("%s is not %s after %s", c.fileName(), state.Value(), state.Command),
-				Expected: state.Value().String(), Observed: fmt.Sprintf("%s (tag 8A is %02X)", c.FCP.LifeCycle, byte(c.FCP.LifeCycle)),
+				Expected: state.Value().String(), Observed: observed,
 				Evidence: []Evidence{seen(state.Origin, "%s accepted", state.Command)},
 			})
 		}

@@ -34,13 +34,23 @@ func (l *losses) follow(step *card.Step) {
 	if step.Exchange == nil {
 		return
 	}
-	if len(step.TPDUs) > 1 {
+	if open := &step.Card.LeftOpen; open.Known() {
+		l.miss(open.Frame)
+	}
+	if len(step.TPDUs) < 2 {
+		return
+	}
+	// An answer shorter than announced may be that of a later command.
+	if first := step.TPDUs[0].Status; first.SW1() == 0x61 && step.Whole() && len(step.Response) < int(first.SW2()) {
+		l.miss(step.Frame)
+	} else {
 		l.fetched++
 	}
-	if open := &step.Card.LeftOpen; open.Known() {
-		if l.unfetched++; l.unfetched == 1 {
-			l.firstUnfetched = open.Frame
-		}
+}
+
+func (l *losses) miss(frame capture.Position) {
+	if l.unfetched++; l.unfetched == 1 {
+		l.firstUnfetched = frame
 	}
 }
 

@@ -92,7 +92,8 @@ func valueRule(id ID, also []ID, how string, on trigger, applies func(*check, ca
 	return pinRule(id, also, how, on, func(c *check) {
 		right, basis := c.Presented()
 		accepted := c.Result == card.Done
-		if right == card.Unknown || !applies(c, basis) || c.Code().Tries.Is(0) || !accepted && !c.countedAsWrong() {
+		turnedAway := c.countedAsWrong() || right == card.Yes && c.verifyDenied()
+		if right == card.Unknown || !applies(c, basis) || c.Code().Tries.Is(0) || !accepted && !turnedAway {
 			return
 		}
 		if c.holds(accepted == (right == card.Yes)) {
@@ -115,4 +116,10 @@ func (c *check) countedAsWrong() bool {
 	_, counted := c.Status.Counter()
 	allowed := c.StateAllows()
 	return counted && c.Lc > 0 && (allowed == card.Yes || allowed == card.Unknown && c.Command != decode.EnablePIN)
+}
+
+// verifyDenied reports a VERIFY PIN that is refused as if an enabled global PIN
+// were not there or not in use. The other commands are the application's to allow.
+func (c *check) verifyDenied() bool {
+	return c.Command == decode.VerifyPIN && !c.PIN.Key.Local() && c.StateAllows() == card.Yes && (c.Status == 0x6984 || c.Status == 0x6A88)
 }

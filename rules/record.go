@@ -110,7 +110,7 @@ func noRecordPastLast(id ID, structure fcp.Structure) rule {
 
 func addressable(id ID, how string, on trigger, applies condition, also ...ID) rule {
 	return rule{ID: id, Also: also, How: how, On: on, Topic: outcomeTopic, Check: func(c *check) {
-		if c.Description == nil || !applies(c) || c.holds(c.Result == card.Done) || !c.UnfoundedAddress() {
+		if c.Description == nil || !applies(c) || c.holds(c.Result == card.Done) || !c.UnfoundedAddress() || !c.refusedWithoutCause() {
 			return
 		}
 		c.fail(fault{

@@ -34,6 +34,8 @@ func selectRules() []rule {
 			by(func(method apdu.Method) bool { return method == apdu.ByID })),
 		reaches("6.8.1.1/CR1", "However a file that is known to exist is named, SELECT must succeed and describe that file.",
 			always, "6.8.1.1/CR2"),
+		statusAnswers("6.8.1.2/CR1", apdu.StatusFCP, "an FCP"),
+		statusAnswers("6.8.1.2/CR2", apdu.StatusAID, "the AID"),
 		returnsNothing("6.8.1.1/CR7", decode.Select),
 		returnsNothing("6.8.1.2/CR3", decode.GetStatus),
 		{
@@ -73,7 +75,7 @@ func reaches(id ID, how string, applies func(*check) bool, also ...ID) rule {
 				Message: "SELECT returns the FCP of another file", Cause: "identity",
 				Expected: identityOf(c.File), Observed: identityIn(c.FCP), Evidence: []Evidence{c.inDirectory()},
 			})
-		case !c.holds(c.Result == card.Done) && c.Unfounded():
+		case !c.holds(c.Result == card.Done) && c.refusedWithoutCause():
 			c.fail(fault{
 				Message: c.fileName() + " exists but cannot be selected", Cause: "refused",
 				Expected: "9000", Observed: c.answer(),
@@ -110,6 +112,22 @@ func returnsNothing(id ID, command decode.Command) rule {
 				observed = fmt.Sprintf("%d bytes", len(c.Response))
 			}
 			c.fail(fault{Message: fmt.Sprintf("%s with P2 0C returns data", command), Expected: "only a status word", Observed: observed})
+		},
+	}
+}
+
+func statusAnswers(id ID, p2 byte, wanted string) rule {
+	return rule{
+		ID: id, How: "A well-formed STATUS must not be refused, or succeed without data.",
+		On: commands(decode.GetStatus), Topic: outcomeTopic,
+		Check: func(c *check) {
+			// P1 tells an application of its state, and the application may object.
+			if c.P2 != p2 || c.P1 != 0 || c.File == nil || c.Obstacles != 0 || len(c.Response) > 0 {
+				return
+			}
+			if c.Succeeded() && c.Le != decode.NoLe || c.refusedWithoutCause() && c.Status.SW1() != 0x67 {
+				c.fail(fault{Message: "STATUS does not return " + wanted, Cause: "nothing", Expected: wanted, Observed: c.answer()})
+			}
 		},
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/tracecheck/tracecheck/internal/apdu"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/fcp"
+	"github.com/tracecheck/tracecheck/internal/spec"
 )
 
 func sfiRules() []rule {
@@ -28,6 +29,25 @@ func sfiRules() []rule {
 			fileCommands, func(c *check) bool { return !explicit(c) }),
 		sfiWorks("6.5.4.3/CR1", works, fileCommands, always),
 		sfiWorks("6.5.4.3/CR2", works, fileCommands, explicit),
+		{
+			ID:    "7.1/CR7",
+			Also:  []ID{"7.1/CR10"},
+			How:   "A file that exists must be reachable by the SFI that the table demands, also where the trace does not show its FCP.",
+			On:    fileCommands.only(namesSFI),
+			Topic: outcomeTopic,
+			Check: func(c *check) {
+				row := c.rowOf(c.File)
+				if row == nil || !row.SFI.Required || c.File.FCP.Known() || !c.Card.KnownToExist(c.File) || c.Obstacles&^card.Denied != 0 {
+					return
+				}
+				if !c.holds(c.Result == card.Done) && c.Claimed() == card.NoFile {
+					c.fail(fault{
+						Message: fmt.Sprintf("%s is not found by its SFI", c.fileName()), Caveat: c.rowCaveat(row, spec.ShortID),
+						Expected: "SFI " + c.SFI.String(), Observed: c.answer(), Evidence: []Evidence{seen(c.File.Exists.Origin, "%s found", c.fileName())},
+					})
+				}
+			},
+		},
 		{
 			ID:    "6.5.4.3/CR3",
 			How:   "A read by the SFI that a file with an empty tag 88 would otherwise have must not return that file's content.",

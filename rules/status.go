@@ -151,3 +151,13 @@ func statusIsListed(c *check) {
 		SelfEvident: c.Channel == 0 && len(c.TPDUs) == 1,
 	})
 }
+
+// refusedWithoutCause reports an unfounded refusal, unless its status word is
+// not even on the command's list, which is then the one finding.
+func (c *check) refusedWithoutCause() bool {
+	if !c.Unfounded() {
+		return false
+	}
+	listed, _ := spec.StatusAllowed(c.Command, c.Status)
+	return listed
+}

@@ -27,7 +27,8 @@ func (c *check) usimBytes(path spec.Path) ([]byte, card.Origin) {
 		return nil, card.Origin{}
 	}
 	for _, run := range file.Content.Runs() {
-		if !c.Card.Fresh(run.Origin) {
+		// An applet may switch the IMSI whenever it runs.
+		if !c.Card.Fresh(run.Origin) || c.Card.AppletsRan.Known() && c.Card.AppletsRan.Frame >= run.Frame {
 			return nil, card.Origin{}
 		}
 	}

@@ -111,7 +111,7 @@ func malformed(id ID, kind apdu.DefectKind, title string) rule {
 			if kind == apdu.BadLength {
 				f.Message, f.Observed = fmt.Sprintf("%s has data of a wrong length", c.Command), fmt.Sprintf("Lc %d", c.Lc)
 			} else {
-				f.Message, f.Observed = fmt.Sprintf("%s has invalid parameters", c.Command), fmt.Sprintf("P1 %02X, P2 %02X", c.P1, c.P2)
+				f.Message, f.Observed = fmt.Sprintf("%s has invalid parameters", c.Command), fmt.Sprintf("class %02X, P1 %02X, P2 %02X", byte(c.Class), c.P1, c.P2)
 			}
 			c.fail(f)
 		},

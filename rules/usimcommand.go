@@ -124,7 +124,7 @@ func runsOnlyAfterPIN(c *check) {
 			seen(access.PIN.Enabled.Origin, "the PIN is enabled"),
 			seen(access.PIN.Verified.Origin, "the PIN is not verified from here on"),
 		},
-		File: c.usim(),
+		File: c.usim(), Caveat: blockedCaveat(access.PIN),
 	}
 	if c.Result == card.Refused {
 		f.Message = fmt.Sprintf("%s without the PIN is refused with %s", c.Command, c.Status)

@@ -51,6 +51,7 @@ var (
 	lifeCycleCoding  = &Defect{BadParameters, "P1 00, 08 or 09, and P2 00"}
 	channelCoding    = &Defect{BadParameters, "P1 P2 0000 to open, or 80 and a channel from 1 to 19 to close"}
 	suspendCoding    = &Defect{BadParameters, "P1 00 or 01, and P2 00"}
+	basicChannelOnly = &Defect{BadParameters, "class 80: the command is for channel 0 only"}
 	zeroParameters   = &Defect{BadParameters, "P1 P2 0000"}
 )
 
@@ -59,6 +60,16 @@ func FindDefect(x *decode.Exchange) *Defect {
 	if len(x.Data) != 0 && len(x.Data) != x.Lc {
 		return lcMismatch
 	}
+	switch x.Command {
+	case decode.TerminalProfile, decode.TerminalResponse, decode.Envelope, decode.Fetch, decode.SuspendUICC:
+		if x.Channel != 0 {
+			return basicChannelOnly
+		}
+	}
+	return commandDefect(x)
+}
+
+func commandDefect(x *decode.Exchange) *Defect {
 	switch x.Command {
 	case decode.Select:
 		return selectDefect(x)

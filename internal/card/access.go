@@ -21,9 +21,16 @@ type Access struct {
 	Environment fcp.Environment
 }
 
-// applicationPIN returns the PIN of an application, or nil if its FCP was not seen.
+// applicationPIN returns the PIN of an application, or nil if the trace does not show which it is.
 func (c *Card) applicationPIN(application *File) *PIN {
-	if application == nil || !application.FCP.known {
+	switch {
+	case application == nil:
+		return nil
+	case !application.FCP.known:
+		// A card whose MF lists just key 01 has no other application PIN.
+		if mf := c.MF.FCP.value; mf != nil && application.Spec != nil && !c.listsUniversalPIN && ApplicationPIN(mf) == fcp.PIN1 {
+			return c.PIN(fcp.PIN1, nil)
+		}
 		return nil
 	}
 	if key := ApplicationPIN(application.FCP.value); key != 0 {
@@ -85,24 +92,43 @@ func (c *Card) ruleAccess(s *Step, environment fcp.Environment) Access {
 	return access
 }
 
-// tableAccess falls back on the files that every USIM has: whether their rule
-// is wrong or not enforced, a card that departs from the table is at fault.
+// tableAccess falls back on the file table: whether a file's rule is wrong or
+// is not enforced, a card that departs from the table is at fault.
 func (c *Card) tableAccess(s *Step) Access {
 	row := s.File.Spec
-	if row == nil || !row.Mandatory && row.Path != spec.IMSI || s.Operation > fcp.Update || outOfUse(s.File) {
+	if row == nil || row.Authority != spec.Binding || row.ID == 0 || row.SettledIn(spec.Conditions) != spec.Undeclared ||
+		s.Operation > fcp.Increase || outOfUse(s.File) {
 		return Access{}
 	}
 	root := s.File.Root()
-	if !root.Is(spec.USIM) || root != s.State.Application.value || s.Doubts&NoFile != 0 && !row.SFI.Required {
+	if row.Access[s.Operation] == "NEV" && c.pins.unprivileged {
+		return Access{Granted: No, Condition: fcp.Condition{Kind: fcp.Never}, FromTable: true, Environment: fcp.AnyEnvironment}
+	}
+	if !root.Is(spec.USIM) || root != s.State.Application.value {
 		return Access{}
 	}
+	// An optional file that was not seen may be absent, and its SFI another's.
+	surelyThere := row.Mandatory || row.Path == spec.IMSI
+	if !surelyThere && !s.File.Exists.Is(true) {
+		return Access{}
+	}
+	var access Access
 	switch row.Access[s.Operation] {
 	case "ALW":
-		return Access{Granted: Yes, Condition: fcp.Condition{Kind: fcp.Always}, FromTable: true, Environment: fcp.AnyEnvironment}
+		access = Access{Granted: Yes, Condition: fcp.Condition{Kind: fcp.Always}, FromTable: true, Environment: fcp.AnyEnvironment}
 	case "PIN":
-		return c.ApplicationAccess(root)
+		access = c.ApplicationAccess(root)
+	case "PIN2":
+		if pin := c.PIN(fcp.PIN2, s.File.Parent); c.pins.unprivileged && c.pins.localUnverified.known && pin.Enabled.Is(true) {
+			condition := fcp.Condition{Kind: fcp.NeedsKey, Key: pin.Key}
+			access = Access{Granted: No, Condition: condition, PIN: pin, FromTable: true, Environment: fcp.AnyEnvironment}
+		}
 	}
-	return Access{}
+	// Issuers do close optional files; if the trace shows the rule, 7.1/CR8 says so.
+	if access.Granted == Yes && !surelyThere {
+		return Access{}
+	}
+	return access
 }
 
 // ApplicationAccess returns whether the PIN of an application is satisfied, as
@@ -173,9 +199,11 @@ func (c *Card) satisfied(access *Access, pin *PIN) Answer {
 		access.Replaced = pin
 		return answer
 	case pin.Enabled.Is(false):
+	case pin.Blocked() && pin.Enabled.Is(true):
+		return No
 	case pin.Verified.Is(true):
 		return Yes
-	case pin.Verified.Is(false) && pin.Enabled.Is(true):
+	case pin.Verified.Is(false) && (pin.Enabled.Is(true) || pin.Key.IsADM()):
 		return No
 	}
 	return Unknown
@@ -185,9 +213,13 @@ func (c *Card) satisfied(access *Access, pin *PIN) Answer {
 func (c *Card) settleAccess(s *Step) {
 	pin := s.Access.PIN
 	switch {
+	case s.Access.Granted == Unknown:
+		c.noteUnchecked(s)
 	case pin == nil:
 	case s.Access.Granted == No && s.Result == Done:
-		pin.Verified.forget()
+		if pin.Verified.forget(); pin.Blocked() {
+			pin.Enabled.forget()
+		}
 	case s.Access.Granted == Yes && s.Claimed() == Denied:
 		pin.Verified.forget()
 		if pin.Enabled.Is(false) {

@@ -10,13 +10,9 @@ import (
 // beginActivation reads a SELECT by AID, which also decides the channel's scope.
 func (c *Card) beginActivation(s *Step) {
 	aid := s.Data
-	var likely *File
-	for _, application := range c.Applications {
-		if bytes.Equal(application.AID, aid) {
-			likely = application
-		}
-	}
-	if s.answersWithFCP() || usesUICCCommands(aid) && apdu.WantsFCP(s.Exchange) {
+	likely := c.knownApplication(aid)
+	// What a terminating SELECT describes is not specified.
+	if (s.answersWithFCP() || usesUICCCommands(aid) && apdu.WantsFCP(s.Exchange)) && !apdu.Terminates(s.Header) {
 		s.readFCP(likely)
 	}
 	if s.FCP != nil && len(s.FCP.AID) > 0 && len(aid) > 0 {
@@ -37,6 +33,9 @@ func (c *Card) beginActivation(s *Step) {
 			s.FCP = s.File.FCP.value
 		}
 	}
+	if named := s.FCP != nil && len(s.FCP.AID) > 0; !named && s.File != nil && apdu.OccurrenceOf(s.Header) != apdu.FirstMatch {
+		s.File = newApplication(aid) // the last, next or previous match may be any
+	}
 	s.mark(Termination, apdu.Terminates(s.Header))
 	s.mark(Reselection, s.File != nil && s.State.Application.Is(s.File))
 	// Only a whole AID is sure to be found, and only where a session can start.
@@ -56,7 +55,12 @@ func (c *Card) finishActivation(s *Step) {
 		}
 		return
 	}
-	if s.Result == Refused && (s.Scope == UICC || s.RefusedAtHeader()) && s.Status != 0x6999 {
+	if s.Result == Refused && s.Status != 0x6999 {
+		// A Java Card may have left the old application before the new one declined.
+		if s.Scope == Foreign && !s.RefusedAtHeader() {
+			c.leaveApplication(ch)
+			ch.forgetSelection()
+		}
 		return
 	}
 	c.leaveApplication(ch)
@@ -86,7 +90,7 @@ func (c *Card) activate(s *Step) {
 		ch.forgetDirectory()
 		return
 	}
-	if last := c.LastActive.value; last != nil && last != s.File && last.Placed && s.File.Placed {
+	if last := c.LastActive.value; last != nil && !sameApplication(last.AID, s.File.AID) {
 		c.Proven.Set(spec.OptionMultiApp, true)
 	}
 	c.LastActive.set(s.File, s.Origin)

@@ -22,7 +22,7 @@ func (c *Card) Rules(file *File, environment fcp.Environment) (*fcp.AccessRules,
 		return nil, Origin{}
 	}
 	record := arr.Content.SeenRecord(number)
-	if record == nil || arr.FCP.known && len(record.Data) != arr.FCP.value.RecordLength {
+	if record == nil || !wholeRecord(arr, record.Data) {
 		return nil, Origin{}
 	}
 	if record.rules == nil {
@@ -32,6 +32,14 @@ func (c *Card) Rules(file *File, environment fcp.Environment) (*fcp.AccessRules,
 		return nil, Origin{}
 	}
 	return record.rules, record.Origin
+}
+
+// wholeRecord goes by the padding where no FCP gives the length.
+func wholeRecord(arr *File, record []byte) bool {
+	if description, known := arr.FCP.Get(); known {
+		return len(record) == description.RecordLength
+	}
+	return record[len(record)-1] == 0xFF
 }
 
 // arrOf searches upward from the file (TS 102 221 clause 9.2.7). It gives up
@@ -66,7 +74,7 @@ func (c *Card) reviseReferrers(arr *File) {
 	}
 	for _, root := range roots {
 		for file := range root.descendants() {
-			if description, known := file.FCP.Get(); known && file.Spec != nil && description.Security.ARR == arr.ID {
+			if description, known := file.FCP.Get(); known && description.Security.ARR == arr.ID {
 				for _, reference := range description.Security.References {
 					if reference.Record == c.step.Record.Number {
 						c.revise(file)

@@ -41,6 +41,8 @@ type Card struct {
 	// Reconfigured is the latest exchange that may have changed files, access
 	// rules or PINs out of sight: an ENVELOPE, a REFRESH, an unknown command.
 	Reconfigured Fact[bool]
+	// AppletsRan is the latest exchange with which the toolkit was at work.
+	AppletsRan Fact[bool]
 	// GSMSession reports whether DF_GSM was selected in class A0 since the reset.
 	GSMSession Fact[bool]
 	// LastActive is the application that was activated last.
@@ -65,9 +67,12 @@ type Card struct {
 	remembered        []*File // the files whose content is used for predictions
 	lastUsed          [decode.Channels]capture.Position
 	listsUniversalPIN bool
-	offersT1          bool
-	channelsUsed      decode.Channel // none above it has left its state after the reset
-	step              Step
+	// changesAtReset: a REFRESH or an unknown command may take effect only at the next reset.
+	changesAtReset bool
+	// usesT0: the card offers nothing else, or has answered with a procedure byte.
+	usesT0, offersOnlyT0 bool
+	channelsUsed         decode.Channel // none above it has left its state after the reset
+	step                 Step
 }
 
 // New returns a card of which nothing is known.

@@ -32,6 +32,8 @@ type File struct {
 	FCP       Fact[*fcp.FCP]
 	LifeCycle Fact[fcp.LifeCycle]
 	Content   Content
+	// Unchecked holds, by operation, what ran before the access rule was known.
+	Unchecked [fcp.Operations]*Unchecked
 	// Updated reports that the terminal has written to the file.
 	Updated bool
 
@@ -142,7 +144,7 @@ func (f *File) describedBy(description *fcp.FCP) Agreement {
 		}
 	case f.ID != 0 && description.ID != 0:
 		return agreement(f.ID == description.ID)
-	case f.Placed && len(description.AID) > 0 && applicationRow(description.AID) != nil:
+	case f.Placed && (f.Spec != nil || f.FCP.known) && len(description.AID) > 0 && applicationRow(description.AID) != nil:
 		return Differs
 	}
 	return Untested

@@ -142,7 +142,7 @@ func (c *Card) noteWrite(s *Step) {
 		c.forgetCyclicPointers(s.State)
 		return
 	}
-	if !written.Placed && (written.ID&0xFF == arrID&0xFF || written.ID == ustID) {
+	if !written.Placed && written.ID&0xFF == arrID&0xFF || written.ID == ustID && !written.Is(spec.UST) {
 		c.Reconfigured.set(true, s.Origin)
 	}
 	written.Updated = true
@@ -151,7 +151,9 @@ func (c *Card) noteWrite(s *Step) {
 	}
 	c.forgetContentsOf(func(file *File) bool {
 		other, known := file.FCP.Get()
-		return file != written && (!known || s.Description == nil || sameGeometry(other, s.Description))
+		// Two standard files of one directory are never the same.
+		apart := file.Parent == written.Parent && file.Spec != nil && written.Spec != nil && file.Placed && written.Placed
+		return file != written && !apart && (!known || s.Description == nil || sameGeometry(other, s.Description))
 	})
 	if written.Structure() != fcp.LinearFixed && written.Structure() != fcp.Transparent {
 		c.forgetCyclicPointers(s.State)

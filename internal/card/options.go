@@ -35,14 +35,14 @@ func (c *Card) proveFrom(description *fcp.FCP) {
 func (c *Card) proveFromATR() {
 	const fi512di64, lowImpedance = 0x97, 0x90
 	answer, err := atr.Parse(c.ATR)
-	if c.offersT1 = err == nil && answer.Offers(atr.T1); err != nil || !answer.ChecksumOK() {
+	if c.offersOnlyT0 = err == nil && !answer.Offers(atr.T1); err != nil || !answer.ChecksumOK() {
 		return
 	}
 	ta1, _ := answer.Interface(atr.TA, 1)
 	features, _ := answer.Specific(atr.TB, atr.Global)
 	for option, shown := range map[spec.Option]bool{
 		spec.OptionT0:           answer.Offers(atr.T0),
-		spec.OptionT1:           c.offersT1,
+		spec.OptionT1:           answer.Offers(atr.T1),
 		spec.OptionFD512x64:     ta1 == fi512di64,
 		spec.OptionLowImpedance: features&lowImpedance == lowImpedance,
 	} {

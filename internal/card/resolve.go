@@ -2,6 +2,7 @@ package card
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/tracecheck/tracecheck/internal/apdu"
 	"github.com/tracecheck/tracecheck/internal/fcp"
@@ -39,14 +40,18 @@ func (c *Card) resolve(s *Step) *File {
 func (c *Card) follow(s *Step, file *File, path []byte) *File {
 	for ; len(path) > 0; path = path[2:] {
 		id := fcp.ReadFID(path)
-		switch application := c.applicationWithID(id); {
+		var application *File
+		if file == c.MF && id>>8 == 0x7F && id != fcp.CurrentApplication {
+			application = c.applicationWithID(id)
+		}
+		switch {
 		case id == fcp.MF:
 			file = c.MF
 		case id == fcp.CurrentApplication:
 			file = s.currentApplication()
 		case file == nil || id == file.ID:
 			file = newFile(nil, id)
-		case file == c.MF && application != nil:
+		case application != nil:
 			file = application
 		default:
 			file = c.child(file, id)
@@ -62,13 +67,25 @@ func (s *Step) currentApplication() *File {
 	return newFile(nil, fcp.CurrentApplication)
 }
 
-func (c *Card) applicationWithID(id fcp.FID) *File {
+// usualADFs are the identifiers 7FFX, which cards commonly give their ADFs.
+const usualADFs fcp.FID = 0x7FF0
+
+// applicationWithID returns the ADF that has an identifier of its own, or nil.
+// Where several have it, or it is of the kind that ADFs usually get, the trace
+// does not show which is meant.
+func (c *Card) applicationWithID(id fcp.FID) (found *File) {
 	for _, application := range c.Applications {
 		if application.ID == id && id != 0 {
-			return application
+			if found != nil {
+				return newFile(nil, id)
+			}
+			found = application
 		}
 	}
-	return nil
+	if found == nil && id&^0x0F == usualADFs {
+		return newFile(nil, id)
+	}
+	return found
 }
 
 // reach searches as the card does: children, then the parent, then the
@@ -122,7 +139,11 @@ func mayHold(directory *File, id fcp.FID) bool {
 // mustBeChild reports whether an unknown file that was selected can only be in
 // the directory itself. A DF could also be beside it.
 func (s *Step) mustBeChild(directory *File, id fcp.FID) bool {
-	const secondLevelDF = 0x5F
+	const masterEF, firstLevelEF, secondLevelDF = 0x2F, 0x6F, 0x5F
+	// Some cards also search the parent for an EF.
+	if id>>8 == masterEF && directory.ID != fcp.MF || id>>8 == firstLevelEF && directory.ID>>8 == secondLevelDF {
+		return false
+	}
 	return s.selectedKind(id).IsEF() || directory.ID == fcp.MF ||
 		id>>8 == secondLevelDF && directory.Placed && directory.ID>>8 != secondLevelDF
 }
@@ -143,27 +164,28 @@ func (s *Step) selectedKind(id fcp.FID) fcp.Structure {
 }
 
 // application returns the application with that AID, adding it if need be. A
-// partial AID gives the one application that it is known to stand for.
+// partial AID has an entry of its own, since any application that matches may answer.
 func (c *Card) application(aid []byte) *File {
-	var match *File
-	for _, application := range c.Applications {
-		switch {
-		case bytes.Equal(application.AID, aid):
-			return application
-		case !sameApplication(application.AID, aid) || application.Spec == nil || application.Spec != applicationRow(aid):
-		case match != nil:
-			return newApplication(aid)
-		default:
-			match = application
-		}
-	}
-	if match != nil {
-		if len(aid) > len(match.AID) {
-			match.AID = bytes.Clone(aid)
-		}
-		return match
+	if known := c.knownApplication(aid); known != nil {
+		return known
 	}
 	return c.addApplication(newApplication(aid))
+}
+
+func (c *Card) knownApplication(aid []byte) *File {
+	for _, application := range c.Applications {
+		if bytes.Equal(application.AID, aid) {
+			return application
+		}
+	}
+	return nil
+}
+
+// CutsShort reports whether an AID is the start of a longer one that the trace has shown.
+func (c *Card) CutsShort(aid []byte) bool {
+	return slices.ContainsFunc(c.Applications, func(application *File) bool {
+		return len(application.AID) > len(aid) && bytes.HasPrefix(application.AID, aid) && application.Exists.Is(true)
+	})
 }
 
 func (c *Card) addApplication(application *File) *File {

@@ -33,7 +33,7 @@ func (s *Step) NoMatch() bool {
 			(s.Record.Number > 0 && s.Doubts&NoRecord == 0 || s.Record.Mode == apdu.Absolute && s.P1 == 1)
 	}
 	// Under T=1, a command without Le gets no data even if there are hits.
-	return s.Whole() && len(s.Response) == 0 && (s.Le != decode.NoLe || !s.Card.offersT1 || s.Status == 0x6282)
+	return s.Whole() && len(s.Response) == 0 && (s.Le != decode.NoLe || s.Card.usesT0 || s.Status == 0x6282)
 }
 
 func (s *Step) beginSearch() {

@@ -37,6 +37,8 @@ func (c *Card) beginSelect(s *Step) {
 	s.doubt(NoFile, !c.KnownToExist(s.File) && s.File != c.MF || apdu.Method(s.P1) == apdu.ByChild ||
 		s.File.Root().IsApplication() && s.File.Root() != s.State.Application.value ||
 		s.File.IsApplication() && !s.Origin.Has(ToApplication))
+	// An ADF has no siblings (TS 102 221 table 8.1).
+	s.doubt(NoFile, apdu.Method(s.P1) == apdu.ByID && s.File.Parent == c.MF && s.State.Directory.value.Root() != c.MF)
 	s.doubt(Deactivated, outOfUse(s.File))
 }
 
@@ -77,8 +79,12 @@ func (c *Card) adoptApplication(s *Step) {
 func (c *Card) compareLifeCycle(s *Step) {
 	s.Description = c.Description(s.File)
 	was, known := s.File.LifeCycle.Get()
-	if known && s.FCP != nil && s.Shown.Identity != Differs && c.Fresh(s.File.LifeCycle.Origin) && s.FCP.Has(fcp.TagLifeCycle) {
+	switch {
+	case !known || s.Shown.Identity == Differs || !c.Fresh(s.File.LifeCycle.Origin):
+	case s.FCP != nil && s.FCP.Has(fcp.TagLifeCycle):
 		s.Shown.LifeCycle = agreement(was.IsDeactivated() == s.FCP.LifeCycle.IsDeactivated())
+	case s.Status == 0x6283 && !outOfUse(s.File.Parent):
+		s.Shown.LifeCycle = agreement(was.IsDeactivated())
 	}
 }
 
@@ -121,7 +127,7 @@ func (c *Card) makeCurrent(s *Step) {
 	}
 	root := file.Root()
 	switch {
-	case !root.IsApplication() || root == ch.Application.value:
+	case !root.IsApplication() && root.ID&^0x0F != usualADFs || root == ch.Application.value:
 	case len(s.Data) >= 2 && fcp.ReadFID(s.Data) == fcp.CurrentApplication && root.AID != nil:
 		ch.Application.set(root, s.Origin)
 	default: // whether an ADF selected by its own identifier becomes active is not specified

@@ -65,6 +65,10 @@ func (c *Card) replace(s *Step) {
 }
 
 func (c *Card) reset(s *Step) {
+	if c.changesAtReset {
+		c.changesAtReset = false
+		c.reconfigure(s.Origin)
+	}
 	channels := c.active()
 	for i := range channels[1:] {
 		channels[i+1].close(s.Origin)
@@ -82,6 +86,7 @@ func (c *Card) reset(s *Step) {
 		c.ATR = append(c.ATR[:0], answer...)
 		c.proveFromATR()
 	}
+	c.usesT0 = c.offersOnlyT0
 }
 
 // loseTrack forgets all that a missing or unreadable exchange could have changed.
@@ -115,6 +120,7 @@ func (c *Card) finishUnknown(s *Step) {
 	case decode.GetStatus, decode.GetResponse, decode.ReadBinary, decode.ReadRecord, decode.SearchRecord:
 	default:
 		c.reconfigure(s.Origin)
+		c.changesAtReset = true
 		c.pins.forgetAll()
 	}
 }
@@ -134,6 +140,7 @@ func (c *Card) finishSecurityCommand(s *Step) {
 }
 
 func (c *Card) followTransport(s *Step) {
+	c.usesT0 = c.usesT0 || len(s.TPDUs) > 1
 	if s.Ending == decode.Unfetched {
 		c.Unfetched.set(true, s.Origin)
 	}

@@ -149,6 +149,8 @@ func (s *Step) scope() Scope {
 		return UICC
 	case speaks == Foreign || speaks == 0 && s.Channel != 0 && !s.State.Open.Is(false) && !s.answersWithFCP():
 		return Foreign
+	case speaks == 0 && s.Command == decode.GetStatus && s.P1 >= 0x10: // GlobalPlatform's GET STATUS
+		return Foreign
 	case s.Command == decode.UnknownCommand || s.Class.SecureMessaging():
 		return Opaque
 	}
@@ -181,7 +183,9 @@ func (s *Step) warningMeansDone() bool {
 	switch s.Command {
 	case decode.Select:
 		return s.Status == 0x6283 || s.Status == 0x6285
-	case decode.ReadBinary, decode.ReadRecord, decode.SearchRecord:
+	case decode.ReadBinary, decode.ReadRecord: // without data, it objects to Le
+		return s.Status == 0x6282 && len(s.Response) > 0
+	case decode.SearchRecord:
 		return s.Status == 0x6282
 	case decode.UpdateBinary, decode.UpdateRecord, decode.Increase:
 		return retried || s.Scope == GSM && s.Status&0xFFF0 == 0x9200

@@ -25,6 +25,7 @@ func (c *Card) followToolkit(s *Step) {
 	case decode.Fetch:
 		t.Announced.forget()
 		t.reconfigures = mayReconfigure(s.Response)
+		c.changesAtReset = c.changesAtReset || t.reconfigures
 		c.appletsRan(s.Origin, t.reconfigures)
 	case decode.TerminalResponse:
 		c.appletsRan(s.Origin, t.reconfigures)
@@ -45,6 +46,7 @@ func (c *Card) followToolkit(s *Step) {
 }
 
 func (c *Card) appletsRan(origin Origin, reconfigures bool) {
+	c.AppletsRan.set(true, origin)
 	if reconfigures {
 		c.reconfigure(origin)
 		return

@@ -1,0 +1,102 @@
+package rules
+
+import (
+	"bytes"
+	"fmt"
+
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/apdu"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/fcp"
+	"github.com/tracecheck/tracecheck/internal/spec"
+)
+
+// The access rules that look beyond one file's own condition at the time of the command.
+
+var telecomNeedsPIN = rule{
+	ID:    "7.2/CR8",
+	How:   "While the USIM's PIN is enabled and not verified, the files of DF_TELECOM for which the table says PIN must stay closed.",
+	On:    commands(decode.ReadBinary, decode.ReadRecord, decode.SearchRecord),
+	Topic: outcomeTopic,
+	Check: func(c *check) {
+		if c.File == nil || c.File.Spec == nil || !inTelecom(c.File.Parent) || c.File.Spec.Access[fcp.Read] != "PIN" {
+			return
+		}
+		// If the file's own rule allows the read, the fault is in the rule (7.1/CR8).
+		if access := c.Card.ApplicationAccess(c.usimOf(c.File)); access.Granted == card.No && c.Access.Granted != card.Yes {
+			c.expectRefusal(func() fault { return c.accessFault(access) })
+		}
+	},
+}
+
+var secondPINStaysInside = rule{
+	ID:    "7.2/CR2",
+	How:   "A file outside the USIM that a local key guards must stay closed if that key was presented only inside the USIM.",
+	On:    fileCommands.except(decode.ReadBinary, decode.ReadRecord, decode.SearchRecord, decode.RetrieveData),
+	Topic: outcomeTopic,
+	Check: func(c *check) {
+		pin := c.Access.PIN
+		if pin == nil || !pin.Key.IsSecondPIN() || !pin.Enabled.Is(true) || c.Access.Condition.Kind != fcp.NeedsKey {
+			return
+		}
+		if usim, origin := c.Card.LocalKeysPresentedIn(); usim.Is(spec.USIM) && usim != c.File.Root() {
+			c.expectRefusal(func() fault {
+				return fault{
+					Message:  fmt.Sprintf("the USIM's %s opens %s, which is outside the USIM", pin.Key, c.fileName()),
+					Expected: c.inWords(0x6982), Evidence: []Evidence{seen(origin, "%s presented in the USIM", pin.Key)},
+					Caveat: "a card that maps PIN2 onto the CHV2 of a GSM application shares it",
+				}
+			})
+		}
+	},
+}
+
+var resumeNeedsToken = rule{
+	ID:    "6.3.4/D2",
+	How:   "A resumption, which brings verified PINs back, must be refused with a wrong token or once the saved state was discarded.",
+	On:    commands(decode.SuspendUICC),
+	Topic: outcomeTopic,
+	Check: func(c *check) {
+		saved := &c.Card.Suspension
+		wrongToken := saved.Token != nil && len(c.Data) > 0 && !bytes.Equal(saved.Token, c.Data)
+		if c.P1 != apdu.Resume || c.Defect != nil || !wrongToken && !saved.Saved.Is(false) {
+			return
+		}
+		c.expectRefusal(func() fault {
+			if wrongToken {
+				return fault{Message: "the card resumes with a wrong token", Cause: "token", Evidence: []Evidence{seen(saved.Saved.Origin, "suspended")}}
+			}
+			return fault{
+				Message: "the card resumes a state that it had to discard", Cause: "discarded",
+				Evidence: []Evidence{seen(saved.Saved.Origin, "%s ended the suspension", saved.Saved.Command)},
+			}
+		})
+	},
+}
+
+var ruleReadLater = rule{
+	ID:  "6.6.2/D2",
+	How: "A command that ran before its record of EF_ARR was read is judged then, by the state that the keys were in.",
+	On:  revisedFile,
+	Check: func(c *check) {
+		for operation, ran := range c.Revised.Unchecked {
+			if ran == nil {
+				continue
+			}
+			rules, origin := c.Card.Rules(c.Revised, fcp.AnyEnvironment)
+			// A rule that the terminal wrote may not have held before.
+			if rules == nil || isWrite(origin.Command) || !c.Card.Fresh(ran.Origin) {
+				continue
+			}
+			condition := rules.For(fcp.Operation(operation))
+			if condition.HasOpaque() || c.holds(condition.MetBy(ran.MayHaveHad)) {
+				continue
+			}
+			c.fail(fault{
+				Message: fmt.Sprintf("%s on %s runs although its access rule is not met", ran.Command, c.Revised.Name()),
+				Frame:   ran.Frame, Cause: ran.Command.String(), Expected: "6982 (security status not satisfied)", Observed: "success",
+				Evidence: []Evidence{seen(origin, "access rule: %s %s", fcp.Operation(operation), condition)},
+			})
+		}
+	},
+}
