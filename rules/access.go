@@ -14,7 +14,7 @@ var fileCommands = commands(decode.ReadBinary, decode.UpdateBinary, decode.ReadR
 
 // deniedRules judge commands whose access condition is not met.
 func deniedRules() []rule {
-	blockedBy := func(command decode.Command) func(*check) bool {
+	blockedBy := func(command decode.Command) condition {
 		return withPIN(func(pin *card.PIN) bool { return pin.Blocked() && pin.Tries.Command == command })
 	}
 	const blocked = "While an enabled PIN is blocked, the files that it guards must stay closed."
@@ -52,28 +52,27 @@ func deniedRules() []rule {
 
 // grantedRules judge commands whose access condition is met.
 func grantedRules() []rule {
-	disabled := func(pin *card.PIN) bool { return pin.Enabled.Is(false) }
+	inEnvironment := func(environment fcp.Environment) condition {
+		return func(c *check) bool { return c.inEnvironment(environment) }
+	}
 	return []rule{
-		granted("6.8.1.13/CR5", "After a successful UNBLOCK PIN, the files that the PIN guards must be open.",
+		granted("6.8.1.13/CR5", "After a successful UNBLOCK PIN, the files that the PIN guards must be open.", grantedByVerifiedPIN,
 			withPIN(func(pin *card.PIN) bool { return pin.Verified.Did(decode.UnblockPIN) })),
-		granted("6.8.1.12/CR9", "While a PIN is blocked and disabled, the files that it guards must stay open.",
-			withPIN(func(pin *card.PIN) bool { return disabled(pin) && pin.Blocked() })),
-		granted("6.8.1.11/CR5", "While the Universal PIN replaces a disabled PIN, verifying it must open the files.",
+		granted("6.8.1.12/CR9", "While a PIN is blocked and disabled, the files that it guards must stay open.", grantedByDisabledPIN,
+			withPIN((*card.PIN).Blocked)),
+		granted("6.8.1.11/CR5", "While the Universal PIN replaces a disabled PIN, verifying it must open the files.", grantedInEnvironment,
 			func(c *check) bool { return c.Access.Replaced != nil || c.inEnvironment(fcp.SE00) }, "6.8.1.11/CR3"),
 		granted("6.8.1.11/CR8", "A file whose rule names several PINs as alternatives must be open once one of them is disabled.",
-			func(c *check) bool {
-				return c.Access.Condition.Kind == fcp.AnyOf && namesTwoPINs(c.Access.Condition) && withPIN(disabled)(c)
-			}),
-		granted("6.8.1.11/CR4", "While a PIN is disabled and not replaced, the files that it guards must be open.",
-			withPIN(disabled), "6.8.1.11/CR1"),
-		granted("6.8.1.9/CR4", "Once a PIN is verified, the files that it guards must be open.",
-			withPIN(func(pin *card.PIN) bool { return pin.Key.IsPIN() && !disabled(pin) })),
-		granted("6.6.4/D1", "A PIN verified on one logical channel must open files on the others.", func(c *check) bool {
-			return c.Access.PIN != nil && c.Access.PIN.Verified.Is(true) && c.Access.PIN.Verified.Channel != c.Channel
-		}),
-		granted("6.6.3/CR2", environmentDecides, func(c *check) bool { return c.inEnvironment(fcp.SE00) }, "6.6.3/CR6"),
-		granted("6.6.3/CR4", environmentDecides, func(c *check) bool { return c.inEnvironment(fcp.SE01) }, "6.6.3/CR6"),
-		granted("6.6.2/D2", "A command whose access condition is met must not be refused for security.", always),
+			grantedByDisabledPIN, func(c *check) bool { return namesTwoPINs(&c.Access.Condition) }),
+		granted("6.8.1.11/CR4", "While a PIN is disabled and not replaced, the files that it guards must be open.", grantedByDisabledPIN,
+			always, "6.8.1.11/CR1"),
+		granted("6.8.1.9/CR4", "Once a PIN is verified, the files that it guards must be open.", grantedByVerifiedPIN,
+			withPIN(func(pin *card.PIN) bool { return pin.Key.IsPIN() })),
+		granted("6.6.4/D1", "A PIN verified on one logical channel must open files on the others.", grantedByVerifiedPIN,
+			func(c *check) bool { return c.Access.PIN.Verified.Channel != c.Channel }),
+		granted("6.6.3/CR2", environmentDecides, grantedInEnvironment, inEnvironment(fcp.SE00), "6.6.3/CR6"),
+		granted("6.6.3/CR4", environmentDecides, grantedInEnvironment, inEnvironment(fcp.SE01), "6.6.3/CR6"),
+		granted("6.6.2/D2", "A command whose access condition is met must not be refused for security.", accessGranted, always),
 	}
 }
 
@@ -84,7 +83,7 @@ const (
 
 func always(*check) bool { return true }
 
-func withPIN(matches func(*card.PIN) bool) func(*check) bool {
+func withPIN(matches func(*card.PIN) bool) condition {
 	return func(c *check) bool { return c.Access.PIN != nil && matches(c.Access.PIN) }
 }
 
@@ -92,17 +91,17 @@ func (c *check) inEnvironment(environment fcp.Environment) bool {
 	return c.Access.Environment == environment && c.Access.PIN != nil
 }
 
-func namesTwoPINs(condition fcp.Condition) bool {
+func namesTwoPINs(condition *fcp.Condition) bool {
 	count := 0
 	for _, part := range condition.Parts {
 		if part.Key.IsPIN() && !part.Key.Local() {
 			count++
 		}
 	}
-	return count > 1
+	return count > 1 && condition.Kind == fcp.AnyOf
 }
 
-func denied(id ID, how string, on trigger, applies func(*check) bool, also ...ID) rule {
+func denied(id ID, how string, on trigger, applies condition, also ...ID) rule {
 	return rule{ID: id, Also: also, How: how, On: on.only(accessDenied), Topic: outcomeTopic, Check: func(c *check) {
 		if applies(c) {
 			c.expectRefusal(func() fault { return c.accessFault(c.Access) })
@@ -132,18 +131,18 @@ func blockedCaveat(pin *card.PIN) string {
 	return "the PIN may have been verified before it was blocked, and the standard does not say that this is undone"
 }
 
-func granted(id ID, how string, applies func(*check) bool, also ...ID) rule {
-	return rule{ID: id, Also: also, How: how, On: fileCommands.only(accessGranted), Topic: outcomeTopic, Check: func(c *check) {
+func granted(id ID, how string, reason signal, applies condition, also ...ID) rule {
+	return rule{ID: id, Also: also, How: how, On: fileCommands.only(reason), Topic: outcomeTopic, Check: func(c *check) {
 		if !applies(c) || c.holds(c.Result == card.Done) ||
 			c.Claimed() != card.Denied || !c.Unfounded() || hiddenOnPurpose(c.File, c.Operation) {
 			return
 		}
-		reason := "its access rule always allows it"
+		why := "its access rule always allows it"
 		if pin := c.Access.PIN; pin != nil {
-			reason = pinState(pin)
+			why = pinState(pin)
 		}
 		c.fail(fault{
-			Message:  fmt.Sprintf("%s on %s is refused although %s", c.Command, c.fileName(), reason),
+			Message:  fmt.Sprintf("%s on %s is refused although %s", c.Command, c.fileName(), why),
 			Expected: "9000", Observed: c.answer(), Evidence: c.accessEvidence(c.Access),
 		})
 	}}

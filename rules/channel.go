@@ -129,16 +129,13 @@ func (c *check) freeBasicChannel() decode.Channel {
 }
 
 func sharing(id ID, shareable bool, how string) rule {
-	return rule{ID: id, How: how, On: commands(decode.Select).only(severalChannels), Topic: outcomeTopic, Check: func(c *check) {
+	return rule{ID: id, How: how, On: commands(decode.Select).only(currentElsewhere), Topic: outcomeTopic, Check: func(c *check) {
 		// An application may limit itself to one channel, and the MF is current on every new one.
 		if c.Description == nil || c.Description.Shareable != shareable || c.Obstacles != 0 || c.File == c.Card.MF ||
 			shareable && c.File.Parent == nil {
 			return
 		}
 		other := c.CurrentElsewhere(c.File)
-		if other == nil {
-			return
-		}
 		evidence := func() []Evidence {
 			return []Evidence{seen(other.EF.Origin, "%s selected on channel %d", c.fileName(), other.EF.Channel)}
 		}

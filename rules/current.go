@@ -19,6 +19,7 @@ func selectionRules() []rule {
 	bySFI := func(command decode.Command) func(card.Origin) bool {
 		return func(o card.Origin) bool { return o.Did(command) && o.Has(card.BySFI) }
 	}
+	status := commands(decode.GetStatus)
 	const sfiSelects = "After a command by SFI, its file must be the current EF."
 	return []rule{
 		leaves("6.5.4.1/D1", "After a reset, the MF must be current, with no EF.", card.Origin.IsReset),
@@ -44,20 +45,21 @@ func selectionRules() []rule {
 		leaves("6.5.4.3/CR9", sfiSelects, bySFI(decode.SearchRecord), "6.8.1.7/CR15"),
 		leaves("6.8.1.3/D1", sfiSelects, bySFI(decode.ReadBinary)),
 		leaves("6.8.1.4/D1", sfiSelects, bySFI(decode.UpdateBinary)),
-		selectionRule("6.5.4.1/D3", "After a directory is selected, a read or update without an SFI must be refused.",
+		selectionRule("6.5.4.1/D3", "After a directory is selected, a read or update without an SFI must be refused.", fileCommands,
 			func(c *check, o card.Origin) bool { return o.Did(decode.Select) && c.Obstacles&card.NoEF != 0 }),
-		selectionRule("6.8.1.2/CR1", "The FCP that STATUS returns must be that of the current directory.",
+		selectionRule("6.8.1.2/CR1", "The FCP that STATUS returns must be that of the current directory.", status,
 			func(c *check, _ card.Origin) bool { return c.Shown.Directory != card.Untested }),
-		selectionRule("6.8.1.2/CR2", "The AID that STATUS returns must be that of the active application; with none, STATUS must fail.",
+		selectionRule("6.8.1.2/CR2", "The AID that STATUS returns must be that of the active application; with none, STATUS must fail.", status,
 			func(c *check, _ card.Origin) bool {
-				return c.Command == decode.GetStatus && c.Shown.Application != card.Untested
+				return c.Shown.Application != card.Untested
 			}),
 		selectionRule("6.5.5.3/D1", "Once a session has ended, by another AID, a reset or closing the channel, 7FFF and STATUS must not name its application.",
+			commands(decode.GetStatus, decode.Select),
 			func(c *check, _ card.Origin) bool { return c.Shown.Application != card.Untested }),
 		leaves("6.5.4.2/D1", "After SELECT by path, the named file must be current.",
 			func(o card.Origin) bool { return o.Did(decode.Select) && apdu.Method(o.P1).IsPath() }),
 		leaves("6.8.1.1/CR1", "After SELECT, the named file must be current.", func(o card.Origin) bool { return o.Did(decode.Select) }),
-		selectionRule("6.5.7.7/D1", "What is selected on a channel must not change with commands on another.",
+		selectionRule("6.5.7.7/D1", "What is selected on a channel must not change with commands on another.", everyCommand,
 			func(c *check, o card.Origin) bool { return c.OthersUsedSince(o) }),
 	}
 }
@@ -74,11 +76,11 @@ func (c *check) shownSelection() (*card.Fact[*card.File], card.Agreement) {
 }
 
 func leaves(id ID, how string, after func(card.Origin) bool, also ...ID) rule {
-	return selectionRule(id, how, func(_ *check, origin card.Origin) bool { return after(origin) }, also...)
+	return selectionRule(id, how, everyCommand.after(after), func(*check, card.Origin) bool { return true }, also...)
 }
 
-func selectionRule(id ID, how string, applies func(*check, card.Origin) bool, also ...ID) rule {
-	return rule{ID: id, Also: also, How: how, On: everyCommand.only(selectionShown), Topic: outcomeTopic, Check: func(c *check) {
+func selectionRule(id ID, how string, on trigger, applies func(*check, card.Origin) bool, also ...ID) rule {
+	return rule{ID: id, Also: also, How: how, On: on.only(selectionShown), Topic: outcomeTopic, Check: func(c *check) {
 		if fact, shown := c.shownSelection(); applies(c, fact.Origin) && c.differs(shown) {
 			c.fail(c.selectionFault(fact))
 		}

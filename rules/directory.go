@@ -20,7 +20,7 @@ var directoryRules = []rule{
 	{
 		ID:      "6.10/D1",
 		How:     "Each used record of EF_DIR must be a template 61 that holds an AID.",
-		On:      commands(decode.ReadRecord),
+		On:      commands(decode.ReadRecord).only(belowMF),
 		RestsOn: onSelection,
 		Check: func(c *check) {
 			if !c.readsDirectory() || !c.wholeRecordOf("EF.DIR") || c.Response[0] == 0xFF || c.Response[0] == 0x00 {
@@ -53,7 +53,7 @@ func directoryEntry(record []byte) (aid, objects []byte) {
 }
 
 func entryRule(id ID, tag tlv.Tag, wanted bool, how string, f fault) rule {
-	return rule{ID: id, How: how, On: commands(decode.ReadRecord), RestsOn: onSelection, Check: func(c *check) {
+	return rule{ID: id, How: how, On: commands(decode.ReadRecord).only(belowMF), RestsOn: onSelection, Check: func(c *check) {
 		if !c.readsDirectory() {
 			return
 		}

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/internal/apdu"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/fcp"
 	"github.com/tracecheck/tracecheck/internal/tlv"
@@ -219,10 +218,10 @@ func securityAttributes(description *fcp.FCP) (count int) {
 func readableFCP(id ID, kind fileKind) rule {
 	return rule{
 		ID: id, How: "A SELECT that asks for the FCP must return a readable template 62.",
-		On: commands(decode.Select), RestsOn: onSelection, Topic: fcpFormTopic,
+		On: commands(decode.Select).only(returnsNoFCP), RestsOn: onSelection, Topic: fcpFormTopic,
 		Check: func(c *check) {
 			withheld := len(c.Response) == 0 && c.Succeeded() && c.Le != decode.NoLe && !c.Origin.Has(card.Termination)
-			if (c.FCPError != nil || withheld) && c.Defect == nil && apdu.WantsFCP(c.Exchange) && c.kind() == kind {
+			if (c.FCPError != nil || withheld) && c.Defect == nil && c.kind() == kind {
 				c.fail(unreadableFCP(c))
 			}
 		},

@@ -33,7 +33,7 @@ func (k keyName) String() string {
 }
 
 func (k keyName) serves(r *rule) bool {
-	return (k == subscriberKey) == (r.On == commands(decode.Authenticate))
+	return (k == subscriberKey) == (r.On.commands == commands(decode.Authenticate).commands)
 }
 
 type keyUse struct {

@@ -22,11 +22,10 @@ func lifeCycleRules() []rule {
 			ID: "6.8.1.14/CR7",
 			How: "A command on a deactivated EF must be refused. A file can be created to stay readable and updatable, " +
 				"so those give a warning unless its special file information rules that out.",
-			On:    fileCommands.except(decode.DeactivateFile, decode.ActivateFile),
+			On:    fileCommands.except(decode.DeactivateFile, decode.ActivateFile).only(deactivatedFile),
 			Topic: outcomeTopic,
 			Check: func(c *check) {
-				if c.Doubts&card.Deactivated == 0 || c.File == nil || !c.File.LifeCycle.Value().IsDeactivated() ||
-					!c.Card.Fresh(c.File.LifeCycle.Origin) {
+				if !c.Card.Fresh(c.File.LifeCycle.Origin) {
 					return
 				}
 				stated, staysUsable := usableWhenDeactivated(c.File)

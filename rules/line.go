@@ -82,7 +82,7 @@ func (l *line) follow(step *card.Step, sight capture.Sight) {
 
 func (l *line) followExchange(step *card.Step) {
 	const maxDoubtful = 64
-	l.quiet, l.caseTwo.ready = false, false
+	l.quiet = false
 	l.steered = l.steered || steers(step.TPDUs[0].Status)
 	l.request.forget()
 	if mayBeMisframed(step) {

@@ -59,7 +59,7 @@ var recordRules = []rule{
 		func(c *check) bool { return c.byNumberIn(fcp.LinearFixed) }, "6.8.1.6/CR2"),
 	addressable("6.5.2.2.2/CR5", "Each record that the FCP counts must be accessible by its number.", commands(decode.ReadRecord, decode.UpdateRecord),
 		func(c *check) bool { return c.byNumberIn(fcp.LinearFixed) }),
-	addressable("6.5.2.2.3/CR7", "Each record that the FCP counts must be readable by its number.", commands(decode.ReadRecord),
+	addressable("6.5.2.2.3/CR7", "Each record that the FCP counts must be readable by its number.", commands(decode.ReadRecord).only(cyclicFile),
 		func(c *check) bool { return c.byNumberIn(fcp.Cyclic) }),
 }
 

@@ -38,9 +38,9 @@ var responseRules = []rule{
 func withinLe(id ID, on trigger) rule {
 	return rule{
 		ID: id, How: "The answer to a command that states Le must not be longer than that.",
-		On: on, RestsOn: onOwnBytes, Topic: outcomeTopic,
+		On: on.only(statesLe), RestsOn: onOwnBytes, Topic: outcomeTopic,
 		Check: func(c *check) {
-			if c.Le != decode.NoLe && c.Result == card.Done && len(c.TPDUs) == 1 && !c.holds(len(c.Response) <= c.Le || c.Le == 256) {
+			if c.Result == card.Done && len(c.TPDUs) == 1 && !c.holds(len(c.Response) <= c.Le || c.Le == 256) {
 				c.fail(c.moreThanLe())
 			}
 		},

@@ -4,6 +4,7 @@ import (
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/atr"
+	"github.com/tracecheck/tracecheck/internal/card"
 )
 
 // rule is one check. It reads the card's state as it was before the event and
@@ -36,7 +37,9 @@ type trigger struct {
 	event    decode.Kind
 	protocol atr.Protocol
 	commands uint64 // a bit for each decode.Command
-	signals  signal
+	// earlier, if set, must accept the origin of the selection that the exchange shows.
+	earlier func(card.Origin) bool
+	signals signal
 	// otherScopes and incomplete widen the default: whole exchanges with a UICC application.
 	otherScopes, incomplete bool
 }
@@ -99,18 +102,6 @@ func (t trigger) inAnyScope() trigger {
 func (t trigger) evenIncomplete() trigger {
 	t.incomplete = true
 	return t
-}
-
-// exchangeKind is all that decides whether a trigger admits an exchange.
-type exchangeKind struct {
-	command        decode.Command
-	uicc, complete bool
-	signals        signal
-}
-
-func (t trigger) admits(kind exchangeKind) bool {
-	return t.commands&(1<<kind.command) != 0 && (t.otherScopes || kind.uicc) && (t.incomplete || kind.complete) &&
-		(t.signals == 0 || t.signals&kind.signals != 0)
 }
 
 // need is a set of things without which a rule cannot be judged.

@@ -28,12 +28,6 @@ type ruleState struct {
 	blind string
 }
 
-// plan is the rules that run for one kind of exchange.
-type plan struct {
-	kind  exchangeKind
-	rules []*ruleState
-}
-
 // run judges the traffic of one card slot.
 type run struct {
 	settings *Checker
@@ -46,8 +40,7 @@ type run struct {
 	check    check
 
 	states                              []ruleState
-	onExchange                          []*ruleState
-	plans                               [64][]plan // by command
+	planner                             planner
 	onEvent                             map[decode.Kind][]*ruleState
 	onDescription, onRevision, onOption []*ruleState
 	onTransport                         [atr.T1 + 1][]*ruleState
@@ -82,7 +75,7 @@ func newRun(settings *Checker, slot capture.Slot, sight capture.Sight) *run {
 func (r *run) enlist(state *ruleState) {
 	switch on := state.On; on.kind {
 	case exchangeTrigger:
-		r.onExchange = append(r.onExchange, state)
+		r.planner.rules = append(r.planner.rules, state)
 	case eventTrigger:
 		r.onEvent[on.event] = append(r.onEvent[on.event], state)
 	case transportTrigger:
@@ -128,7 +121,7 @@ func (r *run) handle(event *decode.Event) {
 		if step.FCP != nil {
 			r.judgeDescription(step)
 		}
-		r.apply(r.rulesFor(step))
+		r.apply(r.planner.rulesFor(r.check.classify()))
 	case decode.ProblemEvent:
 		r.addProblem(event)
 	case decode.ResetEvent:
@@ -173,34 +166,18 @@ func (r *run) handleTransport(event *decode.Event) {
 	}
 }
 
-// rulesFor returns the rules whose trigger admits an exchange. Exchanges come
-// in few kinds, so the list for each kind is made once.
-func (r *run) rulesFor(step *card.Step) []*ruleState {
-	kind := exchangeKind{step.Command, step.Scope == card.UICC, step.Ending == decode.Complete, signalsOf(step)}
-	for _, known := range r.plans[step.Command] {
-		if known.kind == kind {
-			return known.rules
-		}
-	}
-	list := slices.DeleteFunc(slices.Clone(r.onExchange), func(state *ruleState) bool { return !state.On.admits(kind) })
-	r.plans[step.Command] = append(r.plans[step.Command], plan{kind, slices.Clip(list)})
-	return list
-}
-
 // apply runs rules. One that panics is switched off and the others go on.
 func (r *run) apply(list []*ruleState) {
-	c, next := &r.check, 0
+	c := &r.check
 	defer func() {
 		if cause := recover(); cause != nil {
 			c.rule.crashed = true
 			r.internalErrors = append(r.internalErrors,
 				fmt.Sprintf("rule %s crashed at frame %d and was switched off: %v", c.rule.ID, c.Event.Frame, cause))
-			r.apply(list[next:])
+			r.apply(list[slices.Index(list, c.rule)+1:])
 		}
 	}()
-	for next < len(list) {
-		state := list[next]
-		next++
+	for _, state := range list {
 		if !state.crashed {
 			c.rule = state
 			state.Check(c)

@@ -14,26 +14,23 @@ import (
 // SELECT and STATUS return.
 func selectRules() []rule {
 	tabledEF := func(c *check) bool { return c.File.Spec != nil && c.File.Spec.Structure.IsEF() }
-	by := func(matches func(apdu.Method) bool) func(*check) bool {
-		return func(c *check) bool { return matches(apdu.Method(c.P1)) }
-	}
+	const anyMethod = 0
 	return []rule{
-		reaches("6.8.1.1/CR8", "SELECT of 3F00, or without data, must succeed and give the MF.",
-			func(c *check) bool { return c.Origin.Has(card.ToMF) }),
-		reaches("6.8.1.1/CR9", "SELECT of 7FFF must succeed and give the ADF that is active on the channel.",
-			func(c *check) bool { return c.Origin.Has(card.ToApplication) && c.State.Application.Known() }),
-		reaches("6.5.5.1.1/D1", "An application that was selected before must be selectable by its whole AID, and return that AID.",
-			func(c *check) bool { return apdu.Method(c.P1) == apdu.ByAID && !c.partialAID() }),
-		reaches("6.5.5.1.2/D1", "The application that a partial AID selects must match it.", (*check).partialAID),
-		reaches("7.1/CR3", "Tag 83 in the FCP of an EF of the file table must be the identifier that was asked for.",
+		reaches("6.8.1.1/CR8", "SELECT of 3F00, or without data, must succeed and give the MF.", namesMF, always),
+		reaches("6.8.1.1/CR9", "SELECT of 7FFF must succeed and give the ADF that is active on the channel.", namesApplication,
+			func(c *check) bool { return c.State.Application.Known() }),
+		reaches("6.5.5.1.1/D1", "An application that was selected before must be selectable by its whole AID, and return that AID.", byAID,
+			func(c *check) bool { return !c.partialAID() }),
+		reaches("6.5.5.1.2/D1", "The application that a partial AID selects must match it.", byAID, (*check).partialAID),
+		reaches("7.1/CR3", "Tag 83 in the FCP of an EF of the file table must be the identifier that was asked for.", byID|byPath,
 			func(c *check) bool { return c.Shown.Identity != card.Untested && tabledEF(c) }),
-		reaches("7.1/CR1", "An EF of the file table that was found once must be found again.",
+		reaches("7.1/CR1", "An EF of the file table that was found once must be found again.", byID|byPath,
 			func(c *check) bool { return c.Shown.Identity != card.Differs && tabledEF(c) }),
-		reaches("6.5.4.2/D1", "A path to a file that is known to exist must reach it.", by(apdu.Method.IsPath)),
+		reaches("6.5.4.2/D1", "A path to a file that is known to exist must reach it.", byPath, always),
 		reaches("6.5.4.1/D2", "A child, the parent, a sibling DF or the directory itself, if known to exist, must be selectable by identifier.",
-			by(func(method apdu.Method) bool { return method == apdu.ByID })),
+			byID, always),
 		reaches("6.8.1.1/CR1", "However a file that is known to exist is named, SELECT must succeed and describe that file.",
-			always, "6.8.1.1/CR2"),
+			anyMethod, always, "6.8.1.1/CR2"),
 		statusAnswers("6.8.1.2/CR1", apdu.StatusFCP, "an FCP"),
 		statusAnswers("6.8.1.2/CR2", apdu.StatusAID, "the AID"),
 		returnsNothing("6.8.1.1/CR7", decode.Select),
@@ -64,8 +61,8 @@ func (c *check) partialAID() bool {
 	return apdu.Method(c.P1) == apdu.ByAID && c.FCP != nil && len(c.FCP.AID) > len(c.Data)
 }
 
-func reaches(id ID, how string, applies func(*check) bool, also ...ID) rule {
-	return rule{ID: id, Also: also, How: how, On: commands(decode.Select), Topic: outcomeTopic, Check: func(c *check) {
+func reaches(id ID, how string, method signal, applies condition, also ...ID) rule {
+	return rule{ID: id, Also: also, How: how, On: commands(decode.Select).only(method), Topic: outcomeTopic, Check: func(c *check) {
 		if c.File == nil || c.Obstacles != 0 || !applies(c) {
 			return
 		}

@@ -7,30 +7,58 @@ import (
 	"github.com/tracecheck/tracecheck/internal/fcp"
 )
 
-// signal is a set of things that an exchange can put to the test. Many rules
-// share one, and the engine calls them only when it is present.
-type signal uint16
+// signal is a set of things that an exchange can put to the test. A rule that
+// names some is called only when one of them is present, which keeps hundreds
+// of rules down to a dozen calls an exchange.
+type signal uint64
 
 const (
-	accessDenied signal = 1 << iota
-	accessGranted
-	pointerShown
-	dataShown
-	selectionShown
-	// obstructed: the card had a reason to refuse, or did refuse.
-	obstructed
-	namesSFI
-	lifeCycleShown
-	pinStatusShown
-	byAID
+	outsideUICC signal = 1 << iota
+	answerIncomplete
 	inGSMClass
 	onOtherChannel // than channel 0
-	severalChannels
+	// obstructed: the card had a reason to refuse, or did not plainly succeed.
+	obstructed
+	statesLe
+	selectionShown
+	pinStatusShown
+	deactivatedFile
+
+	// Of SELECT:
+	byID
+	byPath
+	byAID
+	namesMF
+	namesApplication // as 7FFF
+	returnsNoFCP
+	currentElsewhere
+	lifeCycleShown // after DEACTIVATE FILE or ACTIVATE FILE
+
+	// Of the commands on an EF:
+	namesSFI
+	accessDenied
+	accessGranted
+	grantedByDisabledPIN
+	grantedByVerifiedPIN
+	grantedInEnvironment // or by a replacement
+	pointerShown
+	dataShown
+	belowMF
+	cyclicFile
+
+	// firstCaseTwoPoint and the bits above it stand for each caseTwoPoint that is met or broken.
+	firstCaseTwoPoint
 )
 
 // only narrows a trigger to exchanges that have one of the signals.
 func (t trigger) only(signals signal) trigger {
 	t.signals = signals
+	return t
+}
+
+// after narrows a trigger to exchanges that show a selection with such an origin.
+func (t trigger) after(matches func(card.Origin) bool) trigger {
+	t.earlier = matches
 	return t
 }
 
@@ -41,19 +69,53 @@ func when(present bool, s signal) signal {
 	return 0
 }
 
-func signalsOf(step *card.Step) signal {
-	shown := &step.Shown
-	return when(step.Access.Granted == card.No, accessDenied) |
-		when(step.Access.Granted == card.Yes, accessGranted) |
-		when(shown.Pointer != card.Untested, pointerShown) |
-		when(shown.Data != card.Untested, dataShown) |
-		when(shown.Application|shown.Directory|shown.EF != card.Untested, selectionShown) |
-		when(shown.LifeCycle != card.Untested, lifeCycleShown) |
-		when(step.Obstacles != 0 || !step.Succeeded() || step.Result != card.Done, obstructed) |
-		when(step.SFI != fcp.NoSFI, namesSFI) |
-		when(step.FCP != nil && len(step.FCP.PINs) > 0 && shown.Identity != card.Differs, pinStatusShown) |
-		when(apdu.Method(step.P1) == apdu.ByAID && step.Command == decode.Select, byAID) |
+func (c *check) signals() signal {
+	step, shown := c.Step, &c.Shown
+	signals := when(step.Scope != card.UICC, outsideUICC) |
+		when(step.Ending != decode.Complete, answerIncomplete) |
 		when(step.Class.GSM(), inGSMClass) |
 		when(step.Channel != 0, onOtherChannel) |
-		when(step.Card.UsesChannels(), severalChannels)
+		when(step.Obstacles != 0 || step.Result != card.Done || !step.Succeeded(), obstructed) |
+		when(step.Le != decode.NoLe, statesLe) |
+		when(shown.Application|shown.Directory|shown.EF != card.Untested, selectionShown) |
+		when(step.FCP != nil && len(step.FCP.PINs) > 0 && shown.Identity != card.Differs, pinStatusShown)
+	if c.run.sight.Transport {
+		signals |= c.run.line.caseTwo.reach(c)
+	}
+	if step.Command == decode.Select {
+		return signals | selectSignals(step)
+	}
+	return signals | fileSignals(step)
+}
+
+func selectSignals(step *card.Step) signal {
+	method := apdu.Method(step.P1)
+	return when(method == apdu.ByID, byID) | when(method.IsPath(), byPath) | when(method == apdu.ByAID, byAID) |
+		when(step.Origin.Has(card.ToMF), namesMF) |
+		when(step.Origin.Has(card.ToApplication), namesApplication) |
+		when(step.FCP == nil && step.Result == card.Done && apdu.WantsFCP(step.Exchange), returnsNoFCP) |
+		when(step.FCP != nil && step.FCP.LifeCycle.IsDeactivated(), deactivatedFile) |
+		when(step.CurrentElsewhere(step.File) != nil, currentElsewhere) |
+		when(step.Shown.LifeCycle != card.Untested && step.File.LifeCycle.Command != decode.Select, lifeCycleShown)
+}
+
+func fileSignals(step *card.Step) signal {
+	signals := when(step.SFI != fcp.NoSFI, namesSFI)
+	if step.File == nil {
+		return signals
+	}
+	signals |= when(step.Access.Granted == card.No, accessDenied) |
+		when(step.Shown.Pointer != card.Untested, pointerShown) |
+		when(step.Shown.Data != card.Untested, dataShown) |
+		when(step.File.Parent == step.Card.MF, belowMF) |
+		when(step.Structure() == fcp.Cyclic, cyclicFile) |
+		when(step.File.LifeCycle.Value().IsDeactivated(), deactivatedFile)
+	if access := &step.Access; access.Granted == card.Yes {
+		signals |= accessGranted
+		if pin := access.PIN; pin != nil {
+			signals |= when(pin.Enabled.Is(false), grantedByDisabledPIN) | when(pin.Verified.Is(true), grantedByVerifiedPIN) |
+				when(access.Replaced != nil || access.Environment != fcp.AnyEnvironment, grantedInEnvironment)
+		}
+	}
+	return signals
 }

@@ -50,10 +50,10 @@ var statusRules = []rule{
 	{
 		ID:      "6.7.2.1/CR2",
 		How:     "SELECT of an EF whose FCP shows it as deactivated must end in 6283.",
-		On:      commands(decode.Select),
+		On:      commands(decode.Select).only(deactivatedFile),
 		RestsOn: onOwnBytes,
 		Check: func(c *check) {
-			if c.FCP == nil || !c.FCP.LifeCycle.IsDeactivated() || !c.FCP.Structure.IsEF() || c.holds(c.Status == 0x6283) {
+			if !c.FCP.Structure.IsEF() || c.holds(c.Status == 0x6283) {
 				return
 			}
 			c.fail(fault{

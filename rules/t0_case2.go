@@ -46,13 +46,10 @@ var caseTwoRules = []rule{
 
 func caseTwoRule(id ID, point caseTwoPoint, how string) rule {
 	return rule{
-		ID: id, How: how, On: everyCommand.inAnyScope().evenIncomplete(), Needs: needsTransport, RestsOn: onSelection, Topic: outcomeTopic,
+		ID: id, How: how, On: everyCommand.inAnyScope().evenIncomplete().only(firstCaseTwoPoint << point),
+		Needs: needsTransport, RestsOn: onSelection, Topic: outcomeTopic,
 		Check: func(c *check) {
-			verdict := &c.run.line.caseTwo
-			if !verdict.ready {
-				verdict.reach(c)
-			}
-			if verdict.broken == 1<<point {
+			if verdict := &c.run.line.caseTwo; verdict.broken == 1<<point {
 				c.fail(verdict.fault)
 			} else {
 				c.holds(verdict.met&(1<<point) != 0)
@@ -64,7 +61,6 @@ func caseTwoRule(id ID, point caseTwoPoint, how string) rule {
 // caseTwoVerdict is shared by the rules above, so that an exchange's TPDUs are
 // gone through once. Only the first fault counts.
 type caseTwoVerdict struct {
-	ready       bool
 	met, broken uint8 // a bit for each caseTwoPoint
 	fault       fault
 }
@@ -99,10 +95,11 @@ func endsNormally(status decode.Status) bool { return status == 0x9000 || status
 
 func lengthOf(b byte) int { return int(b-1) + 1 }
 
-func (v *caseTwoVerdict) reach(c *check) {
-	v.ready, v.met, v.broken = true, 0, 0
+// reach judges the exchange and returns the signals of the points that it touches.
+func (v *caseTwoVerdict) reach(c *check) signal {
+	v.met, v.broken = 0, 0
 	if c.Scope == card.GSM || c.Ending == decode.Withheld || len(c.TPDUs) == 1 && c.Lc > 0 || !c.uses(atr.T0) {
-		return
+		return 0
 	}
 	var has supply
 	judged := c.Scope == card.UICC && onlyReceives(c.Exchange)
@@ -123,6 +120,7 @@ func (v *caseTwoVerdict) reach(c *check) {
 			judged = false
 		}
 	}
+	return signal(v.met|v.broken) * firstCaseTwoPoint
 }
 
 func onlyReceives(x *decode.Exchange) bool {

@@ -53,15 +53,19 @@ var terminalRules = ofTerminal([]rule{
 		How:    "A refused read, update or search is compared with the selection and the file's FCP.",
 		On:     fileCommands,
 		Check: func(c *check) {
-			f := fault{Expected: "SELECT of a file that the command works on", Observed: c.answer()}
+			const expected = "SELECT of a file that the command works on"
 			switch {
 			case c.Description != nil && c.holds(c.Obstacles&card.WrongStructure == 0), !c.Refused():
 			case c.Obstacles&card.NoEF != 0:
-				f.Message, f.Evidence = fmt.Sprintf("%s is sent while no EF is selected", c.Command), []Evidence{c.inDirectory()}
-				c.fail(f)
+				c.fail(fault{
+					Message:  fmt.Sprintf("%s is sent while no EF is selected", c.Command),
+					Expected: expected, Observed: c.answer(), Evidence: []Evidence{c.inDirectory()},
+				})
 			case c.Obstacles&card.WrongStructure != 0:
-				f.Message, f.Evidence = fmt.Sprintf("%s is sent to %s, which is %s", c.Command, c.fileName(), c.Structure()), []Evidence{c.selected()}
-				c.fail(f)
+				c.fail(fault{
+					Message:  fmt.Sprintf("%s is sent to %s, which is %s", c.Command, c.fileName(), c.Structure()),
+					Expected: expected, Observed: c.answer(), Evidence: []Evidence{c.selected()},
+				})
 			}
 		},
 	},

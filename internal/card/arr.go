@@ -66,22 +66,13 @@ func (c *Card) arrOf(file *File) *File {
 	return file.arr
 }
 
-// reviseReferrers marks the files whose rule is in the record that was just seen.
-func (c *Card) reviseReferrers(arr *File) {
-	roots := []*File{arr.Parent}
-	if arr.Parent == c.MF {
-		roots = append(roots, c.Applications...)
-	}
-	for _, root := range roots {
-		for file := range root.descendants() {
-			if description, known := file.FCP.Get(); known && description.Security.ARR == arr.ID {
-				for _, reference := range description.Security.References {
-					if reference.Record == c.step.Record.Number {
-						c.revise(file)
-						break
-					}
-				}
-			}
+// reviseReferrers marks the files whose rule is in the record that was just
+// seen. If that has not changed, there is news only for those described since
+// the card may have been.
+func (c *Card) reviseReferrers(arr *File, unchanged bool) {
+	for _, file := range c.index.byRecord[c.step.Record.Number] {
+		if file.FCP.known && (!unchanged || c.Fresh(file.FCP.Origin)) && c.arrOf(file) == arr {
+			c.revise(file)
 		}
 	}
 }

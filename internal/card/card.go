@@ -62,7 +62,7 @@ type Card struct {
 	FilesLeftOut bool
 
 	pins              pinStore
-	files             int
+	index             index
 	contentBytes      int
 	remembered        []*File // the files whose content is used for predictions
 	lastUsed          [decode.Channels]capture.Position
@@ -84,7 +84,8 @@ func New() *Card {
 
 func (c *Card) plantTree() {
 	c.MF = &File{ID: fcp.MF, Spec: spec.FileAt(spec.MF), Placed: true, name: "MF"}
-	c.Applications, c.remembered, c.files, c.contentBytes = nil, nil, 0, 0
+	c.Applications, c.remembered, c.contentBytes = nil, nil, 0
+	c.index = index{byID: map[fcp.FID][]*File{}, byRecord: map[int][]*File{}}
 }
 
 // Fresh reports whether something seen at origin still holds: nothing since
@@ -136,7 +137,7 @@ func (c *Card) child(directory *File, id fcp.FID) *File {
 		return newFile(nil, id)
 	}
 	// Files of the table are few, so they always find room.
-	if file.Spec == nil && (c.files >= MaxFiles || !directory.Placed) {
+	if file.Spec == nil && (c.index.files >= MaxFiles || !directory.Placed) {
 		c.FilesLeftOut = c.FilesLeftOut || directory.Placed
 		return file
 	}
@@ -145,7 +146,7 @@ func (c *Card) child(directory *File, id fcp.FID) *File {
 	}
 	directory.children[id] = file
 	if file.Placed = directory.Placed; file.Placed {
-		c.files++
+		c.index.add(file)
 	}
 	return file
 }

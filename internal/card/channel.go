@@ -187,6 +187,3 @@ func (c *Card) openChannel(s *Step, number decode.Channel) {
 	opened.Application.keep(s.Origin)
 	opened.Directory.keep(s.Origin)
 }
-
-// UsesChannels reports whether any channel but 0 may be open.
-func (c *Card) UsesChannels() bool { return c.channelsUsed > 0 }

@@ -71,6 +71,7 @@ func (c *Card) redescribe(file *File, description *fcp.FCP) {
 		file.ID = description.ID
 	}
 	file.arr = nil
+	c.index.addReferences(file, description.Security.References)
 	c.dropSFI(file)
 	if sfi := description.SFI(); sfi != fcp.NoSFI && file.Placed && file.Parent != nil {
 		if file.Parent.bySFI == nil {

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
-	"iter"
 	"maps"
 	"slices"
 	"strings"
@@ -41,6 +40,7 @@ type File struct {
 	children   map[fcp.FID]*File
 	bySFI      *[32]*File
 	arr        *File // the EF_ARR that FCP refers to, once found
+	records    []int // under which the index lists it
 }
 
 // Name is the file's own name, such as "EF.UST", or its identifier.
@@ -101,20 +101,6 @@ func (f *File) findRow(row *spec.File) *File {
 		return f
 	}
 	return f.findRow(row.Parent).Child(row.ID)
-}
-
-// descendants yields the files below a directory, in no order.
-func (f *File) descendants() iter.Seq[*File] {
-	return func(yield func(*File) bool) { f.walk(yield) }
-}
-
-func (f *File) walk(yield func(*File) bool) bool {
-	for _, child := range f.children {
-		if !yield(child) || !child.walk(yield) {
-			return false
-		}
-	}
-	return true
 }
 
 // Structure is what the latest FCP says, or else the file table. It serves for

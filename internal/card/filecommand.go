@@ -166,17 +166,24 @@ func (c *Card) noteContent(file *File, unchangedSince Origin, unchanged bool) {
 		return
 	}
 	switch root := file.Root(); {
-	case file.Is(spec.UST) || file.Is(spec.AD) || file.Is(spec.IMSI):
-		for other := range root.descendants() {
-			if other.Spec != nil && (other.Exists.Is(false) || other.Is(spec.IMSI) || other.Is(spec.AD) || other.Is(spec.SUPINAI)) {
-				c.revise(other)
+	case file.Is(spec.AD):
+		c.revise(file)
+	case file.Is(spec.UST):
+		for _, absent := range c.index.onceAbsent {
+			if !unchanged || c.Fresh(absent.Exists.Origin) {
+				c.revise(absent)
+			}
+		}
+		for _, path := range []spec.Path{spec.IMSI, spec.AD, spec.SUPINAI} {
+			if identity := root.Find(path); identity != nil {
+				c.revise(identity)
 			}
 		}
 		if nonIMSI, _ := c.Service(root, NonIMSIService); nonIMSI == Yes {
 			c.Proven.Set(spec.OptionNonIMSISUPI, true)
 		}
 	case file.Spec.Name == "EF.ARR":
-		c.reviseReferrers(file)
+		c.reviseReferrers(file, unchanged)
 	case file.Spec.Name == "EF.PBR":
 		c.namePhoneBook(file)
 	}

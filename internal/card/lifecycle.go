@@ -23,12 +23,8 @@ func (c *Card) finishLifeCycle(s *Step) {
 		return
 	}
 	// A linked file shares the state.
-	for _, root := range append([]*File{c.MF}, c.Applications...) {
-		for other := range root.descendants() {
-			if other.ID == s.File.ID {
-				other.LifeCycle.forget()
-			}
-		}
+	for _, other := range c.index.byID[s.File.ID] {
+		other.LifeCycle.forget()
 	}
 	state := fcp.Activated
 	if s.Command == decode.DeactivateFile {

@@ -166,6 +166,9 @@ func (c *Card) noteAbsence(s *Step) {
 	if !file.Exists.Is(false) || !c.Fresh(file.Exists.Origin) {
 		c.revise(file)
 	}
+	if !file.Exists.Is(false) {
+		c.index.addAbsent(file)
+	}
 	file.Exists.set(false, s.Origin)
 	file.FCP.forget()
 	c.dropSFI(file)

@@ -1,0 +1,40 @@
+package card
+
+import (
+	"slices"
+
+	"github.com/tracecheck/tracecheck/internal/fcp"
+)
+
+// index finds the files of the tree that news of another file bears on,
+// without walking the tree.
+type index struct {
+	files int
+	byID  map[fcp.FID][]*File
+	// byRecord has the files whose FCP has named that record of an EF_ARR.
+	byRecord map[int][]*File
+	// onceAbsent are the standard files that were not found at some time.
+	onceAbsent []*File
+}
+
+func (i *index) add(file *File) {
+	i.files++
+	i.byID[file.ID] = append(i.byID[file.ID], file)
+}
+
+func (i *index) addReferences(file *File, references []fcp.Reference) {
+	// A real FCP names a record for each of two environments.
+	const mostReferences = 8
+	for _, reference := range references {
+		if file.Placed && len(file.records) < mostReferences && !slices.Contains(file.records, reference.Record) {
+			file.records = append(file.records, reference.Record)
+			i.byRecord[reference.Record] = append(i.byRecord[reference.Record], file)
+		}
+	}
+}
+
+func (i *index) addAbsent(file *File) {
+	if file.Placed && file.Spec != nil && !slices.Contains(i.onceAbsent, file) {
+		i.onceAbsent = append(i.onceAbsent, file)
+	}
+}
