@@ -171,7 +171,11 @@ func (r *textReport) closing(faults []*fault) {
 		r.hang("        ", console.Normal, rest, console.Normal)
 	}
 	result := r.run.conclusion()
-	r.hang("Result  ", console.Bold, strings.ToUpper(string(result))+": "+r.run.summary(faults, counts), conclusionStyles[result])
+	verdict, style := strings.ToUpper(string(result))+": ", conclusionStyles[result]
+	if result == passed && r.run.FailOn == FailNever && tallyOf(faults).Errors > 0 {
+		verdict, style = "", console.Bold // only the exit status has passed
+	}
+	r.hang("Result  ", console.Bold, verdict+r.run.summary(faults, counts), style)
 	if len(faults) > 0 && !faults[0].known {
 		r.hang("        ", console.Normal, "to read up on a rule: tracecheck explain "+string(faults[0].Rule), console.Dim)
 	}

@@ -1,8 +1,12 @@
 package report
 
 import (
-	"fmt"
 	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/olekukonko/tablewriter"
+	"github.com/olekukonko/tablewriter/tw"
 
 	"github.com/tracecheck/tracecheck/internal/console"
 )
@@ -46,25 +50,47 @@ func (r *Run) traceRows(limit int) (rows []traceRow, clean int) {
 }
 
 func (r *textReport) traceTable() {
-	columns := func(errors, warnings, known, exchanges string) string {
-		if r.run.Baseline == nil {
-			return fmt.Sprintf("%8s %8s %9s  ", errors, warnings, exchanges)
-		}
-		return fmt.Sprintf("%8s %8s %5s %9s  ", errors, warnings, known, exchanges)
-	}
 	rows, clean := r.run.traceRows(maxTraceRows)
 	if len(rows) > 0 {
-		r.hang(columns("errors", "warnings", "known", "exchanges"), console.Dim, "trace", console.Dim)
+		counts := r.countColumns(rows[:r.run.shown(len(rows), maxTraceRows)])
+		r.hang(counts[0], console.Dim, "trace", console.Dim)
+		r.list(len(rows), maxTraceRows, func(i int) {
+			style := console.Normal
+			if r.run.fails(rows[i].Trace) {
+				style = console.Red
+			}
+			r.hang(counts[i+1], style, r.run.shortName(rows[i].Trace), style)
+		})
 	}
-	r.list(len(rows), maxTraceRows, func(i int) {
-		row, style := rows[i], console.Normal
-		if r.run.fails(row.Trace) {
-			style = console.Red
-		}
-		counts := columns(fmt.Sprint(row.Errors), fmt.Sprint(row.Warnings), fmt.Sprint(row.Known), fmt.Sprint(row.Exchanges))
-		r.hang(counts, style, r.run.shortName(row.Trace), style)
-	})
 	if clean > 0 {
 		r.item(r.run.cleanTraces(clean))
 	}
+}
+
+// countColumns lays out the heading and each row up to the trace's name, which
+// is left to wrap at the width of the page.
+func (r *textReport) countColumns(rows []traceRow) []string {
+	withBaseline := func(errors, warnings, known, exchanges string) []string {
+		if r.run.Baseline == nil {
+			return []string{errors, warnings, exchanges}
+		}
+		return []string{errors, warnings, known, exchanges}
+	}
+	cells := [][]string{withBaseline("errors", "warnings", "known", "exchanges")}
+	for _, row := range rows {
+		cells = append(cells, withBaseline(strconv.Itoa(row.Errors), strconv.Itoa(row.Warnings), strconv.Itoa(row.Known), strconv.Itoa(row.Exchanges)))
+	}
+	var text strings.Builder
+	table := tablewriter.NewTable(&text,
+		tablewriter.WithRowAlignment(tw.AlignRight),
+		tablewriter.WithPadding(tw.Padding{Left: " ", Overwrite: true}),
+		tablewriter.WithRendition(tw.Rendition{Borders: tw.BorderNone, Settings: tw.Settings{Separators: tw.SeparatorsNone, Lines: tw.LinesNone}}))
+	// Neither can fail on strings that go to a strings.Builder.
+	_ = table.Bulk(cells)
+	_ = table.Render()
+	var lines []string
+	for line := range strings.Lines(text.String()) {
+		lines = append(lines, " "+strings.TrimRight(line, " \n")+"  ")
+	}
+	return lines
 }

@@ -1,0 +1,78 @@
+#!/usr/bin/env bash
+# Times `tracecheck report` with every rule on, on a workload made by repeating a trace.
+#
+#   scripts/benchmark.sh session.pcapng [FRAMES]   a capture: to a million frames, beside tshark and capinfos
+#   scripts/benchmark.sh session.log               any other input: to 100 MB
+#   scripts/benchmark.sh random [FRAMES]           a random session of the test card, as a capture
+#
+# Needs GNU time, and Wireshark's command-line tools for a capture.
+set -euo pipefail
+
+trace=${1:?usage: scripts/benchmark.sh TRACE|random [FRAMES]}
+frames=${2:-1000000}
+runs=${RUNS:-5}
+root=$(cd "$(dirname "$0")/.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+# measure NAME COMMAND... prints the median run, and leaves its wall time in $seconds.
+measure() {
+  local name=$1 kilobytes run started
+  shift
+  for ((run = 0; run < runs; run++)); do
+    started=$EPOCHREALTIME
+    # Status 1 means findings, which a workload may have.
+    command time -q -o "$work/memory" -f %M "$@" >/dev/null 2>"$work/errors" || (($? == 1)) || { cat "$work/errors" >&2 && exit 2; }
+    echo "$started $EPOCHREALTIME $(<"$work/memory")"
+  done | awk '{ printf "%.4f %d\n", $2 - $1, $3 }' | sort -n >"$work/runs"
+  read -r seconds kilobytes < <(sed -n "$(((runs + 1) / 2))p" "$work/runs")
+  printf '%-28s %8.3f s %6d MB\n' "$name" "$seconds" "$((kilobytes / 1024))"
+}
+
+ratio() { awk -v a="$2" -v b="$3" -v name="$1" 'BEGIN { printf "%-28s %8.1f\n", name, a / b }'; }
+
+count_frames() { capinfos -TrcM "$1" | cut -f2; }
+
+repeat_capture() {
+  editcap -F pcap "$1" "$work/workload"
+  while (($(count_frames "$work/workload") < frames)); do
+    mergecap -F pcap -a -w "$work/doubled" "$work/workload" "$work/workload"
+    editcap -F pcap -r "$work/doubled" "$work/workload" "1-$frames"
+  done
+}
+
+repeat_file() {
+  local copies=$((100000000 / $(wc -c <"$1") + 1)) i
+  for ((i = 0; i < copies; i++)); do printf '%s\0' "$1"; done | xargs -0 cat >"$work/workload"
+}
+
+export LC_ALL=C
+go -C "$root" build -o "$work/tracecheck" ./cmd/tracecheck
+report=("$work/tracecheck" report --rules all)
+
+if [[ $trace == random ]]; then
+  trace=$work/random.pcapng
+  go -C "$root" run ./internal/testcard/cmd/randomsession -frames "$frames" -format pcapng -level sniffed >"$trace"
+else
+  measure "tracecheck, the trace itself" "${report[@]}" "$trace"
+fi
+
+is_capture=false
+if "${report[@]}" --fail-on never --format json "$trace" | grep -E '"input_format": *"pcap' >/dev/null; then
+  is_capture=true
+  repeat_capture "$trace"
+else
+  repeat_file "$trace"
+fi
+bytes=$(wc -c <"$work/workload")
+echo "workload: $((bytes / 1000000)) MB"
+
+measure "tracecheck report" "${report[@]}" "$work/workload"
+ours=$seconds
+ratio "MB/s" "$((bytes / 1000))e-3" "$ours"
+if $is_capture; then
+  measure "tshark -r" tshark -r "$work/workload"
+  ratio "tshark / tracecheck" "$seconds" "$ours"
+  measure "capinfos -c" capinfos -c "$work/workload"
+  ratio "tracecheck / capinfos" "$ours" "$seconds"
+fi
