@@ -31,7 +31,7 @@ repeat() {
 repeat 'print "TPDU 00B2030426 6A84"'
 capped "a finding in every exchange" report
 capped "  decode" decode
-capped "  redact" redact -o /dev/null
+capped "  redact" redact -o "$work/redacted.pcapng"
 
 repeat 'printf "TPDU 00A4080C06 7F%02X5F%02X4F%02X 9000\nTPDU 00B2030426 6A84\n", i / 65536 % 256, i / 256 % 256, i++ % 256'
 capped "each in another file" report
