@@ -11,6 +11,7 @@ var derivedProcedures = []Procedure{
 	{"derived/get-response", func(s *script) bool { return s.level != APDUs }, responsesOverT0},
 	{"derived/transparent", nil, transparentFile},
 	{"derived/pointers", nil, recordPointers},
+	{"derived/search", nil, searchKnownRecords},
 	{"derived/sessions", nil, applicationSessions},
 	{"derived/access", nil, accessRules},
 	{"derived/replay", func(s *script) bool { return s.card.Algorithm != aka.XOR }, replayedChallenge},
@@ -77,6 +78,17 @@ func recordPointers(s *script) {
 	s.ok(selectID(efACM), readRecord(record(1), acmLength), readRecord(record(acmRecords), acmLength))
 	s.returns(increase(unhex("000010")), unhex("000011 000010"))
 	s.returns(readRecord(nextRecord, acmLength), unhex("000001"))
+}
+
+// searchKnownRecords reads the records first, so that the trace shows what must be found.
+func searchKnownRecords(s *script) {
+	s.start(verify(PIN), selectID(efSMS))
+	for n := 1; n <= smsRecords; n++ {
+		s.ok(readRecord(record(n), smsLength))
+	}
+	s.finds(simpleSearch(backwardFromP1, 4, initialSMS[1][:3]), 4, 3, 2, 1)
+	s.pointsAtMessage(4)
+	s.finds(simpleSearch(forwardFromP1, 1, initialSMS[0][:12]), 1)
 }
 
 func applicationSessions(s *script) {
