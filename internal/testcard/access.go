@@ -125,7 +125,7 @@ func (c *Card) permits(ch *channel, f *file, op operation) bool {
 func (c *Card) satisfied(p *pin) bool {
 	switch {
 	case p.enabled:
-		return p.verified || c.has(UniversalPINAlwaysCounts) && c.universal.verified
+		return p.verified || c.has(UniversalPINAlwaysCounts) && p.key == keyPIN && c.universal.verified
 	case p.replaced:
 		return !c.universal.enabled || c.universal.verified
 	}

@@ -56,7 +56,7 @@ func (c *Card) interfaceBytes(warm bool) []byte {
 	case NoClockStop:
 		indicator = c.voltageClasses
 	case NoGlobalBytes:
-		return []byte{c.fastestSpeed, 0x80, 0x00}
+		return []byte{c.fastestSpeed, 0x80, 0x31, 0xFE, 0x45}
 	}
 	if c.optionalObjects {
 		return append(b, 0x3F, indicator, 0x00)

@@ -89,7 +89,7 @@ func (c *Card) answerChallenge(app *application, challenge aka.RAND, autn []byte
 	switch {
 	case !genuine && c.has(WrongMACAccepted):
 	case !genuine:
-		return refuse(either(c.has(WrongMACMisreported), swAccessDenied, swWrongMAC))
+		return refuse(either(c.has(WrongMACMisreported), swWrongP1P2, swWrongMAC))
 	case !c.subscriber.ChecksFreshness():
 		if aka.AMF(autn[len(coded):]) == resyncAMF {
 			return c.resynchronise(challenge, sqn)

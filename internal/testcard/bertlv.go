@@ -119,7 +119,7 @@ func (c *Card) retrieveData(ch *channel, a *APDU) Response {
 	case tr.object == nil || tr.writing:
 		return refuse(swIncorrectP1P2)
 	case a.P2 == nextBlock && tr.end == tr.object.size:
-		return refuse(either(c.has(NextBlockAfterEndMisreported), swConditionsOfUse, swIncorrectP1P2))
+		return refuse(either(c.has(NextBlockAfterEndMisreported), swWrongP1P2, swIncorrectP1P2))
 	case a.P2 == nextBlock:
 		tr.start = tr.end
 	}

@@ -145,8 +145,6 @@ func (c *Card) execute(a *APDU) Response {
 		return refuse(c.statuses.secureMessaging)
 	case !c.channels[number].open && !c.has(ClosedChannelWorks):
 		return refuse(c.statuses.closedChannel)
-	case row.run == nil && c.has(UnknownInstructionAccepted):
-		return done(nil)
 	case row.run == nil:
 		return refuse(swWrongInstruction)
 	case row.family != family && (row.family != basicClass || a.CLA != 0x80):

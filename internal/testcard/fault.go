@@ -34,7 +34,6 @@ const (
 	AccessDeniedMisreported
 	NoCurrentEFMisreported
 	FileNotFoundMisreported
-	UnknownInstructionAccepted
 
 	// The FCP.
 

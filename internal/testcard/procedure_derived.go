@@ -15,6 +15,7 @@ var derivedProcedures = []Procedure{
 	{"derived/sessions", nil, applicationSessions},
 	{"derived/access", nil, accessRules},
 	{"derived/replay", func(s *script) bool { return s.card.Algorithm != aka.XOR }, replayedChallenge},
+	{"derived/identity", func(s *script) bool { return s.card.Release >= 15 }, identityOfKnownSubscriber},
 	{"derived/gsm", func(s *script) bool { return s.card.GSM }, gsmExcludesUSIM},
 	{"derived/channels", func(s *script) bool { return s.card.Channels > 2 }, logicalChannels},
 	{"derived/non-shareable", func(s *script) bool { return s.card.Channels > 2 && s.card.NonShareable }, nonShareableFiles},
@@ -72,7 +73,7 @@ func recordPointers(s *script) {
 	s.returns(at(nextRecord), second)
 	s.returns(at(nextRecord).bySFI(sfiCCP2), first)
 	s.fails(at(previousRecord), updateRecord(record(2), first[:5]))
-	s.returns(at(currentRecord), first)
+	s.returns(at(nextRecord), second)
 	s.ok(selectID(efCCP2))
 	s.fails(at(currentRecord))
 	s.ok(selectID(efACM), readRecord(record(1), acmLength), readRecord(record(acmRecords), acmLength))
@@ -130,6 +131,17 @@ func replayedChallenge(s *script) {
 	challenge := s.network.challenge(repeated(0x44, challengeSize))
 	s.ok(challenge)
 	s.require(find(s.ok(challenge), resyncTag) != nil, "a replayed challenge is accepted")
+}
+
+// identityOfKnownSubscriber first shows the files that the SUCI must agree with.
+func identityOfKnownSubscriber(s *script) {
+	s.readServiceTable()
+	s.ok(selectID(efAD), readBinary(0, all), either(s.card.NonIMSI, selectPath(currentADF, df5GS, efSUPINAI), selectID(efIMSI)), readBinary(0, all))
+	if s.card.Privacy < NullScheme {
+		s.answers(getIdentity(), swConditionsOfUse)
+	} else {
+		s.checkSUCI(s.ok(getIdentity()))
+	}
 }
 
 func gsmExcludesUSIM(s *script) {

@@ -40,7 +40,7 @@ func (c *Card) addressed(t *target, p1 byte, mode recordMode) (n int) {
 	case mode == absolute:
 		n = c.numbered(t, p1)
 	case mode == next || mode == previous:
-		wraps := either(t.structure == cyclic, !c.has(CyclicFileDoesNotWrap), c.has(LinearFileWraps))
+		wraps := either(t.structure == cyclic, !c.has(CyclicFileDoesNotWrap), c.has(LinearFileWraps) && mode == next)
 		n = step(c.pointer(t), t.records(), mode == next, wraps)
 		t.raise(badRange, n == 0, swRecordNotFound)
 		if n == 0 && c.has(FailureLosesPointer) {
@@ -100,7 +100,7 @@ func (c *Card) updateRecord(ch *channel, a *APDU) Response {
 	switch {
 	case rotates:
 		c.rotate(ch, a.Data)
-	case !c.has(RecordUpdateLost):
+	case !c.has(RecordUpdateLost) || a.P1 == 0:
 		copy(t.record(n), a.Data)
 	}
 	c.movePointer(ch, mode, n)

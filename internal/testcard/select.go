@@ -45,7 +45,7 @@ func (c *Card) selectFile(ch *channel, a *APDU) Response {
 	if status != swOK {
 		return refuse(status)
 	}
-	if wanted == returnNothing && !c.has(SelectReturnsUnwantedFCP) {
+	if wanted == returnNothing && (len(a.Data) == 0 || !c.has(SelectReturnsUnwantedFCP)) {
 		return Response{Status: c.enter(ch, a, f)}
 	}
 	if len(a.Data) == 0 && c.parentSelectIsCase2 {

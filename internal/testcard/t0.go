@@ -30,7 +30,7 @@ func (c *Card) transmit(t tpdu) (r Response, atHeader bool) {
 	case len(r.Data) == 0 && r.Status == swOK && t.ins == insUpdateBinary && c.has(UpdateAnnouncesData):
 		return Response{Status: swResponseWaiting.with(2)}, false
 	case len(r.Data) == 0:
-		return r, len(t.data) > 0 && c.knownFromHeader(t.ins, r.Status)
+		return r, len(t.data) > 0 && c.knownFromHeader(&a, r.Status)
 	case len(t.data) > 0, t.ins == insSelect && !c.parentSelectIsCase2:
 		return c.announce(r), false
 	}
@@ -95,12 +95,15 @@ func (c *Card) handOver(n int) Response {
 func (c *Card) nothingPending(*channel, *APDU) Response { return refuse(swTechnicalProblem) }
 
 // knownFromHeader reports whether the card gives a status without taking the data.
-func (c *Card) knownFromHeader(ins byte, s Status) bool {
+func (c *Card) knownFromHeader(a *APDU, s Status) bool {
 	switch s {
 	case swWrongClass, swWrongInstruction, swNoSuchChannel, swNoSecureMessages:
 		return true
 	}
-	switch ins {
+	if a.INS == insSelect && a.P1 == toParent || a.INS == insRetrieveData && a.P2&firstBlock == 0 {
+		return true // these forms take no data
+	}
+	switch a.INS {
 	case insReadBinary, insReadRecord, insStatus, insFetch, insGetResponse, insGetChallenge, insGetIdentity, insManageChannel:
 		return true // these never take data
 	case insUpdateBinary, insUpdateRecord:

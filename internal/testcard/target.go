@@ -68,12 +68,12 @@ func (c *Card) aim(ch *channel, sfi byte, op operation, structures ...structure)
 	usable := !*t.deactivated || c.usableWhenOff && t.id == efACL || c.has(DeactivatedFileUsable)
 	t.raise(badStructure, !slices.Contains(structures, t.structure), swWrongStructure)
 	t.raise(badLifeCycle, !usable, c.statuses.deactivated)
-	t.raise(badAccess, !c.permits(ch, t.file, op) && !c.waives(op), either(c.has(AccessDeniedMisreported), swNotAllowed, swAccessDenied))
+	t.raise(badAccess, !c.permits(ch, t.file, op) && !c.waives(t, op), either(c.has(AccessDeniedMisreported), swNotAllowed, swAccessDenied))
 	return t, 0
 }
 
-func (c *Card) waives(op operation) bool {
-	return op == reading && c.has(ReadNeedsNoRight) || op == updating && c.has(UpdateNeedsNoRight) ||
+func (c *Card) waives(t *target, op operation) bool {
+	return op == reading && c.has(ReadNeedsNoRight) || op == updating && t.hasRecords() && c.has(UpdateNeedsNoRight) ||
 		op == increasing && c.has(IncreaseNeedsNoRight)
 }
 
