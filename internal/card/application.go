@@ -88,6 +88,7 @@ func (c *Card) activate(s *Step) {
 	ch.enter(s.File, s.Origin)
 	if s.Scope == Foreign {
 		ch.forgetDirectory()
+		c.LastActive.forget() // a short AID may have stood for a UICC application
 		return
 	}
 	if last := c.LastActive.value; last != nil && !sameApplication(last.AID, s.File.AID) {

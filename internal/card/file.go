@@ -111,8 +111,14 @@ func (f *File) Structure() fcp.Structure {
 		return description.Structure
 	case f.Spec != nil:
 		return f.Spec.Structure
-	case f.IsApplication() || len(f.children) > 0:
+	case f.IsApplication():
 		return fcp.Directory
+	}
+	// A path that failed has named children too, but proves nothing.
+	for _, child := range f.children {
+		if child.Exists.Is(true) {
+			return fcp.Directory
+		}
 	}
 	return fcp.UnknownStructure
 }

@@ -26,20 +26,38 @@ func (c *Card) beginSelect(s *Step) {
 	}
 	s.mark(ToMF, s.File == c.MF && apdu.Method(s.P1) == apdu.ByID)
 	s.mark(ToApplication, len(s.Data) == 2 && fcp.ReadFID(s.Data) == fcp.CurrentApplication)
+	s.doubt(NoFile, s.beyondRequiredReach())
 	if len(s.Data) >= 2 && fcp.ReadFID(s.Data) == fcp.CurrentApplication {
-		s.showApplication(s.Origin.Has(ToApplication))
+		s.showApplication(s.Origin.Has(ToApplication) && s.Doubts&NoFile == 0)
 	}
 	if s.FCP != nil {
 		c.adoptApplication(s)
 		s.Shown.Identity = s.File.describedBy(s.FCP)
 	}
 	c.compareLifeCycle(s)
-	s.doubt(NoFile, !c.KnownToExist(s.File) && s.File != c.MF || apdu.Method(s.P1) == apdu.ByChild ||
+	s.doubt(NoFile, !c.KnownToExist(s.File) && s.File != c.MF ||
 		s.File.Root().IsApplication() && s.File.Root() != s.State.Application.value ||
 		s.File.IsApplication() && !s.Origin.Has(ToApplication))
-	// An ADF has no siblings (TS 102 221 table 8.1).
-	s.doubt(NoFile, apdu.Method(s.P1) == apdu.ByID && s.File.Parent == c.MF && s.State.Directory.value.Root() != c.MF)
 	s.doubt(Deactivated, outOfUse(s.File))
+	// Under T=0, nothing tells whether the P3 of a SELECT of the parent was meant as Lc.
+	s.doubt(WrongLength, apdu.Method(s.P1) == apdu.ByParent && s.TPDUs[0].P3 != 0)
+}
+
+// beyondRequiredReach reports a way of naming a file that a card need not
+// follow, although the file exists (TS 102 221 clauses 8.4.1 and 8.4.2).
+func (s *Step) beyondRequiredReach() bool {
+	switch method, directory := apdu.Method(s.P1), s.State.Directory.value; {
+	case method == apdu.ByID:
+		// Table 8.1 gives an ADF no siblings.
+		return s.File.Parent == s.Card.MF && directory.Root() != s.Card.MF
+	case method.IsPath():
+		for i := 0; i+2 <= len(s.Data); i += 2 {
+			if id := fcp.ReadFID(s.Data[i:]); id == fcp.MF || id == fcp.CurrentApplication && (i > 0 || method != apdu.FromMF) {
+				return true
+			}
+		}
+	}
+	return apdu.Method(s.P1) == apdu.ByChild
 }
 
 // reachKnown resolves the identifiers that need no FCP to be placed.
@@ -154,8 +172,8 @@ func (c *Card) noteAbsence(s *Step) {
 	if apdu.Method(s.P1) == apdu.ByID && file.Parent != s.State.Directory.value {
 		return
 	}
-	// A 2G session does not show all files, and P1 01 finds only DFs.
-	if s.Scope == GSM && file.Root().Find(spec.DFGSM) != file.Parent || apdu.Method(s.P1) == apdu.ByChild {
+	// A 2G session does not show all files.
+	if s.Scope == GSM && file.Root().Find(spec.DFGSM) != file.Parent || s.beyondRequiredReach() {
 		return
 	}
 	if file.Exists.Is(true) && c.Fresh(file.Exists.Origin) {

@@ -122,6 +122,7 @@ func (c *Card) finishUnknown(s *Step) {
 		c.reconfigure(s.Origin)
 		c.changesAtReset = true
 		c.pins.forgetAll()
+		c.Suspension = Suspension{}
 	}
 }
 

@@ -145,6 +145,8 @@ func (s *Step) scope() Scope {
 	switch speaks := s.State.speaks; {
 	case s.Class.GSM():
 		return GSM
+	case s.Command == decode.Select && s.Class.SecureMessaging():
+		return Opaque
 	case s.Command == decode.ManageChannel && !s.Class.SecureMessaging():
 		return UICC
 	case speaks == Foreign || speaks == 0 && s.Channel != 0 && !s.State.Open.Is(false) && !s.answersWithFCP():
