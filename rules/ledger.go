@@ -141,6 +141,10 @@ func (r *run) describe(e *entry, c *check, f *fault, key foldKey, severity Sever
 	} else if f.RestsOnSelection {
 		e.restsOn = onSelection
 	}
+	// After an unseen reset the MF is current, and no file below another directory is found.
+	if file := c.Revised; file != nil && file.Exists.Is(false) && file.Parent != r.card.MF {
+		e.restsOn = onHistory
+	}
 	e.hidden = r.settings.selection.skips(e.Rule) || !slices.ContainsFunc(e.ids(), r.counts)
 }
 

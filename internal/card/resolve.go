@@ -8,6 +8,9 @@ import (
 	"github.com/tracecheck/tracecheck/internal/fcp"
 )
 
+// masterEF starts the identifier of an EF in the MF (TS 102 221 clause 8.6).
+const masterEF = 0x2F
+
 // resolve finds the file that SELECT, DEACTIVATE FILE or ACTIVATE FILE names.
 // It returns a file outside the tree where the trace does not show its place,
 // and nil where it shows nothing.
@@ -49,7 +52,7 @@ func (c *Card) follow(s *Step, file *File, path []byte) *File {
 			file = c.MF
 		case id == fcp.CurrentApplication:
 			file = s.currentApplication()
-		case file == nil || id == file.ID:
+		case file == nil || id == file.ID, id>>8 == masterEF && file != c.MF && len(s.Data) == 2: // an unseen reset may have made the MF current
 			file = newFile(nil, id)
 		case application != nil:
 			file = application
@@ -139,7 +142,7 @@ func mayHold(directory *File, id fcp.FID) bool {
 // mustBeChild reports whether an unknown file that was selected can only be in
 // the directory itself. A DF could also be beside it.
 func (s *Step) mustBeChild(directory *File, id fcp.FID) bool {
-	const masterEF, firstLevelEF, secondLevelDF = 0x2F, 0x6F, 0x5F
+	const firstLevelEF, secondLevelDF = 0x6F, 0x5F
 	// Some cards also search the parent for an EF.
 	if id>>8 == masterEF && directory.ID != fcp.MF || id>>8 == firstLevelEF && directory.ID>>8 == secondLevelDF {
 		return false
