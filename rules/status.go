@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/apdu"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/fcp"
 	"github.com/tracecheck/tracecheck/internal/spec"
@@ -121,16 +122,31 @@ func (c *check) mayBeRefusedOtherwise() bool {
 	switch {
 	case !listed || c.Status == 0x6400 || c.Status == 0x6985 || c.Status == 0x6989:
 		return true
+	case c.Status == 0x6D00 || c.Status == 0x6E00: // a card without the command does not look at the file
+		return true
 	case c.Command == decode.Increase && c.Access.Condition.Kind == fcp.Never: // any error will do (6.8.1.8/CR7)
 		return true
+	case c.Command == decode.Increase && c.Doubts&card.Denied != 0 && c.Claimed() == card.WrongStructure: // the rule may be such a one
+		return true
+	case c.Command == decode.SearchRecord && apdu.ReadSearch(c.Exchange).Start == apdu.NoMode: // a proprietary search
+		return true
+	case c.Status.SW1() == 0x67 && c.Obstacles&(card.NoEF|card.WrongStructure) != 0: // no length is right then
+		return true
 	case c.Obstacles == card.NoEF:
-		return c.Status.SW1() == 0x67
+		return false
 	case c.Status == 0x6900: // it names no cause, and only a deactivated file leaves the choice free
-		return c.Doubts&card.Deactivated != 0 && c.Description != nil
+		return c.Doubts&card.Deactivated != 0 && (c.Description != nil || !c.selectedWithoutWarning())
 	case c.Claimed() == card.Denied:
 		return c.Doubts&card.Denied != 0
 	}
 	return c.Doubts&^card.Denied != 0
+}
+
+// selectedWithoutWarning reports a current EF whose SELECT did not call it deactivated.
+func (c *check) selectedWithoutWarning() bool {
+	selected := c.State.EF.Origin
+	return c.SFI == fcp.NoSFI && c.File == c.State.EF.Value() && selected.Did(decode.Select) && c.Card.Fresh(selected) &&
+		!c.File.LifeCycle.Value().IsDeactivated()
 }
 
 func statusIsListed(c *check) {
