@@ -22,6 +22,12 @@ var telecomNeedsPIN = rule{
 		if c.File == nil || c.File.Spec == nil || !inTelecom(c.File.Parent) || c.File.Spec.Access[fcp.Read] != "PIN" {
 			return
 		}
+		// Another application's security environment may leave it to the Universal PIN (TS 102 221 clause 9.3.1).
+		if c.supports(spec.OptionMultiVer) {
+			if universal := c.Card.PIN(fcp.UniversalPIN, nil); !universal.Enabled.Is(true) || !universal.Verified.Is(false) {
+				return
+			}
+		}
 		// If the file's own rule allows the read, the fault is in the rule (7.1/CR8).
 		if access := c.Card.ApplicationAccess(c.usimOf(c.File)); access.Granted == card.No && c.Access.Granted != card.Yes {
 			c.expectRefusal(func() fault { return c.accessFault(access) })
@@ -39,7 +45,7 @@ var secondPINStaysInside = rule{
 		if pin == nil || !pin.Key.IsSecondPIN() || !pin.Enabled.Is(true) || c.Access.Condition.Kind != fcp.NeedsKey {
 			return
 		}
-		if usim, origin := c.Card.LocalKeysPresentedIn(); usim.Is(spec.USIM) && usim != c.File.Root() {
+		if usim, origin := c.Card.LocalKeysPresentedIn(); usim.Is(spec.USIM) && !c.File.Root().Is(spec.USIM) {
 			c.expectRefusal(func() fault {
 				return fault{
 					Message:  fmt.Sprintf("the USIM's %s opens %s, which is outside the USIM", pin.Key, c.fileName()),

@@ -67,7 +67,7 @@ func (c *Card) fileAccess(s *Step) Access {
 	if !s.Description.Security.ByEnvironment() {
 		return c.ruleAccess(s, fcp.AnyEnvironment)
 	}
-	if application := s.State.Application.value; application == s.File.Root() {
+	if application := s.State.Application.value; application == s.File.Root() && s.State.environmentFollowsPINs {
 		if environment := c.environment(application); environment != fcp.AnyEnvironment {
 			return c.ruleAccess(s, environment)
 		}
@@ -117,7 +117,9 @@ func (c *Card) tableAccess(s *Step) Access {
 	case "ALW":
 		access = Access{Granted: Yes, Condition: fcp.Condition{Kind: fcp.Always}, FromTable: true, Environment: fcp.AnyEnvironment}
 	case "PIN":
-		access = c.ApplicationAccess(root)
+		if s.State.environmentFollowsPINs || !c.listsUniversalPIN {
+			access = c.ApplicationAccess(root)
+		}
 	case "PIN2":
 		if pin := c.PIN(fcp.PIN2, s.File.Parent); c.pins.unprivileged && c.pins.localUnverified.known && pin.Enabled.Is(true) {
 			condition := fcp.Condition{Kind: fcp.NeedsKey, Key: pin.Key}
@@ -171,6 +173,9 @@ func (c *Card) evaluate(access *Access, condition fcp.Condition, directory *File
 			} else if condition.Kind == fcp.AllOf && access.PIN.Enabled.Is(false) {
 				return Unknown
 			}
+		}
+		if part.Kind == fcp.NeedsKey && answer == No && access.Replaced != nil {
+			answer = Unknown
 		}
 		if answer == decisive && (decisive == Yes || i == len(condition.Parts)-1) {
 			return decisive

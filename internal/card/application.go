@@ -83,7 +83,7 @@ func (c *Card) finishActivation(s *Step) {
 func (c *Card) activate(s *Step) {
 	ch := s.State
 	c.noteExistence(s.File, s.Origin)
-	ch.speaks = s.Scope
+	ch.speaks, ch.environmentFollowsPINs = s.Scope, true
 	ch.Application.set(s.File, s.Origin)
 	ch.enter(s.File, s.Origin)
 	if s.Scope == Foreign {

@@ -19,6 +19,9 @@ type Channel struct {
 	Transfer                   Transfer
 
 	speaks Scope // as far as the trace shows; 0 if it does not
+	// environmentFollowsPINs: the security environment was set in view, and no other channel has
+	// enabled or disabled a PIN since, which need not reach this one (TS 102 221 clause 9.3.2).
+	environmentFollowsPINs bool
 }
 
 // start puts a channel in the state that follows an ATR (TS 102 221 clause 8.4.0).
@@ -65,6 +68,7 @@ func (ch *Channel) forgetDirectory() {
 
 func (ch *Channel) forgetSelection() {
 	ch.Application.forget()
+	ch.environmentFollowsPINs = false
 	ch.forgetDirectory()
 }
 
@@ -118,6 +122,16 @@ func (c *Card) forgetCyclicPointers(spared *Channel) {
 	for i := range channels {
 		if ch := &channels[i]; ch != spared && ch.EF.value != nil && ch.EF.value.Structure() != fcp.LinearFixed {
 			ch.Pointer.forget()
+		}
+	}
+}
+
+// doubtEnvironments spares the channel on which a PIN was enabled or disabled.
+func (c *Card) doubtEnvironments(spared *Channel) {
+	channels := c.active()
+	for i := range channels {
+		if ch := &channels[i]; ch != spared {
+			ch.environmentFollowsPINs = false
 		}
 	}
 }
@@ -182,7 +196,7 @@ func (c *Card) openChannel(s *Step, number decode.Channel) {
 	if s.Channel == 0 {
 		return
 	}
-	opened.speaks = parent.speaks
+	opened.speaks, opened.environmentFollowsPINs = parent.speaks, parent.environmentFollowsPINs
 	opened.Application, opened.Directory = parent.Application, parent.Directory
 	opened.Application.keep(s.Origin)
 	opened.Directory.keep(s.Origin)

@@ -65,6 +65,9 @@ func (c *Card) finishPINCommand(s *Step) {
 	tries, counted := s.Status.Counter()
 	if s.Lc > 0 && s.Result != Refused {
 		c.pins.forgetTwins(pin)
+		if s.Command == decode.DisablePIN || s.Command == decode.EnablePIN || s.Command == decode.UnblockPIN && !pin.Enabled.Is(true) {
+			c.doubtEnvironments(s.State)
+		}
 	}
 	switch {
 	case s.Result == Refused && s.Status != 0x6983:
