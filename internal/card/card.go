@@ -67,6 +67,8 @@ type Card struct {
 	remembered        []*File // the files whose content is used for predictions
 	lastUsed          [decode.Channels]capture.Position
 	listsUniversalPIN bool
+	// statusMisleads: STATUS has contradicted the selection, so it is not taken as news of it.
+	statusMisleads bool
 	// changesAtReset: a REFRESH or an unknown command may take effect only at the next reset.
 	changesAtReset bool
 	// usesT0: the card offers nothing else, or has answered with a procedure byte.

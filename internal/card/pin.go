@@ -39,6 +39,8 @@ type PIN struct {
 	// directory is where a local key was used. Whether two directories share
 	// a local PIN is the card's choice, so each has a state of its own here.
 	directory *File
+	// misreported: an FCP has contradicted a PIN command, so FCPs are not believed about this key.
+	misreported bool
 }
 
 // Blocked reports whether the PIN is known to have no tries left.
@@ -101,7 +103,7 @@ func (p *pinStore) forgetAll() {
 // verify a PIN on the terminal's behalf.
 func (p *pinStore) forgetAllButUnverified() {
 	for _, pin := range p.known {
-		*pin = PIN{Key: pin.Key, Verified: pin.Verified, directory: pin.directory}
+		*pin = PIN{Key: pin.Key, Verified: pin.Verified, directory: pin.directory, misreported: pin.misreported}
 		if pin.Verified.Is(true) {
 			pin.Verified.forget()
 		}
@@ -130,8 +132,13 @@ func (c *Card) readPINStatus(directory *File, description *fcp.FCP, origin Origi
 	for _, status := range description.PINs {
 		pin := c.PIN(status.Key, directory)
 		if pin.Enabled.Is(!status.Enabled) {
+			pin.misreported = pin.misreported || apdu.IsPINCommand(pin.Enabled.Command)
+			pin.Enabled.forget()
 			pin.Verified.forget()
 			pin.Replaced.forget()
+		}
+		if pin.misreported {
+			continue
 		}
 		pin.Enabled.confirm(status.Enabled, origin)
 		switch {
@@ -140,7 +147,7 @@ func (c *Card) readPINStatus(directory *File, description *fcp.FCP, origin Origi
 			if !pin.Replaced.known && (directory.IsApplication() || !c.listsUniversalPIN) {
 				pin.Replaced.set(false, origin)
 			}
-		case universal.HasQualifier && ApplicationPIN(description) == status.Key:
+		case universal.HasQualifier && universal.Qualifier&^fcp.UseForUserAuth == 0 && ApplicationPIN(description) == status.Key:
 			pin.Replaced.confirm(universal.Qualifier == fcp.UseForUserAuth, origin)
 		}
 	}

@@ -62,6 +62,7 @@ func (c *Card) replace(s *Step) {
 	c.pins.forgetAll()
 	c.ICCID, c.Suspension, c.Proven = nil, Suspension{}, spec.Options{}
 	c.LastActive.forget()
+	c.statusMisleads = false
 }
 
 func (c *Card) reset(s *Step) {

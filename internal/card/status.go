@@ -32,6 +32,7 @@ func (c *Card) finishStatus(s *Step) {
 	ch := s.State
 	if s.Shown.Directory == Differs || s.Shown.Application == Differs {
 		ch.forgetSelection()
+		c.statusMisleads = true
 		return
 	}
 	if aid, found := tlv.Find(s.Response, fcp.TagAID); found && s.P2 == apdu.StatusAID && !ch.Application.known && len(aid) > 0 {
@@ -42,6 +43,8 @@ func (c *Card) finishStatus(s *Step) {
 	}
 	if s.File == nil || !s.File.Placed {
 		switch {
+		case c.statusMisleads:
+			return
 		case s.FCP.ID == fcp.MF:
 			s.File = c.MF
 		case applicationRow(s.FCP.AID) != nil:
