@@ -25,7 +25,7 @@ func lifeCycleRules() []rule {
 			On:    fileCommands.except(decode.DeactivateFile, decode.ActivateFile).only(deactivatedFile),
 			Topic: outcomeTopic,
 			Check: func(c *check) {
-				if !c.Card.Fresh(c.File.LifeCycle.Origin) {
+				if !c.Card.LifeCycleHolds(c.File) {
 					return
 				}
 				stated, staysUsable := usableWhenDeactivated(c.File)

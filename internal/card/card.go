@@ -67,6 +67,8 @@ type Card struct {
 	remembered        []*File // the files whose content is used for predictions
 	lastUsed          [decode.Channels]capture.Position
 	listsUniversalPIN bool
+	// lifeCycleChanged is the frame of the latest DEACTIVATE FILE or ACTIVATE FILE.
+	lifeCycleChanged capture.Position
 	// statusMisleads: STATUS has contradicted the selection, so it is not taken as news of it.
 	statusMisleads bool
 	// changesAtReset: a REFRESH or an unknown command may take effect only at the next reset.
@@ -87,7 +89,7 @@ func New() *Card {
 func (c *Card) plantTree() {
 	c.MF = &File{ID: fcp.MF, Spec: spec.FileAt(spec.MF), Placed: true, name: "MF"}
 	c.Applications, c.remembered, c.contentBytes = nil, nil, 0
-	c.index = index{byID: map[fcp.FID][]*File{}, byRecord: map[int][]*File{}}
+	c.index = index{byRecord: map[int][]*File{}}
 }
 
 // Fresh reports whether something seen at origin still holds: nothing since
@@ -148,7 +150,7 @@ func (c *Card) child(directory *File, id fcp.FID) *File {
 	}
 	directory.children[id] = file
 	if file.Placed = directory.Placed; file.Placed {
-		c.index.add(file)
+		c.index.files++
 	}
 	return file
 }

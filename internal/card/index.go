@@ -10,16 +10,10 @@ import (
 // without walking the tree.
 type index struct {
 	files int
-	byID  map[fcp.FID][]*File
 	// byRecord has the files whose FCP has named that record of an EF_ARR.
 	byRecord map[int][]*File
 	// onceAbsent are the standard files that were not found at some time.
 	onceAbsent []*File
-}
-
-func (i *index) add(file *File) {
-	i.files++
-	i.byID[file.ID] = append(i.byID[file.ID], file)
 }
 
 func (i *index) addReferences(file *File, references []fcp.Reference) {

@@ -22,10 +22,7 @@ func (c *Card) finishLifeCycle(s *Step) {
 		ch.forgetPosition()
 		return
 	}
-	// A linked file shares the state.
-	for _, other := range c.index.byID[s.File.ID] {
-		other.LifeCycle.forget()
-	}
+	c.lifeCycleChanged = s.Frame
 	state := fcp.Activated
 	if s.Command == decode.DeactivateFile {
 		state = fcp.Deactivated
@@ -36,9 +33,15 @@ func (c *Card) finishLifeCycle(s *Step) {
 	ch.forgetPosition()
 }
 
+// LifeCycleHolds reports whether a file must still be in the state last seen.
+// Any other file that was activated or deactivated since may be linked to it.
+func (c *Card) LifeCycleHolds(file *File) bool {
+	return c.Fresh(file.LifeCycle.Origin) && file.LifeCycle.Frame >= c.lifeCycleChanged
+}
+
 // inUse reports whether a file is known to be activated, and no directory above it not to be.
 func (c *Card) inUse(file *File) bool {
-	if !file.LifeCycle.value.IsActivated() || !c.Fresh(file.LifeCycle.Origin) {
+	if !file.LifeCycle.value.IsActivated() || !c.LifeCycleHolds(file) {
 		return false
 	}
 	return !outOfUse(file.Parent)

@@ -98,7 +98,7 @@ func (c *Card) compareLifeCycle(s *Step) {
 	s.Description = c.Description(s.File)
 	was, known := s.File.LifeCycle.Get()
 	switch {
-	case !known || s.Shown.Identity == Differs || !c.Fresh(s.File.LifeCycle.Origin):
+	case !known || s.Shown.Identity == Differs || !c.LifeCycleHolds(s.File):
 	case s.FCP != nil && s.FCP.Has(fcp.TagLifeCycle):
 		s.Shown.LifeCycle = agreement(was.IsDeactivated() == s.FCP.LifeCycle.IsDeactivated())
 	case s.Status == 0x6283 && !outOfUse(s.File.Parent):
