@@ -123,7 +123,13 @@ func listIsAsKnown(c *check, tags []tlv.Tag) {
 
 func blocksAddUp(c *check, block card.ObjectBlock) {
 	if c.Result != card.Done || block.Size == 0 {
-		c.holds(c.Status == 0x6A86 && block.Offset > 0 && block.Offset == block.Size)
+		// Of the errors that name no other cause, only 6B00 can be meant for this one.
+		if block.Offset > 0 && block.Offset == block.Size && !c.holds(c.Status == 0x6A86) && c.Status == 0x6B00 {
+			c.fail(fault{
+				Message: fmt.Sprintf("%s refuses a block after the last with the wrong status word", c.Command), Cause: "status after the last",
+				Expected: c.inWords(0x6A86), Observed: c.answer(), Evidence: []Evidence{seen(c.State.Transfer.Origin, "the last block")},
+			})
+		}
 		return
 	}
 	more := decode.Status(0x62F1)

@@ -187,7 +187,9 @@ func (c *Card) finishObject(s *Step) {
 	first := apdu.BlockOf(s.Header) == apdu.FirstBlock
 	switch {
 	case s.Result == Refused:
-		if s.Claimed() == NoObject && first && block.Known && s.Command == decode.RetrieveData {
+		// An object that this channel is still writing is not found, but has its place in the list.
+		mayBeWriting := transfer.State == UnknownTransfer || transfer.State == Setting && !transfer.Complete()
+		if s.Claimed() == NoObject && first && block.Known && s.Command == decode.RetrieveData && !mayBeWriting {
 			c.storeObject(s, block.Tag, false, nil)
 		} else if s.Command == decode.SetData && s.Claimed() != Denied {
 			// An object that was to be replaced may be gone.
