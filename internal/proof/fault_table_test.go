@@ -1,0 +1,148 @@
+package proof
+
+import (
+	"github.com/tracecheck/tracecheck/internal/testcard"
+	"github.com/tracecheck/tracecheck/rules"
+)
+
+// exposure says which rule catches a fault, and in which procedure.
+type exposure struct {
+	rule      rules.ID
+	procedure string
+	// adjust gives the typical card the features that the fault needs.
+	adjust func(*testcard.Features)
+}
+
+func withT1(f *testcard.Features)            { f.T1 = true }
+func multiVerification(f *testcard.Features) { f.MultiVerification = true }
+func withoutGSMContext(f *testcard.Features) { f.GSMContext = false }
+func withoutPrivacy(f *testcard.Features)    { f.Privacy = testcard.NoPrivacy }
+func withoutIMSI(f *testcard.Features)       { f.NonIMSI, f.Privacy = true, testcard.NoPrivacy }
+
+// unprovable are the faults that draw a warning: a legal card could look the
+// same, or only a test procedure, and no requirement, says what is right.
+var unprovable = []testcard.Fault{
+	testcard.NoCurrentEFMisreported, testcard.SearchAlwaysAscends,
+	testcard.DeactivatedFileUsable, testcard.DeactivatedSelectsQuietly,
+}
+
+var exposures = [testcard.FaultCount]exposure{
+	testcard.OneVoltageClass:              {"8.2.2/CR1", "8.2.2", nil},
+	testcard.VoltageClassGap:              {"8.2.2/CR2", "8.2.2", nil},
+	testcard.NoClockStop:                  {"6.3.5/D1", "8.2.2", nil},
+	testcard.NoGlobalBytes:                {"6.3.2.1/D1", "8.2.2", nil},
+	testcard.HistoricalBytesOutOfOrder:    {"6.3.2.1/D2", "8.2.2", nil},
+	testcard.CharacterWaitingTooLong:      {"6.4.2.3.1.2/D1", "8.2.2", withT1},
+	testcard.ColdResetInSpecificMode:      {"6.3.4/D1", "8.2.2", nil},
+	testcard.RequiredSpeedDeclined:        {"8.2.1/CR1", "8.2.1/1", nil},
+	testcard.OveraskAnsweredWithSuccess:   {"6.4.3.1.5.1/CR2", "6.4.3.1.5.1", nil},
+	testcard.RestNotAnnounced:             {"6.4.3.1.5.1/CR5", "derived/get-response", nil},
+	testcard.ResponseNotAnnounced:         {"6.4.3.1.4/D1", "8.2.3", nil},
+	testcard.UpdateAnnouncesData:          {"6.4.3.1.3/D1", "derived/transparent", nil},
+	testcard.ResponseOutlivesNextCommand:  {"6.9.1.1/D1", "derived/get-response", nil},
+	testcard.UnlistedStatus:               {"6.7.2.2/D1", "6.8.1.6/1", nil},
+	testcard.AccessDeniedMisreported:      {"6.7.2.1/CR4", "derived/access", nil},
+	testcard.NoCurrentEFMisreported:       {"6.7.2.1/CR4", "6.7.2.1", nil},
+	testcard.FileNotFoundMisreported:      {"6.7.2.2/D1", "6.7.2.1", nil},
+	testcard.FCPOutOfOrder:                {"6.8.1.1/CR10", "7.1/1", nil},
+	testcard.FCPWithoutLifeCycle:          {"6.8.1.1/CR5", "7.1/1", nil},
+	testcard.FCPOfOtherFile:               {"7.1/CR3", "7.1/1", nil},
+	testcard.FCPWithoutPINStatus:          {"6.8.1.1/CR3", "6.8.1.1", nil},
+	testcard.SizeNotProductOfRecords:      {"6.5.2.2.2/CR4", "6.5.2.2.2", nil},
+	testcard.MinimumClockTooHigh:          {"8.2.3/CR1", "8.2.3", nil},
+	testcard.MandatoryFileMissing:         {"7.1/CR2", "7.1/1", nil},
+	testcard.ServiceFileMissing:           {"7.1/CR2", "7.1/1", nil},
+	testcard.WrongStructure:               {"7.1/CR4", "7.1/1", nil},
+	testcard.FileTooSmall:                 {"7.1/CR5", "7.1/1", nil},
+	testcard.WrongSFI:                     {"7.1/CR6", "7.1/1", nil},
+	testcard.MandatorySFIMissing:          {"7.1/CR7", "7.1/1", nil},
+	testcard.ForbiddenSFI:                 {"7.1/CR9", "7.1/1", nil},
+	testcard.WrongAccessCondition:         {"7.1/CR8", "7.1/1", nil},
+	testcard.RuleNotReferenced:            {"8.3/CR1", "7.1/1", nil},
+	testcard.IMSIBesideNAI:                {"7.1/CR11", "7.1/4", withoutIMSI},
+	testcard.NAIBesideIMSI:                {"7.1/CR12", "7.1/3", nil},
+	testcard.DirectoryEntryWithoutLabel:   {"8.4.1/CR2", "8.4.1", nil},
+	testcard.DirectoryEntryWithPath:       {"8.4.1/CR3", "8.4.1", nil},
+	testcard.SelectKeepsPointer:           {"6.8.1.1/CR6", "derived/pointers", nil},
+	testcard.DirectorySelectKeepsEF:       {"6.5.4.1/D3", "derived/transparent", nil},
+	testcard.SelectReturnsUnwantedFCP:     {"6.8.1.1/CR7", "6.8.1.1", nil},
+	testcard.CurrentADFNotSelectable:      {"6.8.1.1/CR9", "6.8.1.1", nil},
+	testcard.TerminationIgnored:           {"6.5.5.3/D2", "derived/sessions", nil},
+	testcard.StatusAlwaysShowsMF:          {"6.8.1.2/CR1", "6.8.1.2", nil},
+	testcard.StatusNamesOtherApplication:  {"6.8.1.2/CR2", "6.8.1.2", nil},
+	testcard.SFINotUsable:                 {"6.5.4.3/CR1", "derived/transparent", nil},
+	testcard.SFIKeepsPointer:              {"6.5.4.3/CR6", "derived/pointers", nil},
+	testcard.GSMAfterUSIM:                 {"8.1.1/CR2", "8.1.1", nil},
+	testcard.USIMAfterGSM:                 {"8.1.1/CR3", "derived/gsm", nil},
+	testcard.BinaryUpdateLost:             {"6.8.1.4/D1", "derived/transparent", nil},
+	testcard.OffsetWraps:                  {"6.5.2.2.1/D1", "derived/transparent", nil},
+	testcard.RecordUpdateLost:             {"6.8.1.6/CR7", "6.8.1.6/1", nil},
+	testcard.PartialRecordAccepted:        {"6.8.1.6/CR1", "derived/pointers", nil},
+	testcard.LinearFileWraps:              {"6.8.1.6/CR11", "6.8.1.6/2", nil},
+	testcard.CyclicFileDoesNotWrap:        {"6.5.2.2.3/CR4", "6.5.2.2.3", nil},
+	testcard.CyclicFileDoesNotRotate:      {"6.5.2.2.3/CR5", "derived/pointers", nil},
+	testcard.CyclicUpdateInAnyMode:        {"6.5.2.2.3/CR6", "6.5.2.2.3", nil},
+	testcard.FailureLosesPointer:          {"6.5.2.2.2/CR6", "derived/pointers", nil},
+	testcard.AbsoluteModeMovesPointer:     {"6.8.1.5/D2", "derived/pointers", nil},
+	testcard.SearchMissesFirstRecord:      {"6.8.1.7/CR1", "derived/search", nil},
+	testcard.SearchAlwaysAscends:          {"6.8.1.7/CR8", "derived/search", nil},
+	testcard.SearchPointsAtLastHit:        {"6.8.1.7/CR4", "derived/search", nil},
+	testcard.NoMatchIsAnError:             {"6.8.1.7/CR7", "6.8.1.7/1", nil},
+	testcard.IncreaseAddsToOldest:         {"6.8.1.8/CR1", "derived/pointers", nil},
+	testcard.IncreaseOverflows:            {"6.8.1.8/CR6", "6.8.1.8", nil},
+	testcard.IncreaseOmitsAddend:          {"6.8.1.8/CR5", "6.8.1.8", nil},
+	testcard.ObjectCorrupted:              {"6.8.2.2/D1", "derived/ber-tlv", nil},
+	testcard.ObjectNotDeleted:             {"6.8.2.2/D1", "derived/ber-tlv", nil},
+	testcard.IncompleteObjectAcknowledged: {"6.8.2.2/D1", "derived/ber-tlv", nil},
+	testcard.NextBlockAfterEndMisreported: {"6.8.2.1/D1", "derived/ber-tlv", nil},
+	testcard.HeldObjectShared:             {"6.8.2.4/D1", "derived/ber-tlv", nil},
+	testcard.ReadNeedsNoRight:             {"6.8.1.9/CR4", "derived/access", nil},
+	testcard.UpdateNeedsNoRight:           {"6.8.1.6/CR3", "derived/access", nil},
+	testcard.IncreaseNeedsNoRight:         {"6.8.1.8/CR3", "derived/access", nil},
+	testcard.DeactivateNeedsNoRight:       {"6.8.1.14/CR4", "derived/access", nil},
+	testcard.DeactivatedFileUsable:        {"6.8.1.14/CR7", "6.8.1.14", nil},
+	testcard.DeactivatedSelectsQuietly:    {"6.7.2.1/CR2", "6.8.1.14", nil},
+	testcard.LifeCycleNotShown:            {"6.8.1.14/CR3", "6.8.1.14", nil},
+	testcard.ActivateDoesNothing:          {"6.8.1.15/D1", "6.8.1.14", nil},
+	testcard.UniversalPINAlwaysCounts:     {"6.6.3/CR4", "derived/access", multiVerification},
+	testcard.UsageQualifierMissing:        {"6.6.5/D1", "7.2", multiVerification},
+	testcard.UsageQualifierInvalid:        {"7.2/CR3", "7.2", multiVerification},
+	testcard.PINSurvivesReset:             {"6.3.4/D2", "derived/resets", nil},
+	testcard.ResetRestoresCounter:         {"6.8.1.9/CR7", "6.8.1.9", nil},
+	testcard.WrongPINNotCounted:           {"6.8.1.9/CR6", "6.7.2.1", nil},
+	testcard.RightPINKeepsCounter:         {"6.8.1.9/CR5", "6.8.1.9", nil},
+	testcard.AnyPINAccepted:               {"6.8.1.9/CR1", "6.7.2.1", nil},
+	testcard.BlockedPINAccepted:           {"6.8.1.9/CR7", "6.8.1.9", nil},
+	testcard.DisabledPINVerifies:          {"6.8.1.9/CR3", "6.8.1.9", nil},
+	testcard.DisabledPINChanges:           {"6.8.1.10/CR2", "6.8.1.10", nil},
+	testcard.DisabledPINStillNeeded:       {"6.8.1.11/CR4", "derived/access", nil},
+	testcard.DisabledPINShownEnabled:      {"6.8.1.11/CR10", "6.8.1.11", nil},
+	testcard.ChangeKeepsOldPIN:            {"6.8.1.10/CR4", "6.8.1.10", nil},
+	testcard.DisableTwice:                 {"6.8.1.11/CR9", "6.8.1.11", nil},
+	testcard.EnableTwice:                  {"6.8.1.12/CR2", "6.8.1.12", nil},
+	testcard.UnblockDoesNotVerify:         {"6.8.1.13/CR5", "derived/access", nil},
+	testcard.WrongUnblockCodeNotCounted:   {"6.8.1.13/CR6", "6.8.1.13/2", nil},
+	testcard.BlockedUnblockCodeAccepted:   {"6.8.1.13/CR7", "6.8.1.13/2", nil},
+	testcard.ClosedChannelWorks:           {"6.5.7.2/D1", "derived/channels", nil},
+	testcard.BasicChannelCloses:           {"6.5.7.2/D1", "derived/channels", nil},
+	testcard.OpenChannelAssignedAgain:     {"6.5.7.2/D1", "derived/channels", nil},
+	testcard.ChannelInheritsNothing:       {"6.5.7.4/D1", "derived/channels", nil},
+	testcard.ChannelInheritsFromBasic:     {"6.5.7.3/D1", "derived/channels", nil},
+	testcard.OpensFromNonShareable:        {"6.5.7.5/D1", "derived/non-shareable", nil},
+	testcard.NonShareableFileShared:       {"6.5.7.6/D1", "derived/non-shareable", nil},
+	testcard.ChannelsSharePointer:         {"6.5.7.7/D1", "derived/channels", nil},
+	testcard.AuthenticateAnywhere:         {"7.3.1/CR4", "7.3.1", nil},
+	testcard.AuthenticateWithoutPIN:       {"7.3.1/CR5", "7.3.1", nil},
+	testcard.WrongMACAccepted:             {"7.3.1/CR6", "7.3.1", nil},
+	testcard.WrongMACMisreported:          {"7.3.2.1/CR1", "7.3.1", nil},
+	testcard.ReplayAccepted:               {"7.3.1/CR3", "derived/replay", nil},
+	testcard.GSMContextNotOffered:         {"7.3.1/CR7", "derived/replay", withoutGSMContext},
+	testcard.KcMissing:                    {"7.3.1/CR2", "derived/replay", nil},
+	testcard.WrongRES:                     {"7.3.1/CR1", "7.3.1", nil},
+	testcard.WrongAUTS:                    {"7.3.1/CR3", "7.3.1", nil},
+	testcard.IdentityAnywhere:             {"7.3.3/CR2", "7.3.3/2", nil},
+	testcard.IdentityWithoutPIN:           {"7.3.3/CR3", "7.3.3/2", nil},
+	testcard.IdentityWithoutService:       {"7.3.3/CR7", "derived/identity", withoutPrivacy},
+	testcard.SUCIRepeats:                  {"7.3.3/CR5", "7.3.3/2", nil},
+	testcard.SUCIOfOtherSubscriber:        {"7.3.3/CR4", "derived/identity", nil},
+}
