@@ -200,4 +200,7 @@ func (c *Card) openChannel(s *Step, number decode.Channel) {
 	opened.Application, opened.Directory = parent.Application, parent.Directory
 	opened.Application.keep(s.Origin)
 	opened.Directory.keep(s.Origin)
+	if opened.speaks != UICC {
+		opened.forgetEF() // the commands that could select one are not followed
+	}
 }
