@@ -39,6 +39,9 @@ type Options struct {
 	ClockHz int
 	// ShowSecrets lets findings quote key material.
 	ShowSecrets bool
+	// ReadAhead reads a long trace on one core while another judges it. The
+	// results are the same, but a live source would be judged in bursts.
+	ReadAhead bool
 }
 
 // Checker judges traces. It is safe for concurrent use.
@@ -126,7 +129,7 @@ type Observer interface {
 
 // Watch is Check with an observer, which may be nil, for each slot.
 func (c *Checker) Watch(source capture.Source, observe func(capture.Slot) Observer) ([]Result, error) {
-	slots := slots{settings: c, source: source, observe: observe}
+	slots := slots{settings: c, source: source, observe: observe, relay: relay{readAhead: c.options.ReadAhead}}
 	err := slots.readAll()
 	results := slots.results()
 	if errors.Is(err, io.EOF) {

@@ -11,7 +11,8 @@ import (
 
 // contentRules compare what is read with what was read or written before.
 func contentRules() []rule {
-	records, binary := commands(decode.ReadRecord), commands(decode.ReadBinary)
+	records, binary := commands(decode.ReadRecord).only(dataShown), commands(decode.ReadBinary).only(dataShown)
+	written := records.only(writtenDataShown)
 	from := func(matches func(card.Origin) bool) condition {
 		return func(c *check) bool { return matches(c.Expected.Origin) }
 	}
@@ -23,22 +24,23 @@ func contentRules() []rule {
 	}
 	const readsBack = "The record that this mode must have addressed is expected to hold the new data when it is read."
 	return []rule{
-		contentRule("6.5.7.8/D1", "What one channel has written must be read on another.", commands(decode.ReadBinary, decode.ReadRecord),
-			func(c *check) bool { return isWrite(c.Expected.Command) && c.Expected.Channel != c.Channel }),
-		contentRule("6.8.1.8/CR1", "After INCREASE, record 1 must read as the sum.", records, did(decode.Increase), "6.8.1.8/CR2"),
-		contentRule("6.8.1.6/CR15", "After an update of a cyclic EF, record 1 must read as the new data.", records,
+		contentRule("6.5.7.8/D1", "What one channel has written must be read on another.",
+			commands(decode.ReadBinary, decode.ReadRecord).only(writtenDataShown),
+			func(c *check) bool { return c.Expected.Channel != c.Channel }),
+		contentRule("6.8.1.8/CR1", "After INCREASE, record 1 must read as the sum.", written, did(decode.Increase), "6.8.1.8/CR2"),
+		contentRule("6.8.1.6/CR15", "After an update of a cyclic EF, record 1 must read as the new data.", written,
 			func(c *check) bool { return c.Structure() == fcp.Cyclic && did(decode.UpdateRecord)(c) }),
-		contentRule("6.5.2.2.3/CR5", "After a write to a cyclic EF, each known record must read one place further down.", records,
-			func(c *check) bool { return c.Structure() == fcp.Cyclic && isWrite(c.Expected.Command) }),
-		contentRule("6.8.1.6/CR5", readsBack, records, from(updatedIn(apdu.Current))),
-		contentRule("6.8.1.6/CR7", readsBack, records, from(updatedIn(apdu.Absolute))),
-		contentRule("6.8.1.6/CR10", readsBack, records, from(updatedFromUnset(apdu.Next))),
-		contentRule("6.8.1.6/CR9", readsBack, records, from(updatedIn(apdu.Next))),
-		contentRule("6.8.1.6/CR13", readsBack, records, linear(updatedFromUnset(apdu.Previous))),
-		contentRule("6.8.1.6/CR12", readsBack, records, linear(updatedIn(apdu.Previous))),
-		contentRule("6.8.1.6/CR1", "An updated record must read back as written.", records, did(decode.UpdateRecord), "6.8.1.6/CR2"),
+		contentRule("6.5.2.2.3/CR5", "After a write to a cyclic EF, each known record must read one place further down.", written,
+			func(c *check) bool { return c.Structure() == fcp.Cyclic }),
+		contentRule("6.8.1.6/CR5", readsBack, written, from(updatedIn(apdu.Current))),
+		contentRule("6.8.1.6/CR7", readsBack, written, from(updatedIn(apdu.Absolute))),
+		contentRule("6.8.1.6/CR10", readsBack, written, from(updatedFromUnset(apdu.Next))),
+		contentRule("6.8.1.6/CR9", readsBack, written, from(updatedIn(apdu.Next))),
+		contentRule("6.8.1.6/CR13", readsBack, written, linear(updatedFromUnset(apdu.Previous))),
+		contentRule("6.8.1.6/CR12", readsBack, written, linear(updatedIn(apdu.Previous))),
+		contentRule("6.8.1.6/CR1", "An updated record must read back as written.", written, did(decode.UpdateRecord), "6.8.1.6/CR2"),
 		contentRule("6.8.1.5/D1", "A record must read the same each time while nothing can have changed it.", records, always),
-		contentRule("6.8.1.4/D1", "Updated bytes must read back as written.", binary, did(decode.UpdateBinary)),
+		contentRule("6.8.1.4/D1", "Updated bytes must read back as written.", binary.only(writtenDataShown), did(decode.UpdateBinary)),
 		contentRule("6.8.1.3/D1", "Bytes must read the same each time while nothing can have changed them.", binary, always),
 		contentRule("6.5.2.2.1/D1", "Reads at different offsets must agree where they overlap.", binary,
 			func(c *check) bool { return c.Expected.Offset != apdu.Offset(c.Header) }),
@@ -51,7 +53,7 @@ func isWrite(command decode.Command) bool {
 }
 
 func contentRule(id ID, how string, on trigger, applies condition, also ...ID) rule {
-	return rule{ID: id, Also: also, How: how, On: on.only(dataShown), Topic: outcomeTopic, Check: func(c *check) {
+	return rule{ID: id, Also: also, How: how, On: on, Topic: outcomeTopic, Check: func(c *check) {
 		if applies(c) && c.differs(c.Shown.Data) {
 			c.fail(c.contentFault())
 		}

@@ -33,7 +33,6 @@ type run struct {
 	settings *Checker
 	slot     capture.Slot
 	sight    capture.Sight
-	decoder  *decode.Decoder
 	card     *card.Card
 	line     line
 	observer Observer
@@ -48,11 +47,11 @@ type run struct {
 	security                            securityState
 
 	ledger
-	losses                    losses
-	frames, exchanges, resets int
-	problems                  []CaptureProblem
-	problemsLeftOut           int
-	notes, internalErrors     []string
+	losses                losses
+	exchanges, resets     int
+	problems              []CaptureProblem
+	problemsLeftOut       int
+	notes, internalErrors []string
 }
 
 func newRun(settings *Checker, slot capture.Slot, sight capture.Sight) *run {
@@ -62,7 +61,7 @@ func newRun(settings *Checker, slot capture.Slot, sight capture.Sight) *run {
 		onEvent: map[decode.Kind][]*ruleState{}, memos: map[*fcp.FCP]*memo{},
 		ledger: ledger{entries: map[foldKey]*entry{}},
 	}
-	r.decoder, r.check.run = decode.NewDecoder(sight, r.handle), r
+	r.check.run = r
 	for i, each := range settings.rules {
 		r.states[i].rule = each
 		if each.Needs.unmet(sight, settings) == "" {
@@ -89,25 +88,7 @@ func (r *run) enlist(state *ruleState) {
 	}
 }
 
-func (r *run) feed(frame *capture.Frame) {
-	if frame.Kind == capture.TPDU || frame.Kind == capture.Pair || frame.Kind != capture.Damage && !r.sight.WireBytes {
-		r.frames++
-	}
-	r.decoder.Feed(frame)
-}
-
-// countFramed counts the frames of an input whose own chunks mean nothing: its
-// ATRs, PPS messages, T=0 commands and T=1 blocks.
-func (r *run) countFramed(event *decode.Event) {
-	if event.Kind != decode.ExchangeEvent && event.Kind != decode.ProblemEvent {
-		r.frames += 1 + min(1, len(event.PPS.Response))
-	}
-}
-
 func (r *run) handle(event *decode.Event) {
-	if r.sight.WireBytes {
-		r.countFramed(event)
-	}
 	if event.Kind == decode.TransportEvent {
 		r.handleTransport(event)
 		return
@@ -208,7 +189,7 @@ func (r *run) result() Result {
 	}
 	findings, verdicts := r.conclude()
 	return Result{
-		Slot: r.slot, Frames: r.frames, Exchanges: r.exchanges, Resets: r.resets, Card: summarise(r.card),
+		Slot: r.slot, Exchanges: r.exchanges, Resets: r.resets, Card: summarise(r.card),
 		Findings: findings, Verdicts: verdicts, CaptureProblems: append([]CaptureProblem{}, r.problems...),
 		Notes: r.notes, Omitted: Omitted{r.findingsLeftOut, r.problemsLeftOut}, InternalErrors: r.internalErrors,
 	}

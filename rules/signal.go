@@ -1,8 +1,11 @@
 package rules
 
 import (
+	"slices"
+
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/apdu"
+	"github.com/tracecheck/tracecheck/internal/atr"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/fcp"
 )
@@ -20,8 +23,13 @@ const (
 	// obstructed: the card had a reason to refuse, or did not plainly succeed.
 	obstructed
 	statesLe
+	withoutData // in the command
+	withData
+	underT1
 	selectionShown
+	// pinStatusShown: an FCP lists PINs, and a PIN command has had its say on one.
 	pinStatusShown
+	firstDescribed
 	deactivatedFile
 
 	// Of SELECT:
@@ -43,6 +51,8 @@ const (
 	grantedInEnvironment // or by a replacement
 	pointerShown
 	dataShown
+	writtenDataShown
+	firstRead
 	belowMF
 	cyclicFile
 
@@ -78,14 +88,22 @@ func (c *check) signals() signal {
 		when(step.Obstacles != 0 || step.Result != card.Done || !step.Succeeded(), obstructed) |
 		when(step.Le != decode.NoLe, statesLe) |
 		when(shown.Application|shown.Directory|shown.EF != card.Untested, selectionShown) |
-		when(step.FCP != nil && len(step.FCP.PINs) > 0 && shown.Identity != card.Differs, pinStatusShown)
+		when(step.Lc == 0, withoutData) | when(step.Lc > 0, withData)
+	if step.FCP != nil {
+		signals |= when(step.File != nil && !step.File.FCP.Known(), firstDescribed) |
+			when(len(step.FCP.PINs) > 0 && shown.Identity != card.Differs && slices.ContainsFunc(step.Card.PINs(), setByCommand), pinStatusShown)
+	}
 	if c.run.sight.Transport {
-		signals |= c.run.line.caseTwo.reach(c)
+		signals |= c.run.line.caseTwo.reach(c) | when(c.uses(atr.T1), underT1)
 	}
 	if step.Command == decode.Select {
 		return signals | selectSignals(step)
 	}
-	return signals | fileSignals(step)
+	return signals | c.fileSignals()
+}
+
+func setByCommand(pin *card.PIN) bool {
+	return apdu.IsPINCommand(pin.Enabled.Command) || apdu.IsPINCommand(pin.Replaced.Command)
 }
 
 func selectSignals(step *card.Step) signal {
@@ -99,7 +117,8 @@ func selectSignals(step *card.Step) signal {
 		when(step.Shown.LifeCycle != card.Untested && step.File.LifeCycle.Command != decode.Select, lifeCycleShown)
 }
 
-func fileSignals(step *card.Step) signal {
+func (c *check) fileSignals() signal {
+	step := c.Step
 	signals := when(step.SFI != fcp.NoSFI, namesSFI)
 	if step.File == nil {
 		return signals
@@ -110,6 +129,10 @@ func fileSignals(step *card.Step) signal {
 		when(step.File.Parent == step.Card.MF, belowMF) |
 		when(step.Structure() == fcp.Cyclic, cyclicFile) |
 		when(step.File.LifeCycle.Value().IsDeactivated(), deactivatedFile)
+	if step.Command == decode.ReadBinary || step.Command == decode.ReadRecord {
+		signals |= when(step.File.Spec != nil && c.isFirstRead(), firstRead) |
+			when(step.Shown.Data != card.Untested && isWrite(step.Expected.Command), writtenDataShown)
+	}
 	if access := &step.Access; access.Granted == card.Yes {
 		signals |= accessGranted
 		if pin := access.PIN; pin != nil {

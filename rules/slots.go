@@ -6,35 +6,67 @@ import (
 	"slices"
 
 	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/decode"
 )
 
 // maxSlots is far above the two or three that modems have.
 const maxSlots = 16
+
+// intake decodes and counts the frames of one card slot for its run.
+type intake struct {
+	run     *run
+	slot    capture.Slot
+	decoder *decode.Decoder
+	// wireBytes: the input's own chunks mean nothing, so its frames are its
+	// ATRs, PPS messages, T=0 commands and T=1 blocks.
+	wireBytes bool
+	frames    int
+}
+
+func newIntake(r *run, to *relay) *intake {
+	in := &intake{run: r, slot: r.slot, wireBytes: r.sight.WireBytes}
+	in.decoder = decode.NewDecoder(r.sight, func(event *decode.Event) {
+		if in.wireBytes && event.Kind != decode.ExchangeEvent && event.Kind != decode.ProblemEvent {
+			in.frames += 1 + min(1, len(event.PPS.Response))
+		}
+		to.deliver(r, event)
+	})
+	return in
+}
+
+func (in *intake) feed(frame *capture.Frame) {
+	if frame.Kind == capture.TPDU || frame.Kind == capture.Pair || frame.Kind != capture.Damage && !in.wireBytes {
+		in.frames++
+	}
+	in.decoder.Feed(frame)
+}
 
 // slots deals the frames of a source out to a run for each card slot.
 type slots struct {
 	settings *Checker
 	source   capture.Source
 	observe  func(capture.Slot) Observer
-	runs     []*run
+	relay    relay
+	intakes  []*intake
 	passed   []capture.Slot // those that Options.Slot left out
 	// early is damage to the input as a whole that came before any slot was known.
 	early []capture.Frame
 }
 
 func (s *slots) readAll() (err error) {
-	var current *run
+	var current *intake
 	var position capture.Position
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = fmt.Errorf("internal error at frame %d: %v", position, cause)
+			err = internalError(position, cause)
 		}
+		err = cmp.Or(s.relay.finish(), err)
 	}()
-	for {
+	for s.relay.err() == nil {
 		frame, err := s.source.Next()
 		if err != nil {
-			for _, r := range s.runs {
-				r.decoder.Close()
+			for _, in := range s.intakes {
+				in.decoder.Close()
 			}
 			return err
 		}
@@ -44,7 +76,7 @@ func (s *slots) readAll() (err error) {
 			continue
 		}
 		if current == nil || current.slot != frame.Slot {
-			if current, err = s.runFor(frame); err != nil {
+			if current, err = s.intakeFor(frame); err != nil {
 				return err
 			}
 		}
@@ -52,25 +84,26 @@ func (s *slots) readAll() (err error) {
 			current.feed(frame)
 		}
 	}
+	return nil
 }
 
 // shareDamage gives damage that names no slot to all of them.
 func (s *slots) shareDamage(frame *capture.Frame) {
-	if len(s.runs) == 0 && len(s.early) < maxProblems {
+	if len(s.intakes) == 0 && len(s.early) < maxProblems {
 		s.early = append(s.early, capture.Frame{
 			Kind: frame.Kind, Position: frame.Position, Time: frame.Time, Problem: frame.Problem,
 		})
 	}
-	for _, r := range s.runs {
-		r.feed(frame)
+	for _, in := range s.intakes {
+		in.feed(frame)
 	}
 }
 
-// runFor returns nil for a slot that is not wanted.
-func (s *slots) runFor(frame *capture.Frame) (*run, error) {
-	for _, r := range s.runs {
-		if r.slot == frame.Slot {
-			return r, nil
+// intakeFor returns nil for a slot that is not wanted.
+func (s *slots) intakeFor(frame *capture.Frame) (*intake, error) {
+	for _, in := range s.intakes {
+		if in.slot == frame.Slot {
+			return in, nil
 		}
 	}
 	// An input without slots has one card, which is the first.
@@ -80,27 +113,28 @@ func (s *slots) runFor(frame *capture.Frame) (*run, error) {
 		}
 		return nil, nil
 	}
-	if len(s.runs) == maxSlots {
+	if len(s.intakes) == maxSlots {
 		return nil, fmt.Errorf("frame %d: more than the limit of %d card slots", frame.Position, maxSlots)
 	}
 	r := newRun(s.settings, frame.Slot, s.source.Sight())
 	if s.observe != nil {
 		r.observer = s.observe(frame.Slot)
 	}
-	s.runs = append(s.runs, r)
+	in := newIntake(r, &s.relay)
+	s.intakes = append(s.intakes, in)
 	for i := range s.early {
-		r.feed(&s.early[i])
+		in.feed(&s.early[i])
 	}
-	return r, nil
+	return in, nil
 }
 
 func (s *slots) results() []Result {
 	var results []Result
-	for _, r := range s.runs {
+	for _, in := range s.intakes {
 		// Frames that are all damaged are still SIM traffic, and worth a report.
-		if r.frames > 0 {
-			result := r.result()
-			result.InputFormat = s.source.Format()
+		if in.frames > 0 {
+			result := in.run.result()
+			result.Frames, result.InputFormat = in.frames, s.source.Format()
 			results = append(results, result)
 		}
 	}

@@ -22,10 +22,10 @@ var t0Rules = []rule{
 		ID:  "6.4.3.1.1/D1",
 		How: "A command that neither sends nor asks for data must get no data, no 61xx and no 6Cxx.",
 		On: commands(decode.GetStatus, decode.Select, decode.ManageChannel, decode.VerifyPIN, decode.UnblockPIN,
-			decode.DeactivateFile, decode.ActivateFile).evenIncomplete(),
+			decode.DeactivateFile, decode.ActivateFile).evenIncomplete().only(withoutData),
 		Needs: needsTransport, RestsOn: onOwnBytes, Topic: outcomeTopic,
 		Check: func(c *check) {
-			if c.Lc == 0 && c.TPDUs[0].P3 == 0 && expectsStatusOnly(c.Exchange) {
+			if c.TPDUs[0].P3 == 0 && expectsStatusOnly(c.Exchange) {
 				getsStatusOnly(c)
 			}
 		},
@@ -36,10 +36,10 @@ var t0Rules = []rule{
 		On: commands(decode.Select, decode.UpdateBinary, decode.UpdateRecord, decode.SetData,
 			decode.VerifyPIN, decode.ChangePIN, decode.DisablePIN, decode.EnablePIN, decode.UnblockPIN,
 			decode.DeactivateFile, decode.ActivateFile, decode.TerminalProfile, decode.TerminalResponse,
-			decode.TerminalCapability).evenIncomplete(),
+			decode.TerminalCapability).evenIncomplete().only(withData),
 		Needs: needsTransport, RestsOn: onOwnBytes, Topic: outcomeTopic,
 		Check: func(c *check) {
-			if c.Lc > 0 && expectsStatusOnly(c.Exchange) {
+			if expectsStatusOnly(c.Exchange) {
 				getsStatusOnly(c)
 			}
 		},
@@ -49,7 +49,7 @@ var t0Rules = []rule{
 		How: "A command that sends data and has a response must announce it with 61xx or a warning. " +
 			"SEARCH RECORD and ENVELOPE may have none, and then end in 9000.",
 		On: commands(decode.Select, decode.Authenticate, decode.Increase, decode.SearchRecord, decode.Envelope,
-			decode.RetrieveData).evenIncomplete(),
+			decode.RetrieveData).evenIncomplete().only(withData),
 		Needs: needsTransport, RestsOn: onOwnBytes, Topic: outcomeTopic,
 		Check: responseIsAnnounced,
 	},
@@ -122,7 +122,7 @@ func (c *check) failTPDU(f fault) {
 
 func responseIsAnnounced(c *check) {
 	t, known := c.firstAnswer()
-	if !known || c.Lc == 0 || c.Command == decode.Select && (!apdu.WantsFCP(c.Exchange) || !selectsUICCFile(c.Exchange)) {
+	if !known || c.Command == decode.Select && (!apdu.WantsFCP(c.Exchange) || !selectsUICCFile(c.Exchange)) {
 		return
 	}
 	f := fault{Expected: "61xx or a warning, and the data by GET RESPONSE"}

@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"github.com/tracecheck/tracecheck/capture"
-	"github.com/tracecheck/tracecheck/internal/atr"
 	"github.com/tracecheck/tracecheck/internal/wire"
 )
 
@@ -26,7 +25,7 @@ var t1Rules = []rule{
 	{
 		ID:  "6.4.3.2.1/D1",
 		How: "Under T=1 no response may be 61xx or 6Cxx, or have data before an error.",
-		On:  everyCommand.evenIncomplete(), Needs: needsTransport, RestsOn: onOwnBytes, Topic: outcomeTopic,
+		On:  everyCommand.evenIncomplete().only(underT1), Needs: needsTransport, RestsOn: onOwnBytes, Topic: outcomeTopic,
 		Check: apduTravelsUnchanged,
 	},
 }
@@ -174,7 +173,7 @@ func keepsToFieldSizes(c *check, r reply) {
 
 func apduTravelsUnchanged(c *check) {
 	t := &c.TPDUs[0]
-	if t.Status == 0 || !c.uses(atr.T1) {
+	if t.Status == 0 {
 		return
 	}
 	mayHaveData := t.Status.Warning() || t.Status.SW1()&0xF0 == 0x90

@@ -25,7 +25,7 @@ func testUSIMRules() []rule {
 		{
 			ID: "test-usim/pin", Title: "The USIM's PIN is disabled.",
 			Source: "8.2", How: "The USIM's first FCP is judged, unless the terminal has enabled or disabled the PIN before.",
-			On: commands(decode.Select, decode.GetStatus), Check: pinStartsDisabled,
+			On: commands(decode.Select, decode.GetStatus).only(firstDescribed), Check: pinStartsDisabled,
 		},
 		{
 			ID: "test-usim/capacity", Title: "There is room for 34 preferred PLMNs, 5 short messages and 101 entries in DF.TELECOM's EF.ADN.",
@@ -37,7 +37,7 @@ func testUSIMRules() []rule {
 		list = append(list, rule{
 			ID: "test-usim/" + d.name, Title: d.file + " holds " + d.words + ".", Source: d.clause,
 			How: "The first read of each part is judged, unless the terminal has written to the file before." + d.remark,
-			On:  commands(decode.ReadBinary, decode.ReadRecord).inAnyScope(), Check: d.check,
+			On:  commands(decode.ReadBinary, decode.ReadRecord).inAnyScope().only(firstRead), Check: d.check,
 		})
 	}
 	for i := range list {
@@ -66,7 +66,7 @@ func runsTestAlgorithm(c *check) {
 }
 
 func pinStartsDisabled(c *check) {
-	if c.FCP == nil || !c.File.Is(spec.USIM) || c.File.FCP.Known() {
+	if !c.File.Is(spec.USIM) {
 		return
 	}
 	status, listed := c.FCP.PIN(card.ApplicationPIN(c.FCP))
@@ -103,19 +103,18 @@ func hasTestCapacity(c *check) {
 	}
 }
 
-// firstRead reports a read that shows a part of the file as it was issued, and where in the file or
-// record that part starts.
-func (c *check) firstRead() (offset int, first bool) {
+// isFirstRead reports a read that shows a part of the file as it was issued.
+func (c *check) isFirstRead() bool {
 	// A write to a file that the trace does not identify may have been to this one.
 	hiddenWrite := c.Card.Reconfigured.Command == decode.UpdateBinary || c.Card.Reconfigured.Command == decode.UpdateRecord
 	if !c.Whole() || len(c.Response) == 0 || c.File.Updated || hiddenWrite || c.Obstacles&(card.Malformed|card.WrongStructure) != 0 {
-		return 0, false
+		return false
 	}
 	if c.Command == decode.ReadRecord {
-		return 0, c.File.Content.SeenRecord(c.Record.Number) == nil
+		return c.File.Content.SeenRecord(c.Record.Number) == nil
 	}
-	offset = apdu.Offset(c.Header)
-	return offset, c.File.Content.RunAt(offset) == nil || c.File.Content.RunAt(offset+len(c.Response)-1) == nil
+	offset := apdu.Offset(c.Header)
+	return c.File.Content.RunAt(offset) == nil || c.File.Content.RunAt(offset+len(c.Response)-1) == nil
 }
 
 func (d *defaultContent) check(c *check) {
@@ -123,9 +122,9 @@ func (d *defaultContent) check(c *check) {
 	if !slices.ContainsFunc(d.paths, c.File.Is) || c.File.Spec.Name != d.file {
 		return
 	}
-	offset, first := c.firstRead()
-	if !first {
-		return
+	offset := 0
+	if c.Command == decode.ReadBinary {
+		offset = apdu.Offset(c.Header)
 	}
 	difference := d.compare(offset, c.Response)
 	if c.holds(difference == "") {

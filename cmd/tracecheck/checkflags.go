@@ -12,6 +12,8 @@ type checkFlags struct {
 	card, keys  string
 	rules, skip []string
 	clock       hertz
+	// readAhead is set by a command that prints nothing before the end of the trace.
+	readAhead bool
 }
 
 // register adds --release, --card, --keys, --rules, --skip and --clock.
@@ -33,6 +35,6 @@ func (a *app) newChecker(check *checkFlags, input *inputFlags) (*rules.Checker, 
 	return rules.NewChecker(rules.Options{
 		Release: check.release, CardFile: check.card, KeysFile: check.keys,
 		Rules: check.rules, Skip: check.skip, ClockHz: int(check.clock),
-		Slot: input.slot, ShowSecrets: input.showSecrets,
+		Slot: input.slot, ShowSecrets: input.showSecrets, ReadAhead: check.readAhead,
 	})
 }

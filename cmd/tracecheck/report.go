@@ -66,6 +66,7 @@ func (c *reportCommand) run(args []string) error {
 	if err != nil {
 		return err
 	}
+	c.check.readAhead = true
 	checker, err := c.newChecker(&c.check, &c.input)
 	if err != nil {
 		return err

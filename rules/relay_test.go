@@ -1,0 +1,67 @@
+package rules_test
+
+import (
+	"bytes"
+	"path/filepath"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/testcard"
+	"github.com/tracecheck/tracecheck/internal/tracefile"
+	"github.com/tracecheck/tracecheck/rules"
+)
+
+func longSession(t *testing.T) []byte {
+	t.Helper()
+	var session bytes.Buffer
+	conforming := testcard.New(testcard.NewPersonality(1), testcard.NoFault)
+	require.NoError(t, testcard.Write(&session, tracefile.Pcapng, testcard.RandomSession(conforming, 1, testcard.Sniffed, 15_000)))
+	return session.Bytes()
+}
+
+func TestReadingAheadChangesNoResult(t *testing.T) {
+	inputs := map[string][]byte{
+		"random session": longSession(t),
+		"faulty session": bytes.Repeat(readLineInput(t, "../fixtures/sample-session.txt"), 200),
+		"T=1 blocks":     bytes.Repeat(readLineInput(t, filepath.Join(fixtureDir, "t1-lrc.txt")), 2000),
+		"two slots":      bytes.Repeat([]byte("SLOT 1\nATR 3B00\nTPDU 00B0000001 AA 9000\nSLOT 2\nTPDU 00B2030426 6A84\nGAP lost\n"), 2000),
+	}
+	for name, input := range inputs {
+		t.Run(name, func(t *testing.T) {
+			check := func(readAhead bool) []rules.Result {
+				source, err := capture.NewSource(bytes.NewReader(input), capture.Auto)
+				require.NoError(t, err)
+				results, err := lineChecker(t, rules.Options{Rules: []string{"all"}, ReadAhead: readAhead}).Check(source)
+				require.NoError(t, err)
+				return results
+			}
+			want := check(false)
+			require.GreaterOrEqual(t, want[0].Exchanges, 2000)
+			assert.Equal(t, want, check(true))
+		})
+	}
+}
+
+type crashingObserver struct{ at capture.Position }
+
+func (o crashingObserver) Observe(step *card.Step, _ []*rules.Finding) {
+	if step.Event.Frame >= o.at {
+		panic("out of order")
+	}
+}
+
+func TestAPanicOutsideTheRulesIsAnErrorWithTheResultsSoFar(t *testing.T) {
+	input := bytes.Repeat([]byte("TPDU 00B2030426 6A84\n"), 20_000)
+	for _, readAhead := range []bool{false, true} {
+		source, err := capture.NewSource(bytes.NewReader(input), capture.Auto)
+		require.NoError(t, err)
+		results, err := lineChecker(t, rules.Options{ReadAhead: readAhead}).
+			Watch(source, func(capture.Slot) rules.Observer { return crashingObserver{at: 5000} })
+		require.EqualError(t, err, "internal error at frame 5000: out of order")
+		assert.Equal(t, 5000, results[0].Exchanges)
+	}
+}
