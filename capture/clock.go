@@ -2,6 +2,7 @@ package capture
 
 import (
 	"bytes"
+	"strings"
 	"time"
 )
 
@@ -62,10 +63,11 @@ func (c *logClock) after(elapsed time.Duration) time.Time {
 func (c *logClock) restart() { c.origin, c.elapsed = c.origin+c.elapsed, 0 }
 
 // cutTime splits off a time at the start of text, bare or in square brackets:
-// seconds with a fraction, a time of day, or an ISO 8601 date and time.
+// seconds with a fraction, a time of day, syslog's month, day and time, or an ISO 8601 date and time.
 func (c *logClock) cutTime(text []byte) (at time.Time, rest []byte, found bool) {
 	rest, bracketed := cutPrefix(text, "[")
 	rest = skipSpace(rest)
+	rest, syslog := cutMonthAndDay(rest)
 	if len(rest) == 0 || !isDigit(rest[0]) {
 		return time.Time{}, text, false
 	}
@@ -74,7 +76,9 @@ func (c *logClock) cutTime(text []byte) (at time.Time, rest []byte, found bool) 
 		offset, after := cutZone(after)
 		at, rest = date.Add(sinceMidnight-offset), after
 	} else if sinceMidnight, after, ok := cutTimeOfDay(rest); ok {
-		at, rest = c.at(sinceMidnight), after
+		if at, rest = c.at(sinceMidnight), after; syslog {
+			rest = skipSyslogTag(rest)
+		}
 	} else if elapsed, after, ok := cutSeconds(rest); ok && (bracketed || contains(rest[:len(rest)-len(after)], ".")) {
 		at, rest = c.after(elapsed), after
 	} else {
@@ -109,6 +113,29 @@ func cutDate(text []byte) (date time.Time, rest []byte, found bool) {
 	month, _, _ := cutNumber(text[5:])
 	dayOfMonth, _, found := cutNumber(text[8:])
 	return time.Date(year, time.Month(month), dayOfMonth, 0, 0, 0, 0, time.UTC), text[length:], found
+}
+
+// cutMonthAndDay splits off the "dec 20" that ts and syslog put before a time of day.
+func cutMonthAndDay(text []byte) (rest []byte, found bool) {
+	const months = "jan feb mar apr may jun jul aug sep oct nov dec "
+	if len(text) < len("dec 1 15:04:05") || text[3] != ' ' || !strings.Contains(months, string(text[:4])) {
+		return text, false
+	}
+	_, rest, found = cutNumber(skipSpace(text[3:]))
+	rest = skipSpace(rest)
+	if _, _, timed := cutTimeOfDay(rest); !found || !timed {
+		return text, false
+	}
+	return rest, true
+}
+
+// skipSyslogTag passes over any "host program[123]:".
+func skipSyslogTag(text []byte) []byte {
+	_, rest, _ := cut(skipSpace(text), " ")
+	if tag, rest, _ := cut(rest, " "); bytes.HasSuffix(tag, []byte("]:")) && len(rest) > 0 {
+		return text[len(text)-len(rest)-1:]
+	}
+	return text
 }
 
 // cutZone reads any "Z", "+HH:MM" or "-HHMM".

@@ -29,6 +29,8 @@ type line struct {
 	arrows int
 	// cut says that the line was longer than maxLineLength and text is its start.
 	cut bool
+	// open says that the input ends in this line.
+	open bool
 }
 
 // lineReader splits a text of any encoding at LF, CR LF, LF CR or CR.
@@ -61,6 +63,7 @@ func (r *lineReader) next() (*line, error) {
 	}
 	r.line.number++
 	r.line.cut = end-r.start > maxLineLength
+	r.line.open = end == len(r.buffer)
 	if r.line.cut {
 		end = r.start + maxLineLength
 	}

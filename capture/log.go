@@ -115,6 +115,9 @@ func (s *logSource) Next() (*Frame, error) {
 }
 
 func (s *logSource) finish(cause error) {
+	if last := &s.lines.line; last.open {
+		s.out.retractIfCut(last.number)
+	}
 	s.out.close(s.grammar)
 	if !errors.Is(cause, io.EOF) {
 		s.out.lose("the input is cut short: " + cause.Error())

@@ -86,6 +86,8 @@ var waysOfSaving = map[string]func(string) string{
 	"mail, twice":      eachLine(">> ", ""),
 	"time of day":      eachLine("[12:00:01.250] ", ""),
 	"date and time":    eachLine("2024-05-01T12:00:01.250+02:00 ", ""),
+	"ts":               eachLine("Dec 20 03:00:54 ", ""),
+	"syslog":           eachLine("Jan  2 03:00:54.120 bench logger[123]: ", ""),
 	"indented":         eachLine("\t", "  "),
 	"no-break spaces":  strings.NewReplacer(" ", "\u00A0").Replace,
 	"upper case":       strings.ToUpper,

@@ -181,3 +181,18 @@ func TestLogTimes(t *testing.T) {
 		assert.Equal(t, want, [2]string{frame.Time.Format(time.RFC3339Nano), frame.AnswerTime.Sub(frame.Time).String()}, text)
 	}
 }
+
+func TestALogThatBreaksOffInAnAnswer(t *testing.T) {
+	const cut = "2 damage the log ends in the middle of an answer"
+	runLogCases(t, []logCase{
+		{"status first, short of P3", "pysim", "-> 00b00000 04\n<- 9000: 0102", []string{cut}},
+		{"status first, short of the FCP", "pysim", "-> 00a40004 023f00\n<- 9000: 62088202", []string{cut}},
+		{"status first, whole", "pysim", "-> 00b00000 02\n<- 9000: 0102", []string{"1 pair 00B0000002 01029000"}},
+		{"an FCP's start is no status", "plain", "> 00C0000022\n< 6220", []string{cut}},
+		{"data is no status", "plain", "> 00B0000008\n< 0102 6A84", []string{cut}},
+		{"an error", "plain", "> 00B0000008\n< 6A84", []string{"1 pair 00B0000008 6A84"}},
+		{"a warning", "plain", "> 00A4000C026F07\n< 6283", []string{"1 pair 00A4000C026F07 6283"}},
+		{"the card's own short answer", "plain", "> 00C0000022\n< 62208202 9000", []string{"1 pair 00C0000022 622082029000"}},
+		{"a line end", "plain", "> 00C0000022\n< 6220\n", []string{"1 pair 00C0000022 6220"}},
+	})
+}

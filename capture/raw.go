@@ -119,7 +119,7 @@ func surveyLines(rules grammar, lines []line) (survey wire.Survey, read, traffic
 // skipStamp drops a time of day that a tool such as ts has put before a line
 // with times of its own.
 func skipStamp(text []byte) []byte {
-	if len(text) < len("15:04:05") || text[0] != '[' && text[2] != ':' && text[4] != '-' {
+	if len(text) < len("15:04:05") || text[0] != '[' && text[2] != ':' && text[4] != '-' && (isDigit(text[0]) || text[3] != ' ') {
 		return text
 	}
 	_, rest, found := new(logClock).cutTime(text)

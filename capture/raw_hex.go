@@ -171,7 +171,7 @@ func cutLineTime(clock *logClock, text []byte) (at time.Time, rest []byte) {
 	}
 	at, rest, found := clock.cutTime(text)
 	stamp := text[:len(text)-len(rest)]
-	if !found || stamp[len(stamp)-1] > ' ' && !bytes.ContainsAny(stamp, "[.-") {
+	if !found || stamp[len(stamp)-1] > ' ' && !bytes.ContainsAny(stamp, "[.- ") {
 		return time.Time{}, text
 	}
 	return at, rest

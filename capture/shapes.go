@@ -41,3 +41,16 @@ func isWholeATR(data []byte) bool {
 func isWholePPS(data []byte) bool { return len(data) > 1 && len(data) >= atr.PPSLength(data[1]) }
 
 func isFamiliarHeader(header []byte) bool { return wire.Familiar(header[0], header[1]) }
+
+// isStartOfFCP holds for less of an FCP template than its length says. It does
+// not for the warnings 6200 and 628X.
+func isStartOfFCP(data []byte) bool {
+	const template, longForm = 0x62, 0x81
+	switch {
+	case len(data) < 2 || data[0] != template:
+		return false
+	case data[1] == longForm:
+		return len(data) > 2 && len(data) < 3+int(data[2])
+	}
+	return data[1] < 0x80 && len(data) < 2+int(data[1])
+}

@@ -50,6 +50,8 @@ type transcript struct {
 	valueLine  Position // the last line of value
 	declared   int      // the length that value should have, if the log gives one
 	scratch    []byte
+	// statusApart: the log does not write the status word at the end of the data.
+	statusApart bool
 }
 
 func (t *transcript) read(rules grammar, l *line) {

@@ -54,6 +54,30 @@ func (t *transcript) exchange(position Position, at time.Time, command, answer [
 func (t *transcript) answerWith(data []byte, sw1, sw2 byte) {
 	t.scratch = append(append(t.scratch[:0], data...), sw1, sw2)
 	t.answer(t.scratch)
+	t.statusApart = true
+}
+
+// retractIfCut keeps the start of an answer, on a last line without a line end,
+// from passing for all of it. Many a whole file ends so too, and so the answer
+// must be short of what was asked for or of its own length.
+func (t *transcript) retractIfCut(lastLine Position) {
+	frame := t.newest()
+	if frame == nil || t.value != &frame.Response || t.valueLine != lastLine || len(frame.Response) < statusWordLength {
+		return
+	}
+	written := frame.Response
+	data, status := written[:len(written)-statusWordLength], written[len(written)-statusWordLength:]
+	succeeded := status[0] == 0x90 && status[1] == 0 || status[0] == 0x91
+	switch {
+	case t.statusApart:
+		written = data
+	case succeeded:
+		return
+	}
+	lacksBytes := len(frame.Data) == tpduHeaderLength && len(data) < int(frame.Data[tpduHeaderLength-1]) && (len(data) > 0 || succeeded)
+	if lacksBytes || isStartOfFCP(written) {
+		t.retract("the log ends in the middle of an answer")
+	}
 }
 
 // unwrapBeforeStatus is unwrap for a log that writes the status word before the data.
