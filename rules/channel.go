@@ -110,6 +110,9 @@ func channelNumberIsFree(c *check) {
 	case c.Card.Channels[number].Open.Is(true):
 		f.Message, f.Expected, f.Cause = "the card assigns a channel that is open already", "a free channel", "in use"
 		f.Evidence = []Evidence{seen(c.Card.Channels[number].Open.Origin, "channel %d open", number)}
+		if c.run.sight.MayDrop { // nothing else would show that loss
+			f.Caveat = "the capture may have missed a reset, or the command that closed the channel"
+		}
 	case number >= basicChannels && free != 0:
 		f.Message, f.Expected, f.Cause = "the card assigns a high channel while a low one is free", fmt.Sprintf("channel %d", free), "order"
 	default:

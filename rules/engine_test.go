@@ -115,3 +115,20 @@ func TestAFloodOfFindingsIsCappedAndHidesNoOtherRule(t *testing.T) {
 	assert.Positive(t, result.Omitted.Findings)
 	assert.Equal(t, Fail, verdictOf(result, "7.1/CR7").Outcome)
 }
+
+func TestASecondTerminalProfileIsASignOfAResetOnlyFromASniffer(t *testing.T) {
+	const (
+		profile = "> 8010000001FF\n< 9000\n"
+		opened  = "> 0070000001\n< 019000\n"
+		closed  = "> 81F2000C00\n< 6881\n"
+	)
+	for trace, want := range map[string]Severity{
+		"SEES resets all-traffic may-drop\n" + profile + opened + profile + closed:             Warning,
+		"SEES resets all-traffic may-drop\n" + profile + "RESET\n" + profile + opened + closed: Error,
+		"SEES resets all-traffic\n" + profile + opened + profile + closed:                      Error,
+	} {
+		result := checkText(t, checkerWith(t, Options{Rules: []string{"6.5.7.2/D1"}}), trace)
+		require.Len(t, result.Findings, 1, trace)
+		assert.Equal(t, want, result.Findings[0].Severity, trace)
+	}
+}

@@ -21,6 +21,11 @@ type losses struct {
 
 	fetched, unfetched int
 	firstUnfetched     capture.Position
+
+	// restart is the first TERMINAL PROFILE that repeats another with no reset
+	// in between. Some tools that write GSMTAP leave the ATRs out.
+	restart            capture.Position
+	profiled, restarts bool
 }
 
 func (l *losses) follow(step *card.Step) {
@@ -32,7 +37,14 @@ func (l *losses) follow(step *card.Step) {
 	}
 	l.trafficSeen, l.proven = true, l.damaged
 	if step.Exchange == nil {
+		l.profiled = l.profiled && step.Event.Kind != decode.ResetEvent
 		return
+	}
+	if step.Command == decode.TerminalProfile {
+		if l.profiled && !l.restarts {
+			l.restarts, l.restart = true, step.Frame
+		}
+		l.profiled = true
 	}
 	if open := &step.Card.LeftOpen; open.Known() {
 		l.miss(open.Frame)
@@ -70,6 +82,8 @@ func (r *run) soften(e *entry, atEnd bool) {
 		unseen = fmt.Sprintf("the capture lost traffic (frame %d)", r.losses.damage)
 	case atEnd && r.sight.MayDrop && r.losses.suspected():
 		unseen = fmt.Sprintf("the capture seems to have lost traffic (nothing follows up the answer at frame %d)", r.losses.firstUnfetched)
+	case r.sight.MayDrop && r.losses.restarts && e.restsOn == onHistory:
+		unseen = fmt.Sprintf("the capture seems to have missed a reset (the terminal starts anew at frame %d)", r.losses.restart)
 	case !r.sight.AllTraffic:
 		unseen = "this input does not show all of the card's traffic"
 	case !r.sight.Resets && e.restsOn == onHistory:

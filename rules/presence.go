@@ -12,8 +12,9 @@ import (
 const nonIMSIRelease spec.Release = 16
 
 var mandatoryFileExists = rule{
-	ID:    "7.1/CR2",
-	How:   "A file that is not found is looked up: it must not be mandatory, nor required by a service that EF_UST has on, wherever in the trace that is read.",
+	ID: "7.1/CR2",
+	How: "A file that is not found is looked up: it must not be mandatory, nor required by a service that EF_UST has on, wherever in the trace that is read. " +
+		"A table that the terminal has written to requires nothing.",
 	On:    revisedFile,
 	Topic: existenceTopic, RestsOn: onSelection,
 	Check: func(c *check) {
@@ -73,11 +74,11 @@ func (c *check) requirementOf(file *card.File, row *spec.File) (f fault, require
 	usim := c.usimOf(file)
 	var table card.Origin
 	if row.Path == spec.IMSI {
-		nonIMSI, origin := c.Card.Service(usim, card.NonIMSIService)
+		nonIMSI, origin := c.issuedService(usim, card.NonIMSIService)
 		return c.byService(file, "the file, since service 130 is off", origin), nonIMSI == card.No
 	}
 	services, required := row.RequiredWith.MetBy(func(service spec.Service) (on, known bool) {
-		available, origin := c.Card.Service(usim, service)
+		available, origin := c.issuedService(usim, service)
 		if available != card.Unknown {
 			table = origin
 		}
@@ -91,6 +92,14 @@ func (c *check) requirementOf(file *card.File, row *spec.File) (f fault, require
 		f.Caveat = "the standard ties only the EFs in this DF to the service"
 	}
 	return f, true
+}
+
+// issuedService is unknown once the terminal has written to EF.UST, since that makes no file come or go.
+func (c *check) issuedService(usim *card.File, service spec.Service) (card.Answer, card.Origin) {
+	if table := usim.ServiceTable(); table != nil && table.Updated {
+		return card.Unknown, card.Origin{}
+	}
+	return c.Card.Service(usim, service)
 }
 
 func (c *check) byService(file *card.File, expected string, table card.Origin) fault {
@@ -130,7 +139,7 @@ func identityFitsService(c *check, nonIMSI card.Answer) {
 	if !file.Is(spec.IMSI) && !file.Is(spec.SUPINAI) && !file.Is(spec.AD) {
 		return
 	}
-	service, table := c.Card.Service(file.Root(), card.NonIMSIService)
+	service, table := c.issuedService(file.Root(), card.NonIMSIService)
 	if service != nonIMSI {
 		return
 	}

@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -167,4 +168,25 @@ func BenchmarkCheck(b *testing.B) {
 		require.NoError(b, err)
 	}
 	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*len(long.frames)), "ns/frame")
+}
+
+// Several tools that write GSMTAP send no ATR, or only the first.
+func TestLabCardWithoutItsATRs(t *testing.T) {
+	whole := record(t, testkit.SharedTrace(t, "lab-card.pcapng"))
+	checker, err := rules.NewChecker(rules.Options{})
+	require.NoError(t, err)
+	for _, from := range []capture.Position{1, 2} {
+		frames := slices.DeleteFunc(slices.Clone(whole.frames), func(f capture.Frame) bool { return f.Kind == capture.ATR && f.Position >= from })
+		assert.Empty(t, errorsIn(t, checker, recording{whole.Source, frames}))
+	}
+}
+
+func TestLabCardWithAnyOneFrameDropped(t *testing.T) {
+	whole := record(t, testkit.SharedTrace(t, "lab-card.pcapng"))
+	checker, err := rules.NewChecker(rules.Options{})
+	require.NoError(t, err)
+	for i := range whole.frames {
+		frames := slices.Delete(slices.Clone(whole.frames), i, i+1)
+		assert.Empty(t, errorsIn(t, checker, recording{whole.Source, frames}), "without frame %d", i+1)
+	}
 }

@@ -33,6 +33,25 @@ var responseRules = []rule{
 			c.fail(f)
 		},
 	},
+	{
+		ID:  "6.9.1.1/D1",
+		How: "GET RESPONSE that does directly follow 61xx should get the data.",
+		On: commands(decode.Select, decode.Authenticate, decode.GetIdentity, decode.Increase, decode.SearchRecord, decode.RetrieveData).
+			evenIncomplete().only(answerIncomplete),
+		Topic: outcomeTopic,
+		Check: func(c *check) {
+			n := len(c.TPDUs)
+			if c.Ending != decode.Unfetched || n < 2 || c.TPDUs[n-2].Status.SW1() != moreData || c.TPDUs[n-1].Status != 0x6F00 ||
+				c.Command == decode.Select && expectsStatusOnly(c.Exchange) { // then 61xx is the fault (6.4.3.1.3/D1)
+				return
+			}
+			c.fail(fault{
+				Message: fmt.Sprintf("the card announces a response to %s and then has none", c.Command), Cause: "lost",
+				Expected: "the data that " + c.TPDUs[n-2].Status.String() + " announces", Observed: c.inWords(0x6F00),
+				Caveat: "the card may have had a technical problem, or a command that the trace lacks came in between",
+			})
+		},
+	},
 }
 
 func withinLe(id ID, on trigger) rule {

@@ -89,11 +89,15 @@ func sfiIsWellFormed(c *check) {
 	}
 	if !c.holds(other == nil || !other.Has(fcp.TagSFI)) {
 		holder := c.File.Parent.FileWithSFI(sfi)
-		c.fail(fault{
+		f := fault{
 			Message: fmt.Sprintf("%s has the same SFI as %s", c.fileName(), holder.Name()), Cause: "not unique",
 			Expected: "an SFI of its own", Observed: "SFI " + sfi.String(),
 			Evidence: []Evidence{seen(holder.FCP.Origin, "FCP of %s", holder.Name())}, RestsOnSelection: true,
-		})
+		}
+		if c.run.sight.MayDrop && (c.File.Spec == nil || holder.Spec == nil) {
+			f.Caveat = "no standard file has that place, so the capture may have missed the SELECT of another directory"
+		}
+		c.fail(f)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
@@ -145,7 +146,11 @@ func (s *slots) results() []Result {
 func (s *slots) whyEmpty() error {
 	switch {
 	case len(s.passed) > 0:
-		return fmt.Errorf("%w in slot %d; the input has slot %d", ErrNoTraffic, s.settings.options.Slot, max(s.passed[0], 1))
+		var present []string
+		for _, slot := range slices.Sorted(slices.Values(s.passed)) {
+			present = append(present, fmt.Sprint("slot ", max(slot, 1)))
+		}
+		return fmt.Errorf("%w in slot %d; the input has %s", ErrNoTraffic, s.settings.options.Slot, strings.Join(present, " and "))
 	case len(s.early) > 0:
 		return fmt.Errorf("%w; at frame %d, %s", ErrNoTraffic, s.early[0].Position, s.early[0].Problem)
 	}

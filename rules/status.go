@@ -81,6 +81,23 @@ var statusRules = []rule{
 			}
 		},
 	},
+	{
+		ID:      "6.7.2.1/CR4",
+		How:     "An instruction 6X or 9X, which no card can have, must be answered with 6D00 unless the class is refused.",
+		On:      commands(decode.UnknownCommand).inAnyScope(),
+		RestsOn: onOwnBytes,
+		Topic:   outcomeTopic,
+		Check: func(c *check) {
+			classRefused := c.Status == 0x6E00 || c.Status.SW1() == 0x68
+			if row := c.Instruction >> 4; row != 6 && row != 9 || classRefused || c.holds(c.Status == 0x6D00) {
+				return
+			}
+			c.failCard(fault{
+				Message: fmt.Sprintf("instruction %02X is not refused as invalid", c.Instruction), Cause: "invalid instruction",
+				Expected: c.inWords(0x6D00), Observed: c.answer(), Caveat: "a recorder that has lost its framing shows such headers too",
+			})
+		},
+	},
 }
 
 const onlyByProcedure = "only the test procedure names this status word"

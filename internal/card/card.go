@@ -114,8 +114,8 @@ func (c *Card) KnownToExist(file *File) bool {
 // Service reports a service of a USIM as its EF_UST was last seen, and where.
 // Use Fresh on the origin before predicting the card's behaviour from it.
 func (c *Card) Service(usim *File, service spec.Service) (available Answer, origin Origin) {
-	table := usim.Child(ustID)
-	if !table.Is(spec.UST) {
+	table := usim.ServiceTable()
+	if table == nil {
 		return Unknown, Origin{}
 	}
 	offset := (int(service) - 1) / 8

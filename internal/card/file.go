@@ -77,6 +77,14 @@ func (f *File) Root() *File {
 	return f
 }
 
+// ServiceTable returns a USIM's EF.UST, if the trace has named it.
+func (f *File) ServiceTable() *File {
+	if table := f.Child(ustID); table.Is(spec.UST) {
+		return table
+	}
+	return nil
+}
+
 // Child returns the file with that identifier in this directory, if the trace has named it.
 func (f *File) Child(id fcp.FID) *File {
 	if f == nil {
