@@ -109,3 +109,9 @@ func TestEntriesAreInClauseOrder(t *testing.T) {
 		assert.Equal(t, ids[i], entry.Rule)
 	}
 }
+
+func TestAMistypedRuleIsNamed(t *testing.T) {
+	mistyped := Entry{Key: Key{Rule: "7.1/CR88"}, Severity: rules.Error}
+	missing := baselineOf(mistyped).Missing(Run{Traces: []Trace{traceWith(rules.Pass, true)}})
+	assert.Contains(t, missing.NotJudged[0].Why, "7.1/CR8?")
+}

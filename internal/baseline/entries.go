@@ -16,6 +16,8 @@ const (
 	maxAliasSize = 1000 // so that a small file cannot expand to a huge one
 )
 
+const noBreakSpace = "\u00A0" // what a browser makes of a pasted space
+
 func readFindings(list *yaml.Node) (*Baseline, error) {
 	b := new(Baseline)
 	if isNull(list) {
@@ -46,8 +48,12 @@ func readEntry(item *yaml.Node) (Entry, error) {
 			if value.Kind != yaml.ScalarNode {
 				return Entry{}, lineError(value, "%q must be text; put it in quotes", name)
 			}
-			text[name] = value.Value
+			text[name] = strings.ReplaceAll(value.Value, noBreakSpace, " ")
 		}
+	}
+	// To YAML, the end of "ticket #12" is a comment.
+	if reason := values["reason"]; reason != nil && reason.Style == 0 && reason.LineComment != "" {
+		text["reason"] = strings.TrimSpace(text["reason"] + " " + reason.LineComment)
 	}
 	entry := Entry{
 		Key:      Key{canonicalID(text["rule"]), text["file"], text["cause"]},

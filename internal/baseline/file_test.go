@@ -44,12 +44,13 @@ func TestReadAsPeopleSaveIt(t *testing.T) {
 	utf16, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(sample)
 	require.NoError(t, err)
 	for name, text := range map[string]string{
-		"BOM":         "\uFEFF" + sample,
-		"UTF-16":      utf16,
-		"CRLF":        strings.ReplaceAll(sample, "\n", "\r\n"),
-		"markers":     "\n# ours\n---\n" + sample + "\n---\n",
-		"letter case": strings.NewReplacer("rule", "Rule", "CR7", "cr7", "error", "ERROR").Replace(sample),
-		"merged":      sample + strings.TrimPrefix(sample, "version: 1\nfindings:\n"),
+		"BOM":            "\uFEFF" + sample,
+		"UTF-16":         utf16,
+		"CRLF":           strings.ReplaceAll(sample, "\n", "\r\n"),
+		"markers":        "\n# ours\n---\n" + sample + "\n---\n",
+		"letter case":    strings.NewReplacer("rule", "Rule", "CR7", "cr7", "error", "ERROR").Replace(sample),
+		"no-break space": strings.Replace(sample, "no SFI", "no\u00A0SFI", 1),
+		"merged":         sample + strings.TrimPrefix(sample, "version: 1\nfindings:\n"),
 	} {
 		b, err := Read(strings.NewReader(text))
 		require.NoError(t, err, name)
@@ -93,4 +94,12 @@ func FuzzRead(f *testing.F) {
 		require.NoError(t, err)
 		assert.Equal(t, b.Entries(), again.Entries())
 	})
+}
+
+func TestAReasonKeepsItsTicketNumber(t *testing.T) {
+	b, err := Read(strings.NewReader(strings.Replace(sample, noSFI.Reason, "ticket #12 is open", 1)))
+	require.NoError(t, err)
+	again, err := Read(strings.NewReader(written(t, b)))
+	require.NoError(t, err)
+	assert.Equal(t, "ticket #12 is open", again.Entries()[0].Reason)
 }

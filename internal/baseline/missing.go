@@ -91,6 +91,9 @@ var shortfalls = [...]string{
 }
 
 func (r Run) whyUnjudged(key Key) string {
+	if _, err := rules.Lookup(string(key.Rule)); err != nil {
+		return err.Error()
+	}
 	if r.Incomplete != "" {
 		return r.Incomplete
 	}
