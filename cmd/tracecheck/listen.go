@@ -18,6 +18,7 @@ import (
 	"github.com/tracecheck/tracecheck/internal/console"
 	"github.com/tracecheck/tracecheck/internal/live"
 	"github.com/tracecheck/tracecheck/internal/report"
+	"github.com/tracecheck/tracecheck/internal/tracefile"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -83,6 +84,7 @@ func (c *listenCommand) run(ctx context.Context, address string) error {
 	if err = errors.Join(err, save.Close()); err != nil {
 		run.Unreadable = []report.Unreadable{{Path: name, Cause: err.Error()}}
 	}
+	c.removeEmptyCapture()
 	return c.conclude(&c.reportFlags, run)
 }
 
@@ -133,6 +135,13 @@ func (c *listenCommand) openCaptureFile() (io.WriteCloser, error) {
 	}
 	c.protect(c.savePath)
 	return file, nil
+}
+
+// removeEmptyCapture frees the name for the next try if not one packet came.
+func (c *listenCommand) removeEmptyCapture() {
+	if c.sizeOf(c.savePath) == tracefile.EmptySize() {
+		_ = os.Remove(c.savePath) // the next try will name the file
+	}
 }
 
 // announcer prints the first traffic, each new finding and capture problems.

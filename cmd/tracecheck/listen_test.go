@@ -100,7 +100,9 @@ func TestListenKeepsJSONApartFromTheNews(t *testing.T) {
 }
 
 func TestListenWithoutTrafficIsNotGreen(t *testing.T) {
-	got := startListener(t).interrupt()
+	saved := filepath.Join(t.TempDir(), "saved.pcapng")
+	got := startListener(t, "-w", saved).interrupt()
+	assert.NoFileExists(t, saved, "it would be in the way of the next try")
 	assert.Equal(t, 2, got.status)
 	assert.Contains(t, got.stderr, "no SIM traffic")
 }
@@ -111,6 +113,7 @@ func TestListenRefusals(t *testing.T) {
 	assertRefused(t, tracecheck("listen", "127.0.0.1:0", "-w", earlier), "the file exists")
 	assert.Equal(t, "a recording", readFile(t, earlier))
 	assertRefused(t, tracecheck("listen", "127.0.0.1:0", "-w", fresh, "-o", fresh), "a file of its own")
+	assertRefused(t, tracecheck("listen", "127.0.0.1:0", "-o", filepath.Join(folder, "missing", "report.txt")), "cannot write")
 	assertRefused(t, tracecheck("listen", "127.0.0.1:99999"), "give HOST:PORT")
 
 	l := startListener(t)

@@ -26,6 +26,14 @@ func (a *app) writeOutput(path string, fill func(*bufio.Writer, console.Screen) 
 	return a.fill(&standardOutput{app: a}, console.Detect(a.stdout), fill)
 }
 
+// checkOutput refuses now what writeOutput would refuse later.
+func (a *app) checkOutput(path string) error {
+	if path == "" || path == standardStream {
+		return nil
+	}
+	return a.files.Rehearse(path)
+}
+
 func (a *app) fill(w io.Writer, screen console.Screen, fill func(*bufio.Writer, console.Screen) error) error {
 	buffer := bufio.NewWriterSize(markErrors{w}, outputBufferSize)
 	err := fill(buffer, screen)

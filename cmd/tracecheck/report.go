@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"math"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -72,7 +73,7 @@ func (c *reportCommand) run(args []string) error {
 		return err
 	}
 	format := reportFormatNamed(c.output.format)
-	if err := c.prepare(&c.reportFlags, inputs.named); err != nil {
+	if err := c.prepare(&c.reportFlags, slices.Concat(inputs.named, inputs.elsewhere)); err != nil {
 		return err
 	}
 	if err := format.accepts(inputs); err != nil {
@@ -88,7 +89,7 @@ func (a *app) prepare(flags *reportFlags, inputs []string) error {
 	if err := flags.baseline.load(a, flags.output.path); err != nil {
 		return err
 	}
-	if err := a.files.Check(flags.output.path); err != nil {
+	if err := a.checkOutput(flags.output.path); err != nil {
 		return err
 	}
 	return reportFormatNamed(flags.output.format).checkDestination(a, flags.output.path)

@@ -39,7 +39,7 @@ func (f *baselineFlags) load(a *app, output string) (err error) {
 	if f.writePath == "" {
 		return nil
 	}
-	if err := a.files.Check(f.writePath); err != nil {
+	if err := a.checkOutput(f.writePath); err != nil {
 		return err
 	}
 	f.earlier = new(baseline.Baseline)

@@ -100,9 +100,9 @@ func (b *batch) checkSource(path string, source capture.Source, shared ...rules.
 	return traces, err
 }
 
-var errOnlyDamage = errors.New("no readable SIM traffic: there is not one whole command or reset")
+var errOnlyDamage = errors.New("no readable SIM traffic: there is not one whole command or ATR")
 
-func hasTraffic(r rules.Result) bool { return r.Exchanges+r.Resets+len(r.Findings) > 0 }
+func hasTraffic(r rules.Result) bool { return r.Exchanges+len(r.Findings) > 0 || r.Card.ATR != "" }
 
 // observers shows each step to several observers.
 type observers []rules.Observer
@@ -147,8 +147,12 @@ func whyNoTrace(folder string, run *report.Run) string {
 		return ""
 	}
 	others := slices.DeleteFunc(slices.Clone(run.Skipped), func(path string) bool { return !inside(path) })
-	if len(others) == 0 {
-		return "the folder holds no trace"
+	cause := "the folder holds no trace"
+	if run.Partial {
+		cause = "this shard got no trace from the folder"
 	}
-	return "the folder holds no trace, only " + console.Count(len(others), "other file")
+	if len(others) == 0 {
+		return cause
+	}
+	return cause + ", only " + console.Count(len(others), "other file")
 }

@@ -34,6 +34,7 @@ type inputs struct {
 	skipped    []string
 	unreadable []report.Unreadable
 	partial    bool            // other shards have the rest
+	elsewhere  []string        // the files that those have
 	visited    map[string]bool // folders, against loops of links
 }
 
@@ -189,6 +190,8 @@ func (in *inputs) keep(part shard) error {
 	for i, c := range in.candidates {
 		if i%part.count == part.index-1 {
 			kept = append(kept, c)
+		} else {
+			in.elsewhere = append(in.elsewhere, c.path)
 		}
 	}
 	in.candidates, in.partial = kept, part.count > 1

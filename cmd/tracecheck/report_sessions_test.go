@@ -42,3 +42,12 @@ func TestALateLoopIsNotCrowdedOut(t *testing.T) {
 	assert.Contains(t, text, "Reset loop: sessions 21 to 25")
 	assert.Contains(t, text, "... and 16 more sessions (--verbose lists all)")
 }
+
+func TestResetsThatNoCardAnswersAreNoTraffic(t *testing.T) {
+	assert.Equal(t, 2, tracecheck("report", traceFile(t, "RESET cold\nRESET warm\n")).status)
+	assert.Equal(t, 0, tracecheck("report", traceFile(t, "ATR 3B9796801FC78031E073FE2113B7\nRESET warm\n")).status)
+}
+
+func TestACommandWithoutAnswerAtTheEndIsShown(t *testing.T) {
+	assert.Regexp(t, `last .*READ BINARY EF.ICCID: no answer`, succeed(t, "report", traceFile(t, selectICCID+"> 00 B0 00 00 02\n")))
+}

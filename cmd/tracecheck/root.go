@@ -48,10 +48,11 @@ Exit status: 0 nothing at or above --fail-on; 1 findings; 2 wrong usage, or an
 input that is unreadable or holds no SIM traffic.`,
 		Example: `  tracecheck report session.pcap
   tracecheck explain 7.1/CR7`,
-		Version:       version(),
-		SilenceErrors: true,
-		SilenceUsage:  true,
-		Args:          refuseUnknownCommand,
+		Version:           version(),
+		SilenceErrors:     true,
+		SilenceUsage:      true,
+		Args:              refuseUnknownCommand,
+		PersistentPreRunE: refuseSlips,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			cmd.SetOut(a.stderr)
 			_ = cmd.Help() // it never fails

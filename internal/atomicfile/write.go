@@ -51,6 +51,22 @@ func (g *Guard) Write(path string, fill func(io.Writer) error) error {
 	return writeError(path, g.finish(draft, target))
 }
 
+// Rehearse fails where Write would fail before its first byte, and leaves nothing behind.
+func (g *Guard) Rehearse(path string) error {
+	if err := g.Check(path); err != nil {
+		return err
+	}
+	target, err := locate(path)
+	if err != nil || target.stream {
+		return writeError(path, err)
+	}
+	draft, err := g.begin(target)
+	if err == nil {
+		g.discard(draft)
+	}
+	return writeError(path, err)
+}
+
 // target is where a path leads.
 type target struct {
 	path   string

@@ -46,7 +46,7 @@ func (r *Run) tellingRuns(s *session.Summary, limit int) (runs []session.Run, le
 // runDetails is what follows a run's title.
 func runDetails(run *session.Run) []detail {
 	lines := []detail{{"ran", run.Progress()}, {"end", run.Ending()}}
-	if s := run.Telling(); len(s.Last) > 0 && (s.ToReset || s.Cause.Kind != session.NoCause) {
+	if s := run.Telling(); len(s.Last) > 0 && (s.ToReset || s.Cause.Kind != session.NoCause || s.Last[len(s.Last)-1].SW == "") {
 		lines = append(lines, detail{"last", joinAll(s.Last)})
 	}
 	return lines

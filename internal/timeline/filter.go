@@ -74,7 +74,8 @@ func (f *Filter) AddCommand(text string) error {
 		})
 	}
 	if len(matches) == 0 {
-		return fmt.Errorf("no such command; did you mean %q?", suggest.Nearest(wanted, names))
+		words := strings.Fields(strings.Join(names, " "))
+		return fmt.Errorf("no such command; did you mean %q?", suggest.Nearest(wanted, slices.Concat(names, words)))
 	}
 	f.commands = append(f.commands, matches...)
 	return nil

@@ -40,7 +40,7 @@ func (f *folder) flush() {
 	if more > 1 {
 		last.Folded, last.Summary = more, fmt.Sprintf("... %d more idle STATUS polls, frames %d to %d", more, f.second, last.Frame)
 		if !f.start.IsZero() && last.Time.After(f.start) {
-			last.Summary += fmt.Sprintf(", every %.1f s", last.Time.Sub(f.start).Seconds()/float64(more))
+			last.Summary += ", every " + interval(last.Time.Sub(f.start)/time.Duration(more))
 		}
 	}
 	if more > 0 {
@@ -52,4 +52,11 @@ func (f *folder) flush() {
 func (f *folder) Close() {
 	f.flush()
 	f.Writer.Close()
+}
+
+func interval(d time.Duration) string {
+	if d < time.Second {
+		return fmt.Sprintf("%d ms", d.Round(time.Millisecond).Milliseconds())
+	}
+	return fmt.Sprintf("%.1f s", d.Seconds())
 }

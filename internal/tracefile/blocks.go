@@ -1,6 +1,7 @@
 package tracefile
 
 import (
+	"bytes"
 	"encoding/binary"
 	"io"
 	"math"
@@ -94,6 +95,13 @@ func (d *Datagrams) Write(at time.Time, payload []byte, comments ...string) erro
 	d.block = finishBlock(b)
 	_, err := d.out.Write(d.block)
 	return err
+}
+
+// EmptySize is the size of a file without a datagram.
+func EmptySize() int64 {
+	var empty bytes.Buffer
+	_ = NewDatagrams(&empty).Start() // a buffer takes all
+	return int64(empty.Len())
 }
 
 func representable(at time.Time) bool {
