@@ -30,8 +30,8 @@ type line struct {
 	steered bool
 	// request is a PPS request that has had no answer, with nothing since.
 	request sighting
-	// quiet: no command has been sent since the reset.
-	quiet bool
+	// quiet: no command has been sent since the reset. begun: one has been seen at all.
+	quiet, begun bool
 	// afterDamage: the last event was a capture problem.
 	afterDamage bool
 
@@ -85,7 +85,9 @@ func (l *line) followExchange(step *card.Step) {
 	l.quiet = false
 	l.steered = l.steered || steers(step.TPDUs[0].Status)
 	l.request.forget()
-	if mayBeMisframed(step) {
+	// If a recording starts in mid-command, a short P3 reads as the class of channel 1 to 3.
+	startsOddly := !l.begun && step.Event.Wire != nil && step.Channel != 0 && len(l.answer.bytes) == 0
+	if l.begun = true; startsOddly || mayBeMisframed(step) {
 		l.doubtful = append(l.doubtful[max(0, len(l.doubtful)+1-maxDoubtful):], step.Frame)
 	}
 	if l.spokeUICC || step.Result != card.Done {
@@ -185,7 +187,7 @@ func mayBeMisframed(step *card.Step) bool {
 func (l *line) doubt(step *card.Step, f *fault) {
 	doubtful := func(e Evidence) bool { return e.Note != "" && slices.Contains(l.doubtful, e.Frame) }
 	if f.Caveat == "" && (mayBeMisframed(step) || slices.ContainsFunc(f.Evidence, doubtful)) {
-		f.Caveat = "a byte lost or added by the capture may have mixed up the data with a NULL procedure byte"
+		f.Caveat = "a byte lost or added by the capture may have mixed up data and procedure bytes"
 	}
 }
 

@@ -173,3 +173,25 @@ func TestAnObserverGetsTransportFindingsButNoTransportEvents(t *testing.T) {
 	assert.Equal(t, []decode.Kind{decode.ResetEvent, decode.ExchangeEvent}, seen.kinds)
 	assert.Equal(t, []rules.ID{"6.4.2.3.2.3/D1"}, seen.raised)
 }
+
+func TestDataAtTheStartOfARecordingIsNoATR(t *testing.T) {
+	const traffic = "> 80 F2 00 0C 00\n< 90 00\n> 00 A4 00 0C 02\n< A4\n> 3F 00\n< 90 00\n"
+	for _, rest := range []string{"03 6F 06 04 80 02 00 68 88 00 90 00", "03 6F 06 04 80 02 00 14 88 00 90 00"} {
+		result := checkLineInput(t, lineChecker(t, rules.Options{}), []byte(rest+"\n"+traffic+traffic), "hex")
+		assert.Zero(t, result.Resets, rest)
+		assert.Equal(t, 4, result.Exchanges, rest)
+	}
+}
+
+func TestALengthAtTheStartOfARecordingIsNoProofOfAChannel(t *testing.T) {
+	// 03 is P3 of a SEARCH RECORD and A2 its procedure byte, yet they read as class and instruction.
+	const traffic = "03 A2 00 00 00 61 02 00 C0 00 00 02 C0 01 02 90 00 80 F2 00 0C 00 90 00\n"
+	result := checkLineInput(t, lineChecker(t, rules.Options{}), []byte(traffic), "hex")
+	require.Equal(t, 3, result.Exchanges)
+	assertNoErrorFinding(t, result)
+}
+
+func TestBytesOfTheTerminalAreNoPartOfAnATR(t *testing.T) {
+	const traffic = "3F\n< 5B\n> 00\n< 90 00\n> 00 A4 00 0C 02\n< A4\n> 3F 00\n< 90 00\n> 80 F2 00 0C 00\n< 90 00\n> 80 F2 00 0C 00\n< 90 00\n"
+	assert.Zero(t, checkLineInput(t, lineChecker(t, rules.Options{}), []byte(traffic), "hex").Resets)
+}

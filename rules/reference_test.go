@@ -190,3 +190,27 @@ func TestLabCardWithAnyOneFrameDropped(t *testing.T) {
 		assert.Empty(t, errorsIn(t, checker, recording{whole.Source, frames}), "without frame %d", i+1)
 	}
 }
+
+func TestALogCutAtRandomBytesGivesNoError(t *testing.T) {
+	const cuts, longest = 40, 8000
+	paths, err := filepath.Glob(filepath.Join(filepath.Dir(testkit.SharedTrace(t, "formats/plain.txt")), "*"))
+	require.NoError(t, err)
+	checker, random := lineChecker(t, rules.Options{}), rand.New(rand.NewPCG(1, 0))
+	for _, path := range paths {
+		log := readLineInput(t, path)
+		whole, err := capture.NewSource(bytes.NewReader(log), capture.Auto)
+		require.NoError(t, err)
+		for range cuts {
+			start := random.IntN(2) * random.IntN(len(log)/2)
+			end := min(len(log), start+1+random.IntN(longest))
+			source, err := capture.NewSource(bytes.NewReader(log[start:end]), whole.Format())
+			if err != nil {
+				continue // too little is left
+			}
+			results, _ := checker.Check(source)
+			for _, result := range results {
+				assert.Empty(t, listed(result, rules.Error), "%s, bytes %d to %d", filepath.Base(path), start, end)
+			}
+		}
+	}
+}

@@ -145,6 +145,7 @@ func (f *Framer) step() {
 	var found bool
 	if f.inStep || f.opensRecording() {
 		p, found = f.believed(f.at, f.mode)
+		found = found && (f.inStep || !f.mayBeEndOfData(p))
 	}
 	if !found {
 		p, found = f.anchorAt(f.at, f.mode)

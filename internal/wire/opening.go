@@ -56,12 +56,22 @@ func (s *scanner) uncheckedATRAnchors(a *atr.ATR, p piece) bool {
 	if len(a.Historical()) < fewestHistorical || s.endsAt(p.end) {
 		return false
 	}
-	if s.view(p.next.inverse)[p.end] == atr.PPSS {
+	if s.view(p.next.inverse)[p.end] == atr.PPSS && s.scanPPS(p.end, p.next).sound() {
 		return true
 	}
 	// Once the card's ATR is known, another is more likely data than a new card.
 	_, hasSpeed := a.Interface(atr.TA, 1)
 	return len(s.lastATR) == 0 && (!familiarStatus(b[len(b)-2], b[len(b)-1]) || !s.framed && hasSpeed && a.Speed().Valid())
+}
+
+// mayBeEndOfData reports an ATR that could as well be the rest of an answer in
+// which a recording starts. 03 is common in data, so a TCK or what follows must bear it out.
+func (s *scanner) mayBeEndOfData(p piece) bool {
+	if p.kind != atrPiece || !p.next.inverse || p.doubt == sound || s.endsAt(p.end) {
+		return false
+	}
+	next := s.scan(p.end, p.next)
+	return next.kind != atrPiece && !next.sound()
 }
 
 func modeAfter(a *atr.ATR, inverse bool) mode {

@@ -101,7 +101,7 @@ func (s *stream) directed(at int) bool { return s.sides[at] != UnknownSide }
 
 // mayBeFrom reports whether no byte in the range is marked as the other side's.
 func (s *stream) mayBeFrom(side Side, start, end int) bool {
-	return !s.directed(start) || !slices.Contains(s.sides[start:end], side.Other())
+	return !s.directed(start) && !s.directed(max(start, end-1)) || !slices.Contains(s.sides[start:end], side.Other())
 }
 
 // turnEnd returns where the sender of a marked byte stops, looking no further
