@@ -84,12 +84,6 @@ func (c Capabilities) ShortFileIDs() bool { return c.has(0, 0x04) }
 // ExtendedLengths reports support for extended Lc and Le.
 func (c Capabilities) ExtendedLengths() bool { return c.has(2, 0x40) }
 
-// CardAssignsChannels reports that the card can choose a channel's number.
-func (c Capabilities) CardAssignsChannels() bool { return c.has(2, 0x10) }
-
-// TerminalAssignsChannels reports that the terminal can choose a channel's number.
-func (c Capabilities) TerminalAssignsChannels() bool { return c.has(2, 0x08) }
-
 // ManyChannels is the channel count that stands for "eight or more".
 const ManyChannels = 8
 
