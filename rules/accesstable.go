@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/fcp"
 	"github.com/tracecheck/tracecheck/internal/spec"
@@ -100,7 +101,9 @@ func hiddenOnPurpose(file *card.File, operation fcp.Operation) bool {
 func (c *check) ruleFault(rule card.Origin) fault {
 	described := c.Revised.FCP.Origin
 	f := fault{Frame: described.Frame, Caveat: c.changedBetween(rule, described)}
-	if rule != described {
+	if rule.Command == decode.UpdateRecord {
+		f.Caveat = fmt.Sprintf("the terminal wrote that rule (frame %d)", rule.Frame)
+	} else if rule != described {
 		f.Evidence = []Evidence{seen(rule, "its record of EF.ARR read")}
 	}
 	return f

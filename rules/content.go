@@ -82,6 +82,8 @@ func (c *check) contentFault() fault {
 	}
 	if c.File.Placed && c.File.Spec == nil && verb == "read" {
 		f.Caveat = "this is no standard file, and the card may change it by itself"
+	} else if poll := c.Card.Toolkit.LastStatus; c.Card.AppletsRan.Known() && poll > c.Expected.Frame {
+		f.Caveat = fmt.Sprintf("an applet may have changed the file during STATUS (frame %d)", poll) // TS 102 221 clause 8.8
 	}
 	return f
 }

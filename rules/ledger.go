@@ -2,7 +2,6 @@ package rules
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 
 	"github.com/tracecheck/tracecheck/capture"
@@ -32,6 +31,8 @@ type entry struct {
 	grave bool
 	// hidden: the rule is skipped or does not apply, as far as is known when it is raised.
 	hidden bool
+	// missing is set if the finding is that a file does not exist.
+	missing *card.File
 	// raisedAt is the frame that completed the finding, which may be later than its own.
 	raisedAt capture.Position
 }
@@ -52,19 +53,8 @@ func (r *run) beginEvent(step *card.Step) {
 		r.touched, r.raised, r.byTopic = r.touched[:0], r.raised[:0], [topics]*entry{}
 	}
 	r.losses.follow(step)
-	if step.OtherCard && step.Exchange != nil {
-		r.retractSinceReset()
-	}
-}
-
-// retractSinceReset drops what was held against a card by the history of
-// another, before the ICCID told the two apart.
-func (r *run) retractSinceReset() {
-	if reset := &r.card.LastReset; reset.Known() {
-		r.flushMemos()
-		maps.DeleteFunc(r.entries, func(_ foldKey, e *entry) bool {
-			return e.raisedAt >= reset.Frame && e.restsOn == onHistory && e.Party == Card
-		})
+	if step.OtherCard {
+		r.changeCard(step)
 	}
 }
 
@@ -141,9 +131,11 @@ func (r *run) describe(e *entry, c *check, f *fault, key foldKey, severity Sever
 	} else if f.RestsOnSelection {
 		e.restsOn = onSelection
 	}
-	// After an unseen reset the MF is current, and no file below another directory is found.
-	if file := c.Revised; file != nil && file.Exists.Is(false) && file.Parent != r.card.MF {
-		e.restsOn = onHistory
+	if file := c.Revised; file != nil && file.Exists.Is(false) {
+		// After an unseen reset the MF is current, and no file below another directory is found.
+		if e.missing = file; file.Parent != r.card.MF {
+			e.restsOn = onHistory
+		}
 	}
 	e.hidden = r.settings.selection.skips(e.Rule) || !slices.ContainsFunc(e.ids(), r.counts)
 }

@@ -3,11 +3,9 @@ package rules
 import (
 	"bytes"
 	"slices"
-	"strings"
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/internal/apdu"
 	"github.com/tracecheck/tracecheck/internal/atr"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/wire"
@@ -35,9 +33,7 @@ type line struct {
 	// afterDamage: the last event was a capture problem.
 	afterDamage bool
 
-	// spokeUICC and spokeOther: the card has carried out a command that only a
-	// UICC knows, or one of another kind.
-	spokeUICC, spokeOther bool
+	allCards, thisCard dialect
 
 	// doubtful are the latest exchanges that may be misframed unnoticed.
 	doubtful []capture.Position
@@ -90,17 +86,8 @@ func (l *line) followExchange(step *card.Step) {
 	if l.begun = true; startsOddly || mayBeMisframed(step) {
 		l.doubtful = append(l.doubtful[max(0, len(l.doubtful)+1-maxDoubtful):], step.Frame)
 	}
-	if l.spokeUICC || step.Result != card.Done {
-		return
-	}
-	switch {
-	case step.Scope != card.UICC:
-		l.spokeOther = true
-	case step.Command == decode.Select && apdu.Method(step.P1) == apdu.ByAID:
-		l.spokeUICC, l.spokeOther = card.Is3GPP(step.Data), true
-	default:
-		l.spokeUICC = step.Command != decode.ManageChannel
-	}
+	l.allCards.follow(step)
+	l.thisCard.follow(step)
 }
 
 func (l *line) followReset(event *decode.Event, sight capture.Sight) {
@@ -159,17 +146,6 @@ func (c *check) uses(protocol atr.Protocol) bool {
 	}
 	return protocol == atr.T0 && (l.steered || steers(c.TPDUs[0].Status) || len(l.answer.bytes) == 0 && c.run.sight.MayDrop)
 }
-
-// exempts reports a requirement on the link of a card that has shown itself
-// only as a 2G SIM or as another kind of smart card.
-func (l *line) exempts(id ID) bool {
-	clause := id.clause() + "."
-	return l.spokeOther && !l.spokeUICC &&
-		(strings.HasPrefix(clause, "6.3.") || clause == "8.2.1." || clause == "8.2.2." ||
-			id == "6.4.2.3.1.2/D1" || id == "6.4.2.3.1.6/D1")
-}
-
-const notAUICC = "the trace shows a 2G SIM or another smart card, and no command of a UICC"
 
 // mayBeMisframed reports the damage that leaves T=0 framing intact: a NULL that
 // takes the place of a lost byte of data, or a last byte of 60 that a surplus

@@ -76,6 +76,10 @@ func (r *run) soften(e *entry, atEnd bool) {
 	if e.Severity != Error || e.restsOn == onOwnBytes {
 		return
 	}
+	if excuse := r.excuseFor(e.missing); excuse != "" {
+		e.Severity, e.Caveat = Warning, excuse
+		return
+	}
 	var unseen string
 	switch {
 	case r.losses.proven:

@@ -26,6 +26,9 @@ var mandatoryFileExists = rule{
 		if f, required := c.requirementOf(file, row); required && !c.holds(exists) {
 			f.Message, f.Observed, f.Frame = file.Name()+" is missing", "6A82 (file not found)", file.Exists.Frame
 			f.Caveat = cmp.Or(f.Caveat, c.rowCaveat(row, spec.Presence))
+			if directory := file.Parent.FCP.Value(); directory != nil && directory.LifeCycle.IsUnfinished() {
+				f.Caveat = file.Parent.Name() + " is still being personalised"
+			}
 			c.fail(f)
 		}
 	},
@@ -187,4 +190,16 @@ func identityFault(file *card.File, nonIMSI bool) (f *fault, origin card.Origin,
 		f = &fault{Message: file.Name() + " is available although service 130 is " + state, Expected: "6A82 (file not found)", Observed: "the file"}
 	}
 	return f, file.Exists.Origin, true
+}
+
+// excuseFor says why a file may rightly be missing. The trace may show that only later.
+func (r *run) excuseFor(missing *card.File) string {
+	switch {
+	case missing == nil:
+	case r.card.Personalised.Known():
+		return fmt.Sprintf("the terminal creates or deletes files (frame %d)", r.card.Personalised.Frame)
+	case r.card.Embedded && isMasterFile(missing.Spec):
+		return "an eUICC may have this file only while a profile is enabled"
+	}
+	return ""
 }

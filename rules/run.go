@@ -181,6 +181,7 @@ func (r *run) addNote(text string) {
 }
 
 func (r *run) result() Result {
+	r.acquitOtherKindOfCard()
 	r.flushMemos()
 	r.settleKeys()
 	if r.card.FilesLeftOut {

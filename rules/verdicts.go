@@ -13,7 +13,7 @@ func (r *run) applicability(id ID) (applies bool, reason string) {
 	if !catalogued {
 		return true, ""
 	}
-	if r.line.exempts(id) {
+	if r.exempts(id) {
 		return false, notAUICC
 	}
 	declared, options := r.settings.card, r.card.Proven.Implied(spec.Undeclared)
@@ -30,7 +30,7 @@ func (r *run) applicability(id ID) (applies bool, reason string) {
 // counts reports whether a finding may stand under an id. One that binds the
 // card as declared does so even if the fault itself proves another option.
 func (r *run) counts(id ID) bool {
-	if !r.settings.selection.judges(id) || r.line.exempts(id) {
+	if !r.settings.selection.judges(id) || r.exempts(id) {
 		return false
 	}
 	if applies, _ := r.applicability(id); applies {

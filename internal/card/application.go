@@ -87,6 +87,7 @@ func (c *Card) activate(s *Step) {
 	ch.Application.set(s.File, s.Origin)
 	ch.enter(s.File, s.Origin)
 	if s.Scope == Foreign {
+		c.Embedded = c.Embedded || s.File.Name() == profileManager
 		ch.forgetDirectory()
 		c.LastActive.forget() // a short AID may have stood for a UICC application
 		return

@@ -38,6 +38,13 @@ type Card struct {
 	ATR, ICCID []byte
 	// LastReset is the latest reset.
 	LastReset Fact[capture.ResetKind]
+	// ResetSinceICCID is the first reset after the ICCID was last read: from
+	// there on, the card may be another.
+	ResetSinceICCID Fact[bool]
+	// Embedded: the ATR or an ISD-R has shown an eUICC.
+	Embedded bool
+	// Personalised is a sign that files are still being made: the first CREATE FILE or DELETE FILE.
+	Personalised Fact[bool]
 	// Reconfigured is the latest exchange that may have changed files, access
 	// rules or PINs out of sight: an ENVELOPE, a REFRESH, an unknown command.
 	Reconfigured Fact[bool]

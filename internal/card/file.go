@@ -166,7 +166,7 @@ var (
 		{rid3GPP + "\x10\x0B", "ADF.USIM", spec.USIM}, // without an IMSI
 		{rid3GPP + "\x10\x04", "ADF.ISIM", spec.ISIM},
 		{rid3GPP2 + "\x10\x02", "ADF.CSIM", ""},
-		{"\xA0\x00\x00\x05\x59\x10\x10\xFF\xFF\xFF\xFF\x89\x00\x00\x01", "ISD-R", ""},
+		{"\xA0\x00\x00\x05\x59\x10\x10\xFF\xFF\xFF\xFF\x89\x00\x00\x01", profileManager, ""},
 		{"\xA0\x00\x00\x05\x59\x10\x10\xFF\xFF\xFF\xFF\x89\x00\x00\x02", "ECASD", ""},
 		{"\xA0\x00\x00\x01\x51ACL", "ARA-M", ""},
 		{"\xA0\x00\x00\x01\x51\x00\x00", "ISD", ""},
@@ -217,3 +217,6 @@ func newFile(parent *File, id fcp.FID) *File {
 	}
 	return file
 }
+
+// profileManager is the application that only an eUICC has.
+const profileManager = "ISD-R"

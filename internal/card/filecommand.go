@@ -142,7 +142,8 @@ func (c *Card) noteWrite(s *Step) {
 		c.forgetCyclicPointers(s.State)
 		return
 	}
-	if !written.Placed && written.ID&0xFF == arrID&0xFF || written.ID == ustID && !written.Is(spec.UST) {
+	// An EF_ARR may be linked to another.
+	if written.ID&0xFF == arrID&0xFF && (!written.Placed || written.Spec != nil && written.Spec.Name == "EF.ARR") || written.ID == ustID && !written.Is(spec.UST) {
 		c.Reconfigured.set(true, s.Origin)
 	}
 	written.Updated = true

@@ -33,13 +33,14 @@ func (c *Card) proveFrom(description *fcp.FCP) {
 }
 
 func (c *Card) proveFromATR() {
-	const fi512di64, lowImpedance = 0x97, 0x90
+	const fi512di64, lowImpedance, embedded = 0x97, 0x90, 0x82 // TS 102 221 table 6.7
 	answer, err := atr.Parse(c.ATR)
 	if c.offersOnlyT0 = err == nil && !answer.Offers(atr.T1); err != nil || !answer.ChecksumOK() {
 		return
 	}
 	ta1, _ := answer.Interface(atr.TA, 1)
 	features, _ := answer.Specific(atr.TB, atr.Global)
+	c.Embedded = c.Embedded || features&embedded == embedded
 	for option, shown := range map[spec.Option]bool{
 		spec.OptionT0:           answer.Offers(atr.T0),
 		spec.OptionT1:           answer.Offers(atr.T1),

@@ -52,6 +52,9 @@ func (c *Card) recogniseICCID(s *Step) {
 		s.State.selectEF(s.File, s.Origin)
 	}
 	c.ICCID = append(c.ICCID[:0], iccid...)
+	if !s.OtherCard {
+		c.ResetSinceICCID.forget()
+	}
 }
 
 // replace forgets everything about the card so far.
@@ -77,6 +80,10 @@ func (c *Card) reset(s *Step) {
 	c.Channels[0].start(c.MF, s.Origin)
 	c.channelsUsed = 0
 	c.LastReset.set(s.Event.Reset.Kind, s.Origin)
+	if s.OtherCard {
+		c.ResetSinceICCID.forget()
+	}
+	c.ResetSinceICCID.confirm(true, s.Origin)
 	c.GSMSession.set(false, s.Origin)
 	c.Unfetched.forget()
 	c.LeftOpen.forget()
@@ -105,10 +112,15 @@ func (c *Card) loseTrack(origin Origin) {
 // finishUnknown follows a command that is not one of TS 102 221, or not for a
 // UICC application. Unless it only reads, it may have changed anything.
 func (c *Card) finishUnknown(s *Step) {
-	const getData, getDataOdd = 0xCA, 0xCB
+	const getData, getDataOdd, createFile, deleteFile = 0xCA, 0xCB, 0xE0, 0xE4
+	if s.Result == Done && s.Scope == Opaque && (s.Instruction == createFile || s.Instruction == deleteFile) {
+		c.Personalised.confirm(true, s.Origin)
+	}
 	switch {
 	case s.Result == Refused || s.Instruction == getData || s.Instruction == getDataOdd:
 		return
+	case switchesProfile(s.Exchange):
+		c.loseTrack(s.Origin)
 	case s.Scope == Opaque:
 		s.State.forgetDirectory()
 	case s.Command == decode.Select:
@@ -125,6 +137,13 @@ func (c *Card) finishUnknown(s *Step) {
 		c.pins.forgetAll()
 		c.Suspension = Suspension{}
 	}
+}
+
+// switchesProfile reports an eUICC's EnableProfile, DisableProfile or memory
+// reset, after which the card may behave as if it had been reset.
+func switchesProfile(x *decode.Exchange) bool {
+	const storeData = 0xE2
+	return x.Instruction == storeData && len(x.Data) >= 2 && x.Data[0] == 0xBF && (x.Data[1] == 0x31 || x.Data[1] == 0x32 || x.Data[1] == 0x34)
 }
 
 // finishSecurityCommand forgets the files in which the card may keep keys and

@@ -1,6 +1,7 @@
 package card
 
 import (
+	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/tlv"
 )
@@ -14,9 +15,21 @@ type Toolkit struct {
 	// number of STATUS commands that have drawn it again since.
 	Announced Fact[bool]
 	Polls     int
-	// reconfigures: the proactive command in progress may change the card's configuration.
-	reconfigures bool
+	// LastStatus is the latest STATUS, which may set off an applet.
+	LastStatus capture.Position
+	// effect is that of the proactive command in progress.
+	effect effect
 }
+
+// effect is the most that a proactive command may do to the card.
+type effect uint8
+
+const (
+	changesContents effect = iota
+	changesConfiguration
+	// restarts: as after a reset, but without one (TS 102 223 clause 6.4.7).
+	restarts
+)
 
 // followToolkit forgets what the card's applets may have changed while they ran.
 func (c *Card) followToolkit(s *Step) {
@@ -24,12 +37,17 @@ func (c *Card) followToolkit(s *Step) {
 	switch s.Command {
 	case decode.Fetch:
 		t.Announced.forget()
-		t.reconfigures = mayReconfigure(s.Response)
-		c.changesAtReset = c.changesAtReset || t.reconfigures
-		c.appletsRan(s.Origin, t.reconfigures)
+		t.effect = effectOf(s.Response)
+		c.changesAtReset = c.changesAtReset || t.effect != changesContents
+		c.appletsRan(s.Origin, t.effect != changesContents)
 	case decode.TerminalResponse:
-		c.appletsRan(s.Origin, t.reconfigures)
-		t.reconfigures = false
+		c.appletsRan(s.Origin, t.effect != changesContents)
+		if t.effect == restarts {
+			c.loseTrack(s.Origin)
+		}
+		t.effect = changesContents
+	case decode.GetStatus:
+		t.LastStatus = s.Frame
 	case decode.TerminalProfile:
 		c.appletsRan(s.Origin, false)
 	case decode.Envelope:
@@ -55,14 +73,20 @@ func (c *Card) appletsRan(origin Origin, reconfigures bool) {
 	c.forgetCyclicPointers(nil)
 }
 
-// mayReconfigure reports a REFRESH, a RECEIVE DATA that may bring in a remote
-// script, or a proactive command that cannot be read (TS 102 223 clause 9.4).
-func mayReconfigure(proactive []byte) bool {
+// effectOf fears the worst of a proactive command that cannot be read. RECEIVE
+// DATA may bring in a remote script (TS 102 223 clause 9.4).
+func effectOf(proactive []byte) effect {
 	const refresh, receiveData = 0x01, 0x42
+	const applicationReset, sessionReset, profileStateChange = 0x05, 0x06, 0x09
 	command, _, err := tlv.Read(proactive)
 	// The command details come first: tag, length, number, type, qualifier.
-	if details := command.Value; err == nil && len(details) >= 5 && details[0]&0x7F == 0x01 {
-		return details[3] == refresh || details[3] == receiveData
+	switch details := command.Value; {
+	case err != nil || len(details) < 5 || details[0]&0x7F != 0x01:
+		return restarts
+	case details[3] == refresh && (details[4] == applicationReset || details[4] == sessionReset || details[4] == profileStateChange):
+		return restarts
+	case details[3] == refresh || details[3] == receiveData:
+		return changesConfiguration
 	}
-	return true
+	return changesContents
 }

@@ -38,6 +38,9 @@ func (l LifeCycle) IsActivated() bool { return l&^0x02 == Activated }
 // IsDeactivated reports the operational, deactivated state.
 func (l LifeCycle) IsDeactivated() bool { return l&^0x02 == Deactivated }
 
+// IsUnfinished reports the creation and initialisation states.
+func (l LifeCycle) IsUnfinished() bool { return l == 0x01 || l == 0x03 }
+
 func (l LifeCycle) String() string {
 	switch {
 	case l == 0x00:
