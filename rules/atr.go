@@ -80,15 +80,14 @@ func (r *run) noteCutATR(event *decode.Event) {
 // onSoundATR runs a check only on an ATR that the capture has not damaged.
 func onSoundATR(judge func(c *check, a atr.ATR)) func(*check) {
 	return func(c *check) {
-		if a, sound := soundATR(c.Event.Reset.ATR); sound {
-			judge(c, a)
+		if c.resetSound {
+			judge(c, c.resetATR)
 		}
 	}
 }
 
 func atrIsWellFormed(c *check) {
-	raw := c.Event.Reset.ATR
-	a, sound := soundATR(raw)
+	raw, a, sound := c.Event.Reset.ATR, c.resetATR, c.resetSound
 	switch _, checked := a.TCK(); {
 	case !sound && checked && a.Surplus() == 0:
 		failTCK(c, raw)

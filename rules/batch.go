@@ -6,7 +6,7 @@ import (
 )
 
 const (
-	batchEvents = 1024
+	batchEvents = 2048
 	batchTPDUs  = 2 * batchEvents
 	batchBytes  = 256 << 10
 )
@@ -70,9 +70,15 @@ func (b *batch) copyExchange(original *decode.Exchange) *decode.Exchange {
 	x.TPDUs = b.tpdus[start:len(b.tpdus):len(b.tpdus)]
 	b.keep(&x.Data)
 	b.keep(&x.Response)
+	// What a TPDU sends is the command's data, and what they receive adds up to the response.
+	rest := x.Response
 	for i := range x.TPDUs {
-		b.keep(&x.TPDUs[i].Sent)
-		b.keep(&x.TPDUs[i].Received)
+		t := &x.TPDUs[i]
+		n := len(t.Received)
+		t.Received, rest = rest[:n:n], rest[n:]
+		if len(t.Sent) > 0 {
+			t.Sent = x.Data
+		}
 	}
 	return x
 }

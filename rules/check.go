@@ -2,6 +2,7 @@ package rules
 
 import (
 	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/internal/atr"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/spec"
 )
@@ -12,6 +13,9 @@ type check struct {
 	*card.Step
 	// Revised is the file that a revisedFile rule is to judge.
 	Revised *card.File
+	// resetATR and resetSound are what soundATR makes of a reset's answer.
+	resetATR   atr.ATR
+	resetSound bool
 
 	run  *run
 	rule *ruleState

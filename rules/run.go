@@ -107,6 +107,7 @@ func (r *run) handle(event *decode.Event) {
 		r.addProblem(event)
 	case decode.ResetEvent:
 		r.resets++
+		r.check.resetATR, r.check.resetSound = soundATR(event.Reset.ATR)
 		r.noteCutATR(event)
 		fallthrough
 	default:

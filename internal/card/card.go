@@ -140,7 +140,7 @@ func (c *Card) Service(usim *File, service spec.Service) (available Answer, orig
 
 // child returns the file with that identifier in a directory, adding it if need be.
 func (c *Card) child(directory *File, id fcp.FID) *File {
-	if file := directory.children[id]; file != nil {
+	if file := directory.children[childKey(id)]; file != nil {
 		return file
 	}
 	file := newFile(directory, id)
@@ -153,9 +153,9 @@ func (c *Card) child(directory *File, id fcp.FID) *File {
 		return file
 	}
 	if directory.children == nil {
-		directory.children = map[fcp.FID]*File{}
+		directory.children = map[childKey]*File{}
 	}
-	directory.children[id] = file
+	directory.children[childKey(id)] = file
 	if file.Placed = directory.Placed; file.Placed {
 		c.index.files++
 	}

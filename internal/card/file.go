@@ -37,7 +37,7 @@ type File struct {
 	Updated bool
 
 	name, path string
-	children   map[fcp.FID]*File
+	children   map[childKey]*File
 	bySFI      *[32]*File
 	arr        *File // the EF_ARR that FCP refers to, once found
 	records    []int // under which the index lists it
@@ -90,7 +90,7 @@ func (f *File) Child(id fcp.FID) *File {
 	if f == nil {
 		return nil
 	}
-	return f.children[id]
+	return f.children[childKey(id)]
 }
 
 // Children lists the files named in this directory, by identifier.
@@ -220,3 +220,6 @@ func newFile(parent *File, id fcp.FID) *File {
 
 // profileManager is the application that only an eUICC has.
 const profileManager = "ISD-R"
+
+// childKey is a file identifier, widened because maps have no fast path for 16 bits.
+type childKey uint32

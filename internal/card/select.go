@@ -88,7 +88,7 @@ func (c *Card) adoptApplication(s *Step) {
 	byOwnID := !s.File.IsApplication() && s.File.Spec == nil && s.File.ID == s.FCP.ID && applicationRow(s.FCP.AID) != nil
 	if len(s.FCP.AID) > 0 && (anonymous || byOwnID) {
 		if byOwnID && s.File.Parent != nil {
-			delete(s.File.Parent.children, s.File.ID)
+			delete(s.File.Parent.children, childKey(s.File.ID))
 		}
 		s.File = c.application(s.FCP.AID)
 	}
