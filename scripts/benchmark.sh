@@ -64,6 +64,7 @@ if "${report[@]}" --fail-on never --format json "$trace" | grep -E '"input_forma
 else
   repeat_file "$trace"
 fi
+sync # or writing the workload to disk would take a core from the first runs
 bytes=$(wc -c <"$work/workload")
 echo "workload: $((bytes / 1000000)) MB"
 

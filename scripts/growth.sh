@@ -14,6 +14,7 @@ go -C "$(dirname "$0")/.." build -o "$work/tracecheck" ./cmd/tracecheck
 
 # capped NAME ARGUMENTS... runs tracecheck on $work/input with 256 MB for its data.
 capped() {
+  sync
   local name=$1 status=0
   shift
   (ulimit -d 262144 && command time -q -o "$work/cost" -f '%e %M' timeout 600 "$work/tracecheck" "$@" "$work/input") \

@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"runtime/debug"
+	"time"
 
 	"github.com/tracecheck/tracecheck/internal/atomicfile"
 	"github.com/tracecheck/tracecheck/internal/console"
@@ -29,11 +30,15 @@ const (
 func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
 
 // gcPercent trades a little time for a peak that stays well under 64 MB.
-const gcPercent = 50
+// A run that is over by shortRun would only be slowed by it.
+const (
+	gcPercent = 50
+	shortRun  = 100 * time.Millisecond
+)
 
 func main() {
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(gcPercent)
+		time.AfterFunc(shortRun, func() { debug.SetGCPercent(gcPercent) })
 	}
 	os.Exit(run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
