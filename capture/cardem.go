@@ -1,6 +1,6 @@
 package capture
 
-import "github.com/tracecheck/tracecheck/internal/atr"
+import "github.com/tracecheck/tracecheck/decode/atr"
 
 // cardemFormat does not show the card's transport: the program makes the
 // procedure bytes itself and reaches the card through PC/SC.

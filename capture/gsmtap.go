@@ -7,7 +7,7 @@ import (
 	"hash/maphash"
 	"io"
 
-	"github.com/tracecheck/tracecheck/internal/atr"
+	"github.com/tracecheck/tracecheck/decode/atr"
 	"github.com/tracecheck/tracecheck/internal/gsmtap"
 )
 

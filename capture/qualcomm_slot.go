@@ -3,7 +3,7 @@ package capture
 import (
 	"time"
 
-	"github.com/tracecheck/tracecheck/internal/atr"
+	"github.com/tracecheck/tracecheck/decode/atr"
 )
 
 const lostRecords = "records are missing: these bytes do not fit the command in progress"

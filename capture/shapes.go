@@ -1,7 +1,7 @@
 package capture
 
 import (
-	"github.com/tracecheck/tracecheck/internal/atr"
+	"github.com/tracecheck/tracecheck/decode/atr"
 	"github.com/tracecheck/tracecheck/internal/wire"
 )
 

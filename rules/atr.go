@@ -7,7 +7,7 @@ import (
 	"math/bits"
 
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/internal/atr"
+	"github.com/tracecheck/tracecheck/decode/atr"
 )
 
 var onReset = events(decode.ResetEvent)

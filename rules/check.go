@@ -2,7 +2,7 @@ package rules
 
 import (
 	"github.com/tracecheck/tracecheck/capture"
-	"github.com/tracecheck/tracecheck/internal/atr"
+	"github.com/tracecheck/tracecheck/decode/atr"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/spec"
 )

@@ -2,9 +2,9 @@ package rules
 
 import (
 	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/decode/tlv"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/spec"
-	"github.com/tracecheck/tracecheck/internal/tlv"
 )
 
 // The tags of an entry of EF_DIR (TS 102 221 clause 13.1).

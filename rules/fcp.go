@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/decode/fcp"
+	"github.com/tracecheck/tracecheck/decode/tlv"
 	"github.com/tracecheck/tracecheck/internal/card"
-	"github.com/tracecheck/tracecheck/internal/fcp"
-	"github.com/tracecheck/tracecheck/internal/tlv"
 )
 
 var fcpRules = []rule{

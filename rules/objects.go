@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/internal/apdu"
+	"github.com/tracecheck/tracecheck/decode/apdu"
+	"github.com/tracecheck/tracecheck/decode/tlv"
 	"github.com/tracecheck/tracecheck/internal/card"
-	"github.com/tracecheck/tracecheck/internal/tlv"
 )
 
 // objectRules judge the commands on BER-TLV files.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/tracecheck/tracecheck/capture"
-	"github.com/tracecheck/tracecheck/internal/atr"
+	"github.com/tracecheck/tracecheck/decode/atr"
 	"github.com/tracecheck/tracecheck/internal/spec"
 )
 

@@ -4,10 +4,10 @@ import (
 	"fmt"
 
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/internal/apdu"
+	"github.com/tracecheck/tracecheck/decode/apdu"
+	"github.com/tracecheck/tracecheck/decode/fcp"
+	"github.com/tracecheck/tracecheck/decode/tlv"
 	"github.com/tracecheck/tracecheck/internal/card"
-	"github.com/tracecheck/tracecheck/internal/fcp"
-	"github.com/tracecheck/tracecheck/internal/tlv"
 )
 
 // selectRules judge whether SELECT reaches the file that it names, and what

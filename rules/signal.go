@@ -4,10 +4,10 @@ import (
 	"slices"
 
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/internal/apdu"
-	"github.com/tracecheck/tracecheck/internal/atr"
+	"github.com/tracecheck/tracecheck/decode/apdu"
+	"github.com/tracecheck/tracecheck/decode/atr"
+	"github.com/tracecheck/tracecheck/decode/fcp"
 	"github.com/tracecheck/tracecheck/internal/card"
-	"github.com/tracecheck/tracecheck/internal/fcp"
 )
 
 // signal is a set of things that an exchange can put to the test. A rule that

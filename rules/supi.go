@@ -4,11 +4,11 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/tracecheck/tracecheck/decode/tlv"
 	"github.com/tracecheck/tracecheck/internal/aka"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/content"
 	"github.com/tracecheck/tracecheck/internal/spec"
-	"github.com/tracecheck/tracecheck/internal/tlv"
 )
 
 // What the USIM's files say that a SUCI must hold. Findings quote no identity.

@@ -3,7 +3,7 @@ package rules
 import (
 	"fmt"
 
-	"github.com/tracecheck/tracecheck/internal/atr"
+	"github.com/tracecheck/tracecheck/decode/atr"
 	"github.com/tracecheck/tracecheck/internal/wire"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/tracecheck/tracecheck/internal/atr"
+	"github.com/tracecheck/tracecheck/decode/atr"
 	"github.com/tracecheck/tracecheck/internal/wire"
 )
 

@@ -3,7 +3,7 @@ package card
 import (
 	"bytes"
 
-	"github.com/tracecheck/tracecheck/internal/apdu"
+	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/internal/spec"
 )
 

@@ -3,7 +3,7 @@ package card
 import (
 	"bytes"
 
-	"github.com/tracecheck/tracecheck/internal/fcp"
+	"github.com/tracecheck/tracecheck/decode/fcp"
 )
 
 // Rules returns a file's access rules in an environment as last seen, and

@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"slices"
 
-	"github.com/tracecheck/tracecheck/internal/fcp"
-	"github.com/tracecheck/tracecheck/internal/tlv"
+	"github.com/tracecheck/tracecheck/decode/fcp"
+	"github.com/tracecheck/tracecheck/decode/tlv"
 )
 
 // Limits on what is remembered of one file.

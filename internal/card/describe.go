@@ -3,8 +3,8 @@ package card
 import (
 	"bytes"
 
-	"github.com/tracecheck/tracecheck/internal/fcp"
-	"github.com/tracecheck/tracecheck/internal/tlv"
+	"github.com/tracecheck/tracecheck/decode/fcp"
+	"github.com/tracecheck/tracecheck/decode/tlv"
 )
 
 // readFCP parses the answer, unless it repeats the FCP known for the likely file.

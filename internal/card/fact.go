@@ -3,7 +3,7 @@ package card
 import (
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/internal/apdu"
+	"github.com/tracecheck/tracecheck/decode/apdu"
 )
 
 // Origin is the event that established a fact, or the last one that could have

@@ -3,7 +3,7 @@ package card
 import (
 	"slices"
 
-	"github.com/tracecheck/tracecheck/internal/fcp"
+	"github.com/tracecheck/tracecheck/decode/fcp"
 )
 
 // index finds the files of the tree that news of another file bears on,

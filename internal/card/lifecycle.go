@@ -2,7 +2,7 @@ package card
 
 import (
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/internal/fcp"
+	"github.com/tracecheck/tracecheck/decode/fcp"
 )
 
 // finishLifeCycle follows TS 102 221 clauses 11.1.14 and 11.1.15.

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/internal/apdu"
+	"github.com/tracecheck/tracecheck/decode/apdu"
+	"github.com/tracecheck/tracecheck/decode/tlv"
 	"github.com/tracecheck/tracecheck/internal/spec"
-	"github.com/tracecheck/tracecheck/internal/tlv"
 )
 
 // TagList asks RETRIEVE DATA for the tags that a file holds.

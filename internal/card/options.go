@@ -1,8 +1,8 @@
 package card
 
 import (
-	"github.com/tracecheck/tracecheck/internal/atr"
-	"github.com/tracecheck/tracecheck/internal/fcp"
+	"github.com/tracecheck/tracecheck/decode/atr"
+	"github.com/tracecheck/tracecheck/decode/fcp"
 	"github.com/tracecheck/tracecheck/internal/spec"
 )
 

@@ -1,8 +1,8 @@
 package card
 
 import (
-	"github.com/tracecheck/tracecheck/internal/fcp"
-	"github.com/tracecheck/tracecheck/internal/tlv"
+	"github.com/tracecheck/tracecheck/decode/fcp"
+	"github.com/tracecheck/tracecheck/decode/tlv"
 )
 
 // phoneBookFiles are the tags of EF_PBR (TS 31.102 clause 4.4.2.1).

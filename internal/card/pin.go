@@ -3,8 +3,8 @@ package card
 import (
 	"slices"
 
-	"github.com/tracecheck/tracecheck/internal/apdu"
-	"github.com/tracecheck/tracecheck/internal/fcp"
+	"github.com/tracecheck/tracecheck/decode/apdu"
+	"github.com/tracecheck/tracecheck/decode/fcp"
 )
 
 // The initial values of the retry counters (TS 102 221 clauses 11.1.9 and 11.1.13).

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/internal/apdu"
-	"github.com/tracecheck/tracecheck/internal/fcp"
+	"github.com/tracecheck/tracecheck/decode/apdu"
+	"github.com/tracecheck/tracecheck/decode/fcp"
 )
 
 // Code returns the PIN or unblock code that the step's command presents or asks about.

@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"slices"
 
-	"github.com/tracecheck/tracecheck/internal/apdu"
-	"github.com/tracecheck/tracecheck/internal/fcp"
+	"github.com/tracecheck/tracecheck/decode/apdu"
+	"github.com/tracecheck/tracecheck/decode/fcp"
 )
 
 // masterEF starts the identifier of an EF in the MF (TS 102 221 clause 8.6).

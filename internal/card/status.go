@@ -1,9 +1,9 @@
 package card
 
 import (
-	"github.com/tracecheck/tracecheck/internal/apdu"
-	"github.com/tracecheck/tracecheck/internal/fcp"
-	"github.com/tracecheck/tracecheck/internal/tlv"
+	"github.com/tracecheck/tracecheck/decode/apdu"
+	"github.com/tracecheck/tracecheck/decode/fcp"
+	"github.com/tracecheck/tracecheck/decode/tlv"
 )
 
 func (c *Card) beginStatus(s *Step) {

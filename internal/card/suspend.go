@@ -4,7 +4,7 @@ import (
 	"bytes"
 
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/internal/apdu"
+	"github.com/tracecheck/tracecheck/decode/apdu"
 )
 
 // Suspension is the state that SUSPEND UICC saves (TS 102 221 clause 11.1.22).

@@ -3,7 +3,7 @@ package card
 import (
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/internal/tlv"
+	"github.com/tracecheck/tracecheck/decode/tlv"
 )
 
 // proactivePending is SW1 of a card that has a proactive command to be fetched.

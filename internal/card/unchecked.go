@@ -3,7 +3,7 @@ package card
 import (
 	"slices"
 
-	"github.com/tracecheck/tracecheck/internal/fcp"
+	"github.com/tracecheck/tracecheck/decode/fcp"
 )
 
 // Unchecked is a command that ran before the trace showed its file's access

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tracecheck/tracecheck/decode/tlv"
 	"github.com/tracecheck/tracecheck/internal/outline"
 	"github.com/tracecheck/tracecheck/internal/simtext"
-	"github.com/tracecheck/tracecheck/internal/tlv"
 )
 
 const plmnSize = 3

@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/tracecheck/tracecheck/decode/tlv"
 	"github.com/tracecheck/tracecheck/internal/console"
 	"github.com/tracecheck/tracecheck/internal/outline"
 	"github.com/tracecheck/tracecheck/internal/simtext"
 	"github.com/tracecheck/tracecheck/internal/spec"
-	"github.com/tracecheck/tracecheck/internal/tlv"
 )
 
 // serviceTables are the files in which FF is not padding but eight services.

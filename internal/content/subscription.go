@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tracecheck/tracecheck/decode/tlv"
 	"github.com/tracecheck/tracecheck/internal/outline"
-	"github.com/tracecheck/tracecheck/internal/tlv"
 )
 
 func cardNumber(data []byte) outline.Outline { return outline.Outline{Summary: ICCID(data)} }

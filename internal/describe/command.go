@@ -2,7 +2,7 @@ package describe
 
 import (
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/internal/apdu"
+	"github.com/tracecheck/tracecheck/decode/apdu"
 )
 
 // Commands of GlobalPlatform and TS 102 222, which are named but not judged.

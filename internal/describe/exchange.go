@@ -6,10 +6,10 @@ import (
 	"strings"
 
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/internal/apdu"
+	"github.com/tracecheck/tracecheck/decode/apdu"
+	"github.com/tracecheck/tracecheck/decode/fcp"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/console"
-	"github.com/tracecheck/tracecheck/internal/fcp"
 	"github.com/tracecheck/tracecheck/internal/outline"
 	"github.com/tracecheck/tracecheck/internal/secret"
 	"github.com/tracecheck/tracecheck/internal/toolkit"

@@ -4,7 +4,7 @@ import (
 	"regexp"
 	"sync"
 
-	"github.com/tracecheck/tracecheck/internal/atr"
+	"github.com/tracecheck/tracecheck/decode/atr"
 )
 
 // answerToReset keeps an ATR, which names a product and not a card. Bytes after

@@ -3,8 +3,8 @@ package redact
 import (
 	"iter"
 
-	"github.com/tracecheck/tracecheck/internal/fcp"
-	"github.com/tracecheck/tracecheck/internal/tlv"
+	"github.com/tracecheck/tracecheck/decode/fcp"
+	"github.com/tracecheck/tracecheck/decode/tlv"
 )
 
 // unreadable is the tag under which bytes that are no data object are yielded.

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/internal/apdu"
+	"github.com/tracecheck/tracecheck/decode/apdu"
 )
 
 const (

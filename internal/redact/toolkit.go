@@ -1,6 +1,6 @@
 package redact
 
-import "github.com/tracecheck/tracecheck/internal/tlv"
+import "github.com/tracecheck/tracecheck/decode/tlv"
 
 const (
 	commandDetails = 0x01

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/tracecheck/tracecheck/internal/fcp"
+	"github.com/tracecheck/tracecheck/decode/fcp"
 )
 
 // Path identifies a row of the file table: "MF", "USIM" or "ISIM", then file

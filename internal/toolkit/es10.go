@@ -4,8 +4,8 @@ import (
 	"fmt"
 
 	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/decode/tlv"
 	"github.com/tracecheck/tracecheck/internal/outline"
-	"github.com/tracecheck/tracecheck/internal/tlv"
 )
 
 const (

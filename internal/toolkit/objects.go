@@ -5,9 +5,9 @@ import (
 	"iter"
 	"strings"
 
+	"github.com/tracecheck/tracecheck/decode/tlv"
 	"github.com/tracecheck/tracecheck/internal/outline"
 	"github.com/tracecheck/tracecheck/internal/simtext"
-	"github.com/tracecheck/tracecheck/internal/tlv"
 )
 
 // tag is a COMPREHENSION-TLV tag without its comprehension flag (TS 101 220 clause 7.1.1).

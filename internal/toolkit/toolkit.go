@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/tracecheck/tracecheck/decode/tlv"
 	"github.com/tracecheck/tracecheck/internal/console"
 	"github.com/tracecheck/tracecheck/internal/outline"
-	"github.com/tracecheck/tracecheck/internal/tlv"
 )
 
 const proactiveTag = 0xD0

@@ -3,7 +3,7 @@ package wire
 import (
 	"fmt"
 
-	"github.com/tracecheck/tracecheck/internal/atr"
+	"github.com/tracecheck/tracecheck/decode/atr"
 )
 
 const (

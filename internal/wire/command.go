@@ -1,6 +1,6 @@
 package wire
 
-import "github.com/tracecheck/tracecheck/internal/atr"
+import "github.com/tracecheck/tracecheck/decode/atr"
 
 // deliverTPDU sends on the complete T=0 command that starts at f.at.
 func (f *Framer) deliverTPDU(m mode) {

@@ -3,7 +3,7 @@ package wire
 import (
 	"bytes"
 
-	"github.com/tracecheck/tracecheck/internal/atr"
+	"github.com/tracecheck/tracecheck/decode/atr"
 )
 
 // Link is what the blocks so far have established. All of it is forgotten

@@ -3,7 +3,7 @@ package wire
 import (
 	"bytes"
 
-	"github.com/tracecheck/tracecheck/internal/atr"
+	"github.com/tracecheck/tracecheck/decode/atr"
 )
 
 // inverseReadAsDirect is TS of an inverse-convention card as a plain UART reads it.

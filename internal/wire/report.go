@@ -3,7 +3,7 @@ package wire
 import (
 	"time"
 
-	"github.com/tracecheck/tracecheck/internal/atr"
+	"github.com/tracecheck/tracecheck/decode/atr"
 )
 
 // Report is what the transport rules need to know about one T=0 command or one

@@ -1,6 +1,6 @@
 package wire
 
-import "github.com/tracecheck/tracecheck/internal/atr"
+import "github.com/tracecheck/tracecheck/decode/atr"
 
 // mode is all that is needed to read the next piece.
 type mode struct {

@@ -1,6 +1,6 @@
 package wire
 
-import "github.com/tracecheck/tracecheck/internal/atr"
+import "github.com/tracecheck/tracecheck/decode/atr"
 
 // Null is the procedure byte with which a card asks for more time.
 const Null = 0x60

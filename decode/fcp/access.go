@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math/bits"
 
-	"github.com/tracecheck/tracecheck/internal/tlv"
+	"github.com/tracecheck/tracecheck/decode/tlv"
 )
 
 // Operation is something done to an EF that an access rule governs.

@@ -2,7 +2,7 @@ package apdu
 
 import (
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/internal/fcp"
+	"github.com/tracecheck/tracecheck/decode/fcp"
 )
 
 // DefectKind says which part of a command is wrong.

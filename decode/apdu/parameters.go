@@ -4,7 +4,7 @@ package apdu
 
 import (
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/internal/fcp"
+	"github.com/tracecheck/tracecheck/decode/fcp"
 )
 
 // Method is how SELECT, DEACTIVATE FILE and ACTIVATE FILE name a file: their P1.

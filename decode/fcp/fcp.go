@@ -7,7 +7,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/tracecheck/tracecheck/internal/tlv"
+	"github.com/tracecheck/tracecheck/decode/tlv"
 )
 
 // The tags of an FCP (TS 102 221 clause 11.1.1.3).

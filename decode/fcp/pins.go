@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/tracecheck/tracecheck/internal/tlv"
+	"github.com/tracecheck/tracecheck/decode/tlv"
 )
 
 // Key is a key reference (TS 102 221 table 9.3).

@@ -3,7 +3,7 @@ package fcp
 import (
 	"errors"
 
-	"github.com/tracecheck/tracecheck/internal/tlv"
+	"github.com/tracecheck/tracecheck/decode/tlv"
 )
 
 // Environment is a security environment (TS 102 221 clause 9.3).
