@@ -7,10 +7,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tracecheck/tracecheck/capture"
-	"github.com/tracecheck/tracecheck/internal/console"
-	"github.com/tracecheck/tracecheck/internal/describe"
 	"github.com/tracecheck/tracecheck/internal/report"
-	"github.com/tracecheck/tracecheck/internal/timeline"
+	"github.com/tracecheck/tracecheck/internal/view/console"
+	"github.com/tracecheck/tracecheck/internal/view/describe"
+	"github.com/tracecheck/tracecheck/internal/view/timeline"
 	"github.com/tracecheck/tracecheck/rules"
 )
 

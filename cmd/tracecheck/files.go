@@ -8,9 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tracecheck/tracecheck/capture"
-	"github.com/tracecheck/tracecheck/internal/console"
-	"github.com/tracecheck/tracecheck/internal/filetree"
-	"github.com/tracecheck/tracecheck/internal/outline"
+	"github.com/tracecheck/tracecheck/internal/view/console"
+	"github.com/tracecheck/tracecheck/internal/view/filetree"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -77,7 +76,7 @@ func (c *filesCommand) run(path string) error {
 			encoder.SetIndent("", "  ")
 			return encoder.Encode(document)
 		}
-		c.print(outline.Printer{Out: out, Screen: screen}, document.Traces)
+		c.print(console.Printer{Out: out, Screen: screen}, document.Traces)
 		return nil
 	})
 	if err != nil {
@@ -86,7 +85,7 @@ func (c *filesCommand) run(path string) error {
 	return c.trouble(results, readErr)
 }
 
-func (c *filesCommand) print(p outline.Printer, cards []cardFiles) {
+func (c *filesCommand) print(p console.Printer, cards []cardFiles) {
 	for i, card := range cards {
 		if i > 0 {
 			fmt.Fprintln(p.Out)

@@ -8,8 +8,8 @@ import (
 	"os"
 
 	"github.com/tracecheck/tracecheck/capture"
-	"github.com/tracecheck/tracecheck/internal/console"
 	"github.com/tracecheck/tracecheck/internal/report"
+	"github.com/tracecheck/tracecheck/internal/view/console"
 )
 
 // standardStream is the path that means standard input or output.

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/tracecheck/tracecheck/internal/atomicfile"
-	"github.com/tracecheck/tracecheck/internal/console"
+	"github.com/tracecheck/tracecheck/internal/view/console"
 )
 
 // exitStatus is an error that has been reported already and only sets the

@@ -6,7 +6,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/tracecheck/tracecheck/internal/console"
+	"github.com/tracecheck/tracecheck/internal/view/console"
 )
 
 const outputBufferSize = 64 << 10

@@ -10,10 +10,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tracecheck/tracecheck/capture"
-	"github.com/tracecheck/tracecheck/internal/console"
+	"github.com/tracecheck/tracecheck/internal/plural"
 	"github.com/tracecheck/tracecheck/internal/redact"
 	"github.com/tracecheck/tracecheck/internal/report"
 	"github.com/tracecheck/tracecheck/internal/tracefile"
+	"github.com/tracecheck/tracecheck/internal/view/console"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -104,7 +105,7 @@ func (c *redactCommand) summarise(outcome *redact.Outcome) error {
 	if c.output == standardStream {
 		out, name = bufio.NewWriter(c.stderr), "standard output"
 	}
-	fmt.Fprintf(out, "Wrote %s to %s.\n", console.Count(outcome.Exchanges, "exchange"), console.Escape(name))
+	fmt.Fprintf(out, "Wrote %s to %s.\n", plural.Count(outcome.Exchanges, "exchange"), console.Escape(name))
 	if outcome.Replaced == (redact.Tally{}) {
 		fmt.Fprintln(out, "Nothing in them had to be replaced.")
 	} else {

@@ -10,7 +10,7 @@ import (
 
 	"github.com/tracecheck/tracecheck/internal/atomicfile"
 	"github.com/tracecheck/tracecheck/internal/baseline"
-	"github.com/tracecheck/tracecheck/internal/console"
+	"github.com/tracecheck/tracecheck/internal/plural"
 	"github.com/tracecheck/tracecheck/internal/report"
 	"github.com/tracecheck/tracecheck/rules"
 )
@@ -111,7 +111,7 @@ func (f *baselineFlags) apply(a *app, run *report.Run) error {
 	if err := a.files.Write(f.writePath, next.Write); err != nil {
 		return err
 	}
-	a.complainf("wrote %s to %s", console.Count(len(next.Entries()), "known finding"), f.writePath)
+	a.complainf("wrote %s to %s", plural.Count(len(next.Entries()), "known finding"), f.writePath)
 	if f.known == nil {
 		run.Baseline = &report.Comparison{Path: f.writePath, Known: next, Missing: f.earlier.Missing(evidence)}
 	}

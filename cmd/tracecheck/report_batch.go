@@ -13,7 +13,7 @@ import (
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/internal/card"
-	"github.com/tracecheck/tracecheck/internal/console"
+	"github.com/tracecheck/tracecheck/internal/plural"
 	"github.com/tracecheck/tracecheck/internal/report"
 	"github.com/tracecheck/tracecheck/rules"
 )
@@ -154,5 +154,5 @@ func whyNoTrace(folder string, run *report.Run) string {
 	if len(others) == 0 {
 		return cause
 	}
-	return cause + ", only " + console.Count(len(others), "other file")
+	return cause + ", only " + plural.Count(len(others), "other file")
 }

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/tracecheck/tracecheck/internal/console"
 	"github.com/tracecheck/tracecheck/internal/report"
 	"github.com/tracecheck/tracecheck/internal/report/html"
-	"github.com/tracecheck/tracecheck/internal/session"
+	"github.com/tracecheck/tracecheck/internal/story"
+	"github.com/tracecheck/tracecheck/internal/view/console"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -43,7 +43,7 @@ type reportFormat struct {
 // newObserver makes the observer of one slot of one trace.
 type newObserver func(*batch) rules.Observer
 
-func newTracker(*batch) rules.Observer { return new(session.Tracker) }
+func newTracker(*batch) rules.Observer { return new(story.Tracker) }
 
 func newRecorder(b *batch) rules.Observer { return html.NewRecorder(b.size, b.input.showSecrets) }
 

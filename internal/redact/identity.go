@@ -9,7 +9,7 @@ import (
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/internal/aka"
 	"github.com/tracecheck/tracecheck/internal/card"
-	"github.com/tracecheck/tracecheck/internal/content"
+	"github.com/tracecheck/tracecheck/internal/payload/content"
 )
 
 const (

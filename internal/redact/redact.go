@@ -14,7 +14,7 @@ import (
 	"github.com/tracecheck/tracecheck/decode/fcp"
 	"github.com/tracecheck/tracecheck/decode/tlv"
 	"github.com/tracecheck/tracecheck/internal/card"
-	"github.com/tracecheck/tracecheck/internal/toolkit"
+	"github.com/tracecheck/tracecheck/internal/payload/es10"
 	"github.com/tracecheck/tracecheck/internal/tracefile"
 )
 
@@ -167,7 +167,7 @@ func blankPayloads(x *decode.Exchange) Category {
 func blankUnknown(x *decode.Exchange) Category {
 	const es10Tag = 0xBF
 	kept := 0
-	if toolkit.IsStoreData(x.Header) && x.P2 == 0 && len(x.Data) > 0 && x.Data[0] == es10Tag {
+	if es10.IsStoreData(x.Header) && x.P2 == 0 && len(x.Data) > 0 && x.Data[0] == es10Tag {
 		kept = headerSize(x.Data)
 	}
 	clear(x.Data[kept:])

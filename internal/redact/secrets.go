@@ -3,8 +3,8 @@ package redact
 import (
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/card"
-	"github.com/tracecheck/tracecheck/internal/secret"
 	"github.com/tracecheck/tracecheck/internal/tracefile"
+	"github.com/tracecheck/tracecheck/internal/view/secret"
 )
 
 var secretsReplaced = []string{"The PIN or keys in this exchange are made up; --show-secrets keeps the real ones."}

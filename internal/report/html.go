@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/tracecheck/tracecheck/internal/console"
+	"github.com/tracecheck/tracecheck/internal/plural"
 	"github.com/tracecheck/tracecheck/internal/report/html"
-	"github.com/tracecheck/tracecheck/internal/session"
+	"github.com/tracecheck/tracecheck/internal/story"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -19,7 +19,7 @@ func HTML(out *bufio.Writer, run *Run) error {
 	coverage := CoverageOf(run.Traces)
 	gone, unjudged := run.missingEntries()
 	page := html.Page{
-		Title: console.Count(len(run.Traces), "trace"), Version: run.Version,
+		Title: plural.Count(len(run.Traces), "trace"), Version: run.Version,
 		Conclusion: string(run.conclusion()), Summary: run.summary(run.faults(run.Traces), coverage.Counts),
 		Lists: []html.List{
 			{Heading: "Unreadable", Items: run.unreadableInputs()}, {Heading: "Skipped as no traces", Items: run.Skipped},
@@ -82,7 +82,7 @@ func htmlFacts(lines []detail) (facts []html.Fact) {
 	return facts
 }
 
-func (r *Run) addSessions(trace *html.Trace, summary *session.Summary) {
+func (r *Run) addSessions(trace *html.Trace, summary *story.Summary) {
 	runs, leftOut := r.tellingRuns(summary, maxHTMLRuns)
 	for i := range runs {
 		trace.Runs = append(trace.Runs, html.Run{Run: &runs[i], Members: summary.Members(&runs[i])})

@@ -5,8 +5,8 @@ import (
 	"encoding/json"
 
 	"github.com/tracecheck/tracecheck/internal/baseline"
-	"github.com/tracecheck/tracecheck/internal/console"
-	"github.com/tracecheck/tracecheck/internal/session"
+	"github.com/tracecheck/tracecheck/internal/story"
+	"github.com/tracecheck/tracecheck/internal/view/console"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -25,8 +25,8 @@ type jsonReport struct {
 
 type jsonTrace struct {
 	rules.Result
-	Findings []jsonFinding    `json:"findings"`
-	Sessions *session.Summary `json:"sessions,omitempty"`
+	Findings []jsonFinding  `json:"findings"`
+	Sessions *story.Summary `json:"sessions,omitempty"`
 }
 
 type jsonFinding struct {

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/tracecheck/tracecheck/internal/console"
+	"github.com/tracecheck/tracecheck/internal/view/console"
 )
 
 // maxMarkdownRows keeps a report well within what a job summary or a ticket takes.

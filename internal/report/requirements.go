@@ -7,7 +7,8 @@ import (
 	"iter"
 	"strings"
 
-	"github.com/tracecheck/tracecheck/internal/console"
+	"github.com/tracecheck/tracecheck/internal/plural"
+	"github.com/tracecheck/tracecheck/internal/view/console"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -66,7 +67,7 @@ func countMeans(requirements []rules.Requirement) string {
 		count[r.JudgedFrom]++
 	}
 	return fmt.Sprintf("%s: %d judged from the trace, %d with --keys, %d not judged.",
-		console.Count(len(requirements), "rule"), count[rules.FromTrace], count[rules.FromKeys], count[rules.FromNothing])
+		plural.Count(len(requirements), "rule"), count[rules.FromTrace], count[rules.FromKeys], count[rules.FromNothing])
 }
 
 func whyNot(r rules.Requirement) string {

@@ -5,16 +5,17 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tracecheck/tracecheck/internal/console"
-	"github.com/tracecheck/tracecheck/internal/session"
+	"github.com/tracecheck/tracecheck/internal/plural"
+	"github.com/tracecheck/tracecheck/internal/story"
+	"github.com/tracecheck/tracecheck/internal/view/console"
 )
 
 // maxRuns is how many runs of sessions the text report shows without --verbose.
 const maxRuns = 5
 
 // sessionsOf is nil if the trace was not watched for its sessions.
-func sessionsOf(t *Trace) *session.Summary {
-	tracker, found := ObserverOf[*session.Tracker](t)
+func sessionsOf(t *Trace) *story.Summary {
+	tracker, found := ObserverOf[*story.Tracker](t)
 	if !found {
 		return nil
 	}
@@ -23,8 +24,8 @@ func sessionsOf(t *Trace) *session.Summary {
 }
 
 // tellingRuns keeps the order, but if some runs must go, loops and causes stay.
-func (r *Run) tellingRuns(s *session.Summary, limit int) (runs []session.Run, leftOut int) {
-	interest := func(run session.Run) (points int) {
+func (r *Run) tellingRuns(s *story.Summary, limit int) (runs []story.Run, leftOut int) {
+	interest := func(run story.Run) (points int) {
 		if run.Loop {
 			points += 2
 		}
@@ -34,9 +35,9 @@ func (r *Run) tellingRuns(s *session.Summary, limit int) (runs []session.Run, le
 		return points
 	}
 	runs = slices.Clone(s.Runs)
-	slices.SortStableFunc(runs, func(a, b session.Run) int { return interest(b) - interest(a) })
+	slices.SortStableFunc(runs, func(a, b story.Run) int { return interest(b) - interest(a) })
 	runs, leftOut = runs[:r.shown(len(runs), limit)], s.Count
-	slices.SortFunc(runs, func(a, b session.Run) int { return a.First.Number - b.First.Number })
+	slices.SortFunc(runs, func(a, b story.Run) int { return a.First.Number - b.First.Number })
 	for i := range runs {
 		leftOut -= runs[i].Count
 	}
@@ -44,9 +45,9 @@ func (r *Run) tellingRuns(s *session.Summary, limit int) (runs []session.Run, le
 }
 
 // runDetails is what follows a run's title.
-func runDetails(run *session.Run) []detail {
+func runDetails(run *story.Run) []detail {
 	lines := []detail{{"ran", run.Progress()}, {"end", run.Ending()}}
-	if s := run.Telling(); len(s.Last) > 0 && (s.ToReset || s.Cause.Kind != session.NoCause || s.Last[len(s.Last)-1].SW == "") {
+	if s := run.Telling(); len(s.Last) > 0 && (s.ToReset || s.Cause.Kind != story.NoCause || s.Last[len(s.Last)-1].SW == "") {
 		lines = append(lines, detail{"last", joinAll(s.Last)})
 	}
 	return lines
@@ -60,15 +61,15 @@ func joinAll[T fmt.Stringer](items []T) string {
 	return strings.Join(texts, "; ")
 }
 
-func (r *Run) slowest(s *session.Summary) []session.ResponseTime {
+func (r *Run) slowest(s *story.Summary) []story.ResponseTime {
 	return s.ResponseTimes[:r.shown(len(s.ResponseTimes), maxNamed)]
 }
 
-func (r *Run) sessionsLeftOut(s *session.Summary, n int) string {
+func (r *Run) sessionsLeftOut(s *story.Summary, n int) string {
 	if r.Verbose || s.OmittedRuns > 0 {
-		return fmt.Sprintf("... and %s; too many to keep all", console.Count(n, "more session"))
+		return fmt.Sprintf("... and %s; too many to keep all", plural.Count(n, "more session"))
 	}
-	return fmt.Sprintf("... and %s (--verbose lists all)", console.Count(n, "more session"))
+	return fmt.Sprintf("... and %s (--verbose lists all)", plural.Count(n, "more session"))
 }
 
 func (r *textReport) sessions(t *Trace) {
@@ -100,7 +101,7 @@ func (r *Run) resetLoops() (lines []string) {
 		if summary == nil {
 			continue
 		}
-		if at := slices.IndexFunc(summary.Runs, func(run session.Run) bool { return run.Loop }); at >= 0 {
+		if at := slices.IndexFunc(summary.Runs, func(run story.Run) bool { return run.Loop }); at >= 0 {
 			loop := &summary.Runs[at]
 			lines = append(lines, fmt.Sprintf("%s: %d resets from frame %d on; %s",
 				r.shortName(&r.Traces[i]), loop.Resets, loop.First.Frame, loop.Telling().Cause.Text))
@@ -122,7 +123,7 @@ func (m markdownReport) sessions() {
 	}
 }
 
-func (m markdownReport) sessionRuns(summary *session.Summary) {
+func (m markdownReport) sessionRuns(summary *story.Summary) {
 	runs, leftOut := m.run.tellingRuns(summary, maxListed)
 	for i := range runs {
 		fmt.Fprintf(m.out, "- **%s**\n", runs[i].Title())

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tracecheck/tracecheck/internal/console"
+	"github.com/tracecheck/tracecheck/internal/plural"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -89,12 +89,12 @@ func (r *Run) describe(t tally) string {
 	}
 	var parts []string
 	if t.Errors > 0 {
-		parts = append(parts, console.Count(t.Errors, qualifier+"error"))
+		parts = append(parts, plural.Count(t.Errors, qualifier+"error"))
 	} else if t.Warnings > 0 {
 		parts = append(parts, "no "+qualifier+"errors")
 	}
 	if t.Warnings > 0 {
-		parts = append(parts, console.Count(t.Warnings, qualifier+"warning"))
+		parts = append(parts, plural.Count(t.Warnings, qualifier+"warning"))
 	}
 	if len(parts) == 0 {
 		parts = append(parts, "no "+qualifier+"findings")
@@ -130,7 +130,7 @@ func (r *Run) summary(faults []*fault, counts Counts) string {
 	found := tallyOf(faults)
 	summary := r.describe(found)
 	if n := len(r.Unreadable); n > 0 {
-		summary += "; " + console.Count(n, "unreadable input")
+		summary += "; " + plural.Count(n, "unreadable input")
 	}
 	if r.FailOn == FailNever && found.Errors > 0 {
 		summary += " (--fail-on never)"

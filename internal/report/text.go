@@ -5,7 +5,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/tracecheck/tracecheck/internal/console"
+	"github.com/tracecheck/tracecheck/internal/plural"
+	"github.com/tracecheck/tracecheck/internal/view/console"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -100,7 +101,7 @@ func (r *textReport) captureProblems(t *Trace) {
 	if problemCount(t) == 0 {
 		return
 	}
-	r.heading(console.Count(problemCount(t), "capture problem") + " (in the recording; not held against the card)")
+	r.heading(plural.Count(problemCount(t), "capture problem") + " (in the recording; not held against the card)")
 	problems := foldProblems(t)
 	r.list(len(problems), maxListed, func(i int) {
 		r.hang(indent+"- ", console.Normal, problems[i].describe(r.run), console.Normal)

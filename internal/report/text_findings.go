@@ -6,7 +6,8 @@ import (
 	"path"
 	"strings"
 
-	"github.com/tracecheck/tracecheck/internal/console"
+	"github.com/tracecheck/tracecheck/internal/plural"
+	"github.com/tracecheck/tracecheck/internal/view/console"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -92,7 +93,7 @@ func (r *textReport) furtherFindings(faults []*fault, name namer) {
 		return
 	}
 	groups := groupBy(faults, func(f *fault) rules.ID { return f.Rule })
-	r.heading(console.Count(len(faults), "more "+string(faults[0].Severity)) + " (--verbose shows each in full)")
+	r.heading(plural.Count(len(faults), "more "+string(faults[0].Severity)) + " (--verbose shows each in full)")
 	r.list(len(groups), maxListed, func(i int) {
 		line := brief(groups[i][0], name)
 		if more := len(groups[i]) - 1; more > 0 {
@@ -111,7 +112,7 @@ func (r *textReport) knownFindings(faults []*fault, name namer) {
 		}
 		lines = append(lines, line)
 	}
-	r.bullets(console.Count(len(faults), "known finding")+", in the baseline", lines)
+	r.bullets(plural.Count(len(faults), "known finding")+", in the baseline", lines)
 }
 
 func brief(f *fault, name namer) string {

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/tracecheck/tracecheck/internal/baseline"
-	"github.com/tracecheck/tracecheck/internal/console"
+	"github.com/tracecheck/tracecheck/internal/plural"
 )
 
 // What several formats say alike. None of it is escaped yet.
@@ -44,7 +44,7 @@ func (r *Run) extent() string {
 	for i := range r.Traces {
 		exchanges += r.Traces[i].Exchanges
 	}
-	extent := console.Count(len(r.Traces), "trace") + " with " + console.Count(exchanges, "exchange")
+	extent := plural.Count(len(r.Traces), "trace") + " with " + plural.Count(exchanges, "exchange")
 	if folder := r.folder(); folder != "" {
 		extent += " in " + folder
 	}
@@ -52,7 +52,7 @@ func (r *Run) extent() string {
 }
 
 func (r *Run) cleanTraces(n int) string {
-	return console.Count(n, "trace") + " with " + r.describe(tally{})
+	return plural.Count(n, "trace") + " with " + r.describe(tally{})
 }
 
 func (r *Run) skippedFiles() string {
@@ -131,5 +131,5 @@ func cardFacts(t *Trace) []detail {
 		facts = append(facts, detail{"ATR", t.Card.ATR})
 	}
 	return append(facts, detail{"traffic", fmt.Sprintf("%s, %s, %s (%s)",
-		console.Count(t.Frames, "frame"), console.Count(t.Exchanges, "exchange"), console.Count(t.Resets, "reset"), t.InputFormat)})
+		plural.Count(t.Frames, "frame"), plural.Count(t.Exchanges, "exchange"), plural.Count(t.Resets, "reset"), t.InputFormat)})
 }

@@ -12,9 +12,10 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/tracecheck/tracecheck/internal/console"
-	"github.com/tracecheck/tracecheck/internal/filetree"
-	"github.com/tracecheck/tracecheck/internal/session"
+	"github.com/tracecheck/tracecheck/internal/plural"
+	"github.com/tracecheck/tracecheck/internal/story"
+	"github.com/tracecheck/tracecheck/internal/view/console"
+	"github.com/tracecheck/tracecheck/internal/view/filetree"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -66,17 +67,17 @@ type Trace struct {
 	Remarks [][]Fact
 	Notes   []string
 	// Sessions are drawn, one by one if they were all kept. Runs are listed.
-	Sessions        []session.Run
+	Sessions        []story.Run
 	Runs            []Run
 	SessionsLeftOut int
-	ResponseTimes   []session.ResponseTime
+	ResponseTimes   []story.ResponseTime
 	Recorder        *Recorder
 }
 
 // Run is a run of sessions, with each of them as far as they were kept.
 type Run struct {
-	*session.Run
-	Members []session.Session
+	*story.Run
+	Members []story.Session
 }
 
 // traceView is what the template needs beyond a Trace.
@@ -118,7 +119,7 @@ var pageTemplate = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("page").Funcs(template.FuncMap{
 		// The template escapes markup; text spells out control and direction characters.
 		"text":   console.Escape,
-		"count":  console.Count,
+		"count":  plural.Count,
 		"view":   view,
 		"tone":   tone,
 		"policy": policy,

@@ -8,10 +8,10 @@ import (
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/card"
-	"github.com/tracecheck/tracecheck/internal/console"
-	"github.com/tracecheck/tracecheck/internal/filetree"
-	"github.com/tracecheck/tracecheck/internal/outline"
-	"github.com/tracecheck/tracecheck/internal/timeline"
+	"github.com/tracecheck/tracecheck/internal/view/console"
+	"github.com/tracecheck/tracecheck/internal/view/filetree"
+	"github.com/tracecheck/tracecheck/internal/view/outline"
+	"github.com/tracecheck/tracecheck/internal/view/timeline"
 	"github.com/tracecheck/tracecheck/rules"
 )
 

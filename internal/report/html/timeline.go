@@ -11,7 +11,7 @@ import (
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/internal/timeline"
+	"github.com/tracecheck/tracecheck/internal/view/timeline"
 	"github.com/tracecheck/tracecheck/rules"
 )
 

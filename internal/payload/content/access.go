@@ -1,0 +1,54 @@
+package content
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tracecheck/tracecheck/decode/fcp"
+	"github.com/tracecheck/tracecheck/internal/view/outline"
+)
+
+// AccessRules describes the rules of a file, joining those that have the same condition.
+func AccessRules(rules *fcp.AccessRules, structure fcp.Structure) (o outline.Outline) {
+	for _, rule := range rules.List {
+		covered, condition := operations(rule, structure), rule.Condition.String()
+		if covered == "" { // cards fill up with an access mode of 00
+			continue
+		}
+		if i := slices.IndexFunc(o.Nodes, func(n outline.Node) bool { return n.Value == condition }); i >= 0 {
+			o.Nodes[i].Name += ", " + covered
+		} else {
+			o.Add(covered, condition)
+		}
+	}
+	parts := make([]string, len(o.Nodes))
+	for i, node := range o.Nodes {
+		parts[i] = node.Name + ": " + node.Value
+	}
+	o.Summary = strings.Join(parts, "; ")
+	return o
+}
+
+func operations(rule fcp.AccessRule, structure fcp.Structure) string {
+	const instructionOnly, increase, resize = 0x84, "\x32", "\xD4"
+	switch command := rule.Command; {
+	case command.Tag == 0:
+		return strings.Join(rule.Mode.Names(structure), ", ")
+	case command.Tag == instructionOnly && string(command.Value) == increase:
+		return "increase"
+	case command.Tag == instructionOnly && string(command.Value) == resize:
+		return "resize"
+	}
+	return fmt.Sprintf("command %X", rule.Command.Value)
+}
+
+// accessRecord decodes a record of EF.ARR. The record does not say whether it
+// is for a directory, so the modes get the names they have in an EF.
+func accessRecord(data []byte) outline.Outline {
+	rules, err := fcp.ParseExpanded(data)
+	if err != nil {
+		return outline.Outline{Summary: "unreadable rule: " + err.Error()}
+	}
+	return AccessRules(rules, fcp.Transparent)
+}

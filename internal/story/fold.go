@@ -1,0 +1,75 @@
+package story
+
+import "time"
+
+// A session counts as cut short within these bounds.
+const (
+	shortDuration  = Seconds(time.Minute)
+	shortExchanges = 1000
+	minLoopResets  = 3
+)
+
+// fold is a run that may still grow. It has one cause, or two that take turns,
+// as when a terminal tries each voltage class before it fails again.
+type fold struct {
+	run          Run
+	first, other ended
+}
+
+func (s *Session) short() bool { return s.Duration < shortDuration && s.Exchanges < shortExchanges }
+
+// resembles keeps a session that ran well apart from a loop beside it.
+func (e *ended) resembles(other *ended) bool {
+	return e.short() == other.short() && (e.Reached >= IMSIRead) == (other.Reached >= IMSIRead)
+}
+
+func (e *ended) like(other *ended) bool { return e.clue.sameCause(&other.clue) && e.resembles(other) }
+
+// takes lets the session in which the trace ends join only what has repeated already.
+func (f *fold) takes(e *ended) bool {
+	return (e.ToReset || f.run.Count > 1) && (f.first.like(e) || f.other.like(e))
+}
+
+// alternatesWith reports that this fold's cause is back after a brief turn of the next one's.
+func (f *fold) alternatesWith(next *fold, e *ended) bool {
+	const brief = 2
+	return e.ToReset && e.short() && f.first.like(e) && f.first.resembles(&next.first) &&
+		f.run.OtherCount == 0 && next.run.Count <= brief
+}
+
+func (f *fold) merge(next *fold) {
+	r, n := &f.run, &next.run
+	f.other, r.OtherCount = next.first, n.Count
+	r.Count, r.Resets, r.Exchanges = r.Count+n.Count, r.Resets+n.Resets, r.Exchanges+n.Exchanges
+	r.Shortest, r.Longest = min(r.Shortest, n.Shortest), max(r.Longest, n.Longest)
+	r.Least, r.Furthest = min(r.Least, n.Least), max(r.Furthest, n.Furthest)
+}
+
+func (f *fold) add(e *ended) {
+	if f.run.extend(&e.Session); f.other.like(e) {
+		f.run.OtherCount++
+	}
+}
+
+// runOf returns a run for the session to extend.
+func runOf(s *Session) Run { return Run{Shortest: s.Duration, Longest: s.Duration, Least: s.Reached} }
+
+func (r *Run) extend(s *Session) {
+	r.Count++
+	r.Exchanges += s.Exchanges
+	r.LastFrame, r.Furthest = s.LastFrame, max(r.Furthest, s.Reached)
+	if s.ToReset { // else it was the recording that stopped
+		r.Resets++
+		r.Shortest, r.Longest, r.Least = min(r.Shortest, s.Duration), max(r.Longest, s.Duration), min(r.Least, s.Reached)
+	}
+}
+
+func (f *fold) written() Run {
+	run := f.run
+	run.First = f.first.written()
+	run.Loop = run.Resets >= minLoopResets && run.First.short()
+	if run.OtherCount > 0 {
+		run.Other = new(f.other.written())
+	}
+	return run
+}

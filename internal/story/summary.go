@@ -1,0 +1,114 @@
+// Package story cuts a trace at its resets, and says for each session how
+// long it ran, how far start-up got, and what the trace shows of why it ended.
+package story
+
+import (
+	"math"
+	"strconv"
+	"time"
+
+	"github.com/tracecheck/tracecheck/capture"
+)
+
+// MaxListed is the number of sessions, and of runs, that a summary holds: the
+// first ones and the very last.
+const MaxListed = 1000
+
+// Summary is the sessions of one card slot.
+type Summary struct {
+	Count int       `json:"count"`
+	List  []Session `json:"list"`
+	// Runs fold neighbouring sessions that ended alike.
+	Runs            []Run          `json:"runs"`
+	OmittedSessions int            `json:"omitted_sessions,omitempty"`
+	OmittedRuns     int            `json:"omitted_runs,omitempty"`
+	ResponseTimes   []ResponseTime `json:"response_times,omitempty"`
+}
+
+// Session is the traffic from one reset, or the start of the trace, to the next.
+type Session struct {
+	Number    int              `json:"number"`
+	Frame     capture.Position `json:"frame"`
+	LastFrame capture.Position `json:"last_frame"`
+	// FromReset is false for a session that was under way when the trace began.
+	FromReset bool `json:"from_reset"`
+	// ToReset is false for a session that lasted until the trace ended.
+	ToReset bool `json:"to_reset"`
+	// Start counts from the first time in the trace. Quiet is the pause between
+	// the last exchange and the reset.
+	Start     Seconds    `json:"start_s,omitzero"`
+	Duration  Seconds    `json:"duration_s,omitzero"`
+	Quiet     Seconds    `json:"quiet_s,omitzero"`
+	Exchanges int        `json:"exchanges"`
+	Reached   Stage      `json:"reached"`
+	Cause     Cause      `json:"cause"`
+	Last      []Exchange `json:"last_exchanges"`
+}
+
+// Exchange is one of the last exchanges of a session.
+type Exchange struct {
+	Frame   capture.Position `json:"frame"`
+	Command string           `json:"command"`
+	File    string           `json:"file,omitempty"`
+	SW      string           `json:"sw"`
+	Status  string           `json:"status"`
+}
+
+// Run is a stretch of sessions with the same cause, or with two in turn.
+type Run struct {
+	// First stands for them all, except for the OtherCount sessions that ended like Other.
+	First      Session          `json:"first"`
+	Other      *Session         `json:"other,omitempty"`
+	OtherCount int              `json:"other_count,omitempty"`
+	Count      int              `json:"count"`
+	Resets     int              `json:"resets"` // the sessions that ended in one
+	Exchanges  int              `json:"exchanges"`
+	LastFrame  capture.Position `json:"last_frame"`
+	// Loop marks a run of sessions that were each cut short.
+	Loop     bool    `json:"loop"`
+	Shortest Seconds `json:"shortest_s,omitzero"`
+	Longest  Seconds `json:"longest_s,omitzero"`
+	// Least and Furthest are how far start-up got.
+	Least    Stage `json:"least_reached"`
+	Furthest Stage `json:"furthest_reached"`
+}
+
+// ResponseTime is how long the card took over one kind of command.
+type ResponseTime struct {
+	Command      string           `json:"command"`
+	Count        int              `json:"count"`
+	Mean         Seconds          `json:"mean_s"`
+	Longest      Seconds          `json:"longest_s"`
+	LongestFrame capture.Position `json:"longest_frame"`
+}
+
+// Seconds is a span of time. It is 0 where the input has no times.
+type Seconds time.Duration
+
+// MarshalJSON writes a number of seconds.
+func (s Seconds) MarshalJSON() ([]byte, error) {
+	return strconv.AppendFloat(nil, math.Round(time.Duration(s).Seconds()*1e6)/1e6, 'f', -1, 64), nil
+}
+
+func (s Seconds) String() string {
+	switch d := time.Duration(s); {
+	case d < 10*time.Millisecond:
+		return strconv.FormatFloat(d.Seconds()*1e3, 'f', 1, 64) + " ms"
+	case d < time.Second:
+		return strconv.FormatFloat(d.Seconds()*1e3, 'f', 0, 64) + " ms"
+	case d < 2*time.Minute:
+		return strconv.FormatFloat(d.Seconds(), 'f', 1, 64) + " s"
+	case d < 2*time.Hour:
+		return strconv.FormatFloat(d.Minutes(), 'f', 1, 64) + " min"
+	default:
+		return strconv.FormatFloat(d.Hours(), 'f', 1, 64) + " h"
+	}
+}
+
+// between is 0 unless both times are known and in order.
+func between(from, to time.Time) Seconds {
+	if from.IsZero() || to.IsZero() {
+		return 0
+	}
+	return Seconds(max(0, to.Sub(from)))
+}

@@ -1,0 +1,178 @@
+package describe
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/decode/apdu"
+	"github.com/tracecheck/tracecheck/decode/fcp"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/payload/toolkit"
+	"github.com/tracecheck/tracecheck/internal/plural"
+	"github.com/tracecheck/tracecheck/internal/view/outline"
+	"github.com/tracecheck/tracecheck/internal/view/secret"
+)
+
+// Exchange says what an exchange means. Parts with hidden secrets are not decoded.
+func Exchange(s *card.Step, hidden secret.Found) outline.Outline {
+	if s.Scope == card.Foreign && s.Command != decode.Select || s.Scope == card.Opaque {
+		if o := toolkitExchange(s, hidden); o.Summary != "" && s.Scope == card.Foreign {
+			return o
+		}
+		return say(uninterpreted(s.Exchange))
+	}
+	if _, onEF := apdu.Operation(s.Command); onEF {
+		return fileCommand(s, hidden)
+	}
+	if apdu.IsPINCommand(s.Command) {
+		return say(when(s.Lc == 0, "query"))
+	}
+	switch s.Command {
+	case decode.Select:
+		return selected(s)
+	case decode.GetStatus:
+		return polled(s)
+	case decode.ManageChannel:
+		return say(channelCommand(s))
+	case decode.Authenticate:
+		return say(authentication(s.Exchange))
+	case decode.GetIdentity:
+		return say("SUCI")
+	case decode.SuspendUICC:
+		return say(outline.Named(map[byte]string{apdu.Suspend: "suspend", apdu.Resume: "resume"}, s.P1, "P1"))
+	case decode.GetResponse:
+		return say("for a command that is not shown")
+	case decode.Fetch, decode.TerminalResponse, decode.Envelope:
+		return toolkitExchange(s, hidden)
+	}
+	return say(uninterpreted(s.Exchange))
+}
+
+func say(summary string) outline.Outline { return outline.Outline{Summary: summary} }
+
+// phrase joins the parts that are not empty.
+func phrase(separator string, parts ...string) string {
+	var kept []string
+	for _, part := range parts {
+		if part != "" {
+			kept = append(kept, part)
+		}
+	}
+	return strings.Join(kept, separator)
+}
+
+func when(condition bool, text string) string {
+	if condition {
+		return text
+	}
+	return ""
+}
+
+func uninterpreted(x *decode.Exchange) string {
+	unnamed := CommandName(x.Command, x.Header) == decode.UnknownCommand.String()
+	return phrase(", ",
+		when(unnamed, fmt.Sprintf("CLA %02X INS %02X", byte(x.Class), x.Instruction)),
+		when(len(x.Data) > 0, plural.Count(len(x.Data), "byte")+" sent"),
+		when(len(x.Response) > 0, plural.Count(len(x.Response), "byte")+" back"))
+}
+
+func toolkitExchange(s *card.Step, hidden secret.Found) outline.Outline {
+	switch {
+	case s.Command == decode.Fetch:
+		return toolkit.Proactive(s.Response)
+	case s.Command == decode.TerminalResponse && len(hidden.Data) > 0:
+		return toolkit.TerminalResponse(s.Data[:min(len(s.Data), toolkit.ResponseHeaderSize)])
+	case s.Command == decode.TerminalResponse:
+		return toolkit.TerminalResponse(s.Data)
+	case s.Command == decode.Envelope:
+		return toolkit.Envelope(s.Data, s.Response)
+	}
+	return outline.Outline{}
+}
+
+func selected(s *card.Step) outline.Outline {
+	o := description(s)
+	switch {
+	case apdu.Method(s.P1) == apdu.ByAID && apdu.Terminates(s.Header):
+		o.Summary = "ends the application's session"
+	case s.File == nil:
+		o.Summary = phrase(", ", hex(s.Data), o.Summary)
+	}
+	return o
+}
+
+// P1 of STATUS (TS 102 221 clause 11.1.2).
+var statusIndications = map[byte]string{0x01: "application initialised", 0x02: "application about to end"}
+
+func polled(s *card.Step) outline.Outline {
+	o := description(s)
+	o.Summary = statusIndications[s.P1]
+	return o
+}
+
+// description opens the FCP in a response, with the access rule that it refers
+// to if the trace has shown that by now.
+func description(s *card.Step) outline.Outline {
+	if s.Scope == card.GSM {
+		return say(gsmShape(s.Response))
+	}
+	if s.FCP == nil {
+		return say(when(s.FCPError != nil && len(s.Response) > 0, "unreadable FCP"))
+	}
+	o := FCP(s.FCP)
+	o.Nodes = []outline.Node{{Name: "FCP", Children: o.Nodes}}
+	if s.File != nil && s.File.FCP.Is(s.FCP) && s.FCP.Security.Form == fcp.TagReferenced {
+		if access := Access(s.Card, s.File); len(access.Nodes) > 0 {
+			o.Nodes = append(o.Nodes, outline.Node{Name: "access", Children: access.Nodes})
+		}
+	}
+	return o
+}
+
+func channelCommand(s *card.Step) string {
+	if s.P1 == apdu.CloseChannel {
+		return fmt.Sprintf("close channel %d", cmp.Or(s.P2, byte(s.Channel)))
+	}
+	if channel, known := s.Opened(); known {
+		return fmt.Sprintf("open channel %d", channel)
+	}
+	return "open a channel"
+}
+
+// Key names the key of a PIN command; it is empty for any other exchange.
+func Key(s *card.Step) string {
+	switch {
+	case !apdu.IsPINCommand(s.Command):
+		return ""
+	case s.Scope == card.GSM:
+		return fmt.Sprintf("CHV%d", max(1, s.P2))
+	}
+	return fcp.Key(s.P2).String()
+}
+
+// The contexts of AUTHENTICATE (TS 31.102 clause 7.1.2).
+var authenticationContexts = map[byte]string{
+	0x80: "GSM context", 0x81: "AKA", 0x82: "VGCS/VBS or HTTP digest", 0x84: "GBA", 0x85: "MBMS", 0x86: "local key",
+}
+
+func authentication(x *decode.Exchange) string {
+	if x.Class.GSM() {
+		return "RUN GSM ALGORITHM"
+	}
+	context := outline.Named(authenticationContexts, x.P2, "context")
+	switch {
+	case Resynchronises(x):
+		return context + ": sequence number out of step, AUTS returned"
+	case x.Succeeded() && len(x.Response) > 0:
+		return context + ": accepted"
+	}
+	return context
+}
+
+// Resynchronises reports an AUTHENTICATE that the card answered with AUTS.
+func Resynchronises(x *decode.Exchange) bool {
+	const syncFailure = 0xDC
+	return x.Command == decode.Authenticate && !x.Class.GSM() && len(x.Response) > 0 && x.Response[0] == syncFailure
+}

@@ -1,0 +1,104 @@
+package describe
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/decode/apdu"
+	"github.com/tracecheck/tracecheck/decode/fcp"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/payload/content"
+	"github.com/tracecheck/tracecheck/internal/plural"
+	"github.com/tracecheck/tracecheck/internal/spec"
+	"github.com/tracecheck/tracecheck/internal/view/outline"
+	"github.com/tracecheck/tracecheck/internal/view/secret"
+)
+
+// Masked is the summary of content that holds secrets.
+const Masked = "secret, masked"
+
+// Content decodes a record, or a transparent file from its start.
+func Content(file *card.File, data []byte, hidden secret.Spans) outline.Outline {
+	switch {
+	case len(hidden) > 0:
+		return say(Masked)
+	case file == nil || file.Spec == nil:
+		return content.Decode("", data)
+	case file.Parent.Is(spec.DFGSM):
+		return content.DecodeGSM(file.Spec.Name, data)
+	}
+	return content.Decode(file.Spec.Name, data)
+}
+
+// Access describes a file's access rules, or names the EF.ARR record that the
+// trace has not shown. Of several security environments it takes SE01, in which
+// the application's own PIN applies.
+func Access(c *card.Card, file *card.File) outline.Outline {
+	description, known := file.FCP.Get()
+	if !known {
+		return outline.Outline{}
+	}
+	if rules, _ := c.Rules(file, fcp.SE01); rules != nil {
+		return content.AccessRules(rules, description.Structure)
+	}
+	record, refers := description.Security.Record(fcp.SE01)
+	return say(when(refers, ruleReference(description.Security.ARR, record)+", not read"))
+}
+
+func fileCommand(s *card.Step, hidden secret.Found) outline.Outline {
+	data, spans := s.Response, hidden.Response
+	if s.Operation == fcp.Update {
+		data, spans = s.Data, hidden.Data
+	}
+	size := when(len(data) > 0, plural.Count(len(data), "byte"))
+	var o outline.Outline
+	switch s.Command {
+	case decode.ReadBinary, decode.UpdateBinary:
+		if offset := apdu.Offset(s.Header); offset > 0 {
+			return say(phrase(" ", size, fmt.Sprintf("at offset %d", offset)))
+		}
+		o = Content(s.File, data, spans)
+		o.Summary = cmp.Or(o.Summary, undecoded(data))
+	case decode.ReadRecord, decode.UpdateRecord:
+		o = Content(s.File, data, spans)
+		o.Summary = phrase(": ", recordName(s), cmp.Or(o.Summary, undecoded(data)))
+	case decode.SearchRecord:
+		o.Summary = hits(s)
+	case decode.Increase:
+		o.Summary = when(len(s.Data) > 0, "by "+hex(s.Data))
+	case decode.RetrieveData, decode.SetData:
+		o.Summary = size
+	}
+	return o
+}
+
+// undecoded gives a few bytes in hex, and more by their number.
+func undecoded(data []byte) string {
+	const few = 10
+	if len(data) <= few {
+		return hex(data)
+	}
+	return plural.Count(len(data), "byte")
+}
+
+func recordName(s *card.Step) string {
+	switch mode := apdu.RecordMode(s.Header); {
+	case s.Record.Number > 0:
+		return fmt.Sprintf("record %d", s.Record.Number)
+	case mode == apdu.Absolute:
+		return fmt.Sprintf("record %d", s.P1)
+	default:
+		return map[apdu.Mode]string{apdu.Current: "current record", apdu.Next: "next record", apdu.Previous: "previous record"}[mode]
+	}
+}
+
+func hits(s *card.Step) string {
+	switch len(s.Response) {
+	case 0:
+		return when(s.Whole() && s.Succeeded(), "no records returned")
+	case 1:
+		return fmt.Sprintf("matches record %d", s.Response[0])
+	}
+	return fmt.Sprintf("matches %d records from %d", len(s.Response), s.Response[0])
+}

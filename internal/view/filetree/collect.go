@@ -1,0 +1,100 @@
+// Package filetree shows the file system that a trace reveals.
+package filetree
+
+import (
+	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/view/describe"
+	"github.com/tracecheck/tracecheck/internal/view/secret"
+	"github.com/tracecheck/tracecheck/rules"
+)
+
+// Limits that keep memory flat. The card model bounds the tree itself.
+const (
+	maxCards    = 4
+	maxMissing  = 1024
+	maxUnplaced = 256
+)
+
+// Collector is a rules.Observer that keeps the files of one slot. The zero value is ready.
+type Collector struct {
+	cards        []*seenCard
+	cardsLeftOut int
+}
+
+// seenCard is one card or profile; the model forgets it when another appears.
+type seenCard struct {
+	frame        capture.Position
+	mf           *card.File
+	applications []*card.File
+	missing      map[string]*miss
+	unplaced     map[string]*card.File
+	// secretive files have carried secrets, whether or not their name says so.
+	secretive map[string]bool
+	leftOut   bool
+}
+
+type miss struct {
+	file  *card.File
+	frame capture.Position
+	count int
+}
+
+// Observe takes the next event.
+func (c *Collector) Observe(s *card.Step, _ []*rules.Finding) {
+	seen := c.cardOf(s)
+	seen.applications, seen.leftOut = s.Card.Applications, seen.leftOut || s.Card.FilesLeftOut
+	switch {
+	case s.File == nil:
+	case s.Command == decode.Select && describe.NotFound(s.Status):
+		seen.noteMissing(s)
+	case !s.File.Placed && s.Result == card.Done:
+		seen.noteUnplaced(s.File)
+	}
+	if s.File != nil && (s.File.Placed || seen.unplaced[s.File.Path()] != nil) && secret.InStep(s).Any() {
+		seen.secretive[s.File.Path()] = true
+	}
+}
+
+func (c *Collector) cardOf(s *card.Step) *seenCard {
+	if n := len(c.cards); n > 0 && c.cards[n-1].mf == s.Card.MF {
+		return c.cards[n-1]
+	}
+	if len(c.cards) == maxCards { // the first ones and the last are kept
+		c.cards = c.cards[:maxCards-1]
+		c.cardsLeftOut++
+	}
+	seen := &seenCard{
+		frame: s.Event.Frame, mf: s.Card.MF,
+		missing: map[string]*miss{}, unplaced: map[string]*card.File{}, secretive: map[string]bool{},
+	}
+	c.cards = append(c.cards, seen)
+	return seen
+}
+
+func (c *seenCard) noteMissing(s *card.Step) {
+	switch path := s.File.Path(); {
+	case c.missing[path] != nil:
+		c.missing[path].file = s.File
+		c.missing[path].count++
+	case len(c.missing) < maxMissing:
+		c.missing[path] = &miss{s.File, s.Frame, 1}
+	default:
+		c.leftOut = true
+	}
+}
+
+// noteUnplaced keeps the most telling sighting: outside the tree, each SELECT makes a new file.
+func (c *seenCard) noteUnplaced(file *card.File) {
+	switch known := c.unplaced[file.Path()]; {
+	case known == nil && len(c.unplaced) >= maxUnplaced:
+		c.leftOut = true
+	case known == nil || hasContent(file) || !hasContent(known):
+		c.unplaced[file.Path()] = file
+	}
+}
+
+func hasContent(file *card.File) bool {
+	return len(file.Content.Runs())+len(file.Content.Records()) > 0 || len(file.Content.Objects()) > 0
+}

@@ -1,0 +1,109 @@
+package filetree
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/payload/content"
+	"github.com/tracecheck/tracecheck/internal/view/console"
+	"github.com/tracecheck/tracecheck/internal/view/describe"
+	"github.com/tracecheck/tracecheck/internal/view/outline"
+	"github.com/tracecheck/tracecheck/internal/view/secret"
+)
+
+// Part is a record, a data object, or a run of bytes in a transparent file.
+type Part struct {
+	Record int              `json:"record,omitempty"`
+	Tag    string           `json:"tag,omitempty"`
+	Offset int              `json:"offset,omitempty"`
+	Frame  capture.Position `json:"frame"`
+	Hex    string           `json:"hex"`
+	outline.Outline
+}
+
+func (b builder) parts(f *card.File) (parts []Part) {
+	identity := secret.FileOf(f)
+	add := func(part Part, piece *card.Piece, hidden secret.Spans) {
+		if b.showSecrets {
+			hidden = nil
+		} else if len(hidden) == 0 && b.secretive[f.Path()] && !identity.HoldsKeys() {
+			hidden = secret.Whole(piece.Data) // what is left of a secret may no longer look like one
+		}
+		part.Frame, part.Hex = piece.Frame, hidden.Hex(piece.Data)
+		if part.Offset == 0 {
+			part.Outline = describe.Content(f, piece.Data, hidden)
+		}
+		parts = append(parts, part)
+	}
+	for _, run := range joined(f.Content.Runs(), identity) {
+		add(Part{Offset: run.Offset}, &run, secret.InBinary(identity, run.Offset, run.Data))
+	}
+	for i, record := range f.Content.Records() {
+		if record.Data != nil {
+			add(Part{Record: i + 1}, &record, secret.InRecord(identity, record.Data))
+		}
+	}
+	for _, object := range f.Content.Objects() {
+		if object.Data != nil {
+			add(Part{Tag: object.Tag.String()}, &object.Piece, secret.InRecord(identity, object.Data))
+		}
+	}
+	return parts
+}
+
+// joined puts together a file that was read in several pieces. The pieces of an
+// unidentified file stay apart, as their sizes decide what is masked.
+func joined(runs []card.Piece, identity secret.File) (whole []card.Piece) {
+	for _, run := range runs {
+		if n := len(whole) - 1; n >= 0 && identity.ID != 0 && whole[n].Offset+len(whole[n].Data) == run.Offset {
+			whole[n].Data = append(whole[n].Data, run.Data...)
+			continue
+		}
+		whole = append(whole, card.Piece{Origin: run.Origin, Offset: run.Offset, Data: append([]byte{}, run.Data...)})
+	}
+	return whole
+}
+
+// shortHex is how much of undecoded content is shown in brief.
+const shortHex = 43
+
+// contentNodes folds neighbouring records that are the same.
+func contentNodes(parts []Part, full bool) (nodes []outline.Node) {
+	for len(parts) > 0 {
+		part, n := &parts[0], 1
+		for n < len(parts) && part.Record > 0 && parts[n].Record == part.Record+n && part.sameAs(&parts[n]) {
+			n++
+		}
+		nodes, parts = append(nodes, part.node(n, full)), parts[n:]
+	}
+	return nodes
+}
+
+func (p *Part) sameAs(other *Part) bool {
+	return p.Hex == other.Hex || p.Summary == content.Empty && other.Summary == content.Empty
+}
+
+func (p *Part) node(records int, full bool) outline.Node {
+	node := outline.Node{Name: "content", Value: cmp.Or(p.Summary, p.Hex)}
+	switch {
+	case records > 1:
+		node.Name = fmt.Sprintf("records %d-%d", p.Record, p.Record+records-1)
+	case p.Record > 0:
+		node.Name = fmt.Sprintf("record %d", p.Record)
+	case p.Tag != "":
+		node.Name = "object " + p.Tag
+	case p.Offset > 0:
+		node.Name = fmt.Sprintf("at offset %d", p.Offset)
+	}
+	switch {
+	case p.Summary == "" && !full:
+		node.Value = console.Truncate(p.Hex, shortHex)
+	case full && p.Summary != "" && p.Summary != content.Empty:
+		node.Children = append(append(node.Children, p.Nodes...), outline.Node{Name: "hex", Value: p.Hex})
+	case p.List:
+		node.Children = p.Nodes
+	}
+	return node
+}
