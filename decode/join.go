@@ -158,7 +158,7 @@ func (j *joiner) leaveUnanswered(fetching bool) {
 // application's status, after which the terminal may ask for the data
 // (TS 102 221 clause 7.3.1.1.4).
 func mayHoldResponse(u *unit) bool {
-	return u.Status != 0x9000 && len(u.Received) == 0 && (len(u.Sent) > 0 || u.command() == Select) &&
+	return u.Status != SWSuccess && len(u.Received) == 0 && (len(u.Sent) > 0 || u.command() == Select) &&
 		(u.Status.Warning() || u.Status.SW1()&0xF0 == 0x90)
 }
 

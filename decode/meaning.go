@@ -3,63 +3,62 @@ package decode
 import "fmt"
 
 var statusMeanings = map[Status]string{
-	0x9000: "OK",
-	0x9300: "toolkit busy",
-	0x9850: "maximum value reached",
-	0x9862: "authentication error, wrong MAC",
-	0x9863: "security session expired",
-	0x9864: "security context not supported",
-	0x9865: "key not fresh",
-	0x9866: "no memory for authentication",
-	0x9867: "no room in EF.MUK",
-	0x6200: "warning, memory unchanged",
-	0x6281: "data may be corrupt",
-	0x6282: "end of file or record, or no match",
-	0x6283: "file deactivated",
-	0x6285: "file terminated",
-	0x62F1: "more data available",
-	0x62F2: "more data available, proactive command waiting",
-	0x62F3: "response data available",
-	0x63F1: "more data expected",
-	0x63F2: "more data expected, proactive command waiting",
-	0x6400: "execution error, memory unchanged",
-	0x6500: "execution error, memory changed",
-	0x6581: "memory problem",
-	0x6800: "class function not supported",
-	0x6881: "logical channel not supported",
-	0x6882: "secure messaging not supported",
-	0x6900: "command not allowed",
-	0x6981: "wrong command for the file structure",
-	0x6982: "security status not satisfied",
-	0x6983: "PIN blocked",
-	0x6984: "referenced data invalidated",
-	0x6985: "conditions of use not satisfied",
-	0x6986: "no EF selected",
-	0x6989: "secure channel required",
-	0x6999: "application could not be selected",
-	0x6A80: "wrong data",
-	0x6A81: "function not supported",
-	0x6A82: "file not found",
-	0x6A83: "record not found",
-	0x6A84: "not enough memory",
-	0x6A86: "wrong P1 or P2",
-	0x6A87: "Lc does not fit P1 and P2",
-	0x6A88: "referenced data not found",
-	0x6B00: "wrong P1 or P2",
-	0x6D00: "instruction not supported",
-	0x6E00: "class not supported",
+	SWSuccess:                     "OK",
+	SWToolkitBusy:                 "toolkit busy",
+	SWMaximumReached:              "maximum value reached",
+	SWWrongMAC:                    "authentication error, wrong MAC",
+	SWSessionExpired:              "security session expired",
+	SWContextNotSupported:         "security context not supported",
+	SWKeyFreshnessFailure:         "key not fresh",
+	SWNoSpaceForKey:               "no memory for authentication",
+	SWNoSpaceForUserKey:           "no room in EF.MUK",
+	SWWarning:                     "warning, memory unchanged",
+	SWDataCorrupted:               "data may be corrupt",
+	SWEndReached:                  "end of file or record, or no match",
+	SWFileInvalidated:             "file deactivated",
+	SWFileTerminated:              "file terminated",
+	SWMoreData:                    "more data available",
+	SWMoreDataProactive:           "more data available, proactive command waiting",
+	SWResponseAvailable:           "response data available",
+	SWDataExpected:                "more data expected",
+	SWDataExpectedProactive:       "more data expected, proactive command waiting",
+	SWExecutionError:              "execution error, memory unchanged",
+	SWMemoryChanged:               "execution error, memory changed",
+	SWMemoryProblem:               "memory problem",
+	SWClassFunctionNotSupported:   "class function not supported",
+	SWChannelNotSupported:         "logical channel not supported",
+	SWSecureMessagingNotSupported: "secure messaging not supported",
+	SWNotAllowed:                  "command not allowed",
+	SWWrongStructure:              "wrong command for the file structure",
+	SWSecurityNotSatisfied:        "security status not satisfied",
+	SWBlocked:                     "PIN blocked",
+	SWDataInvalidated:             "referenced data invalidated",
+	SWConditionsNotSatisfied:      "conditions of use not satisfied",
+	SWNoEFSelected:                "no EF selected",
+	SWSecureChannelNotSatisfied:   "secure channel required",
+	SWAppletSelectionFailed:       "application could not be selected",
+	SWWrongData:                   "wrong data",
+	SWFunctionNotSupported:        "function not supported",
+	SWFileNotFound:                "file not found",
+	SWRecordNotFound:              "record not found",
+	SWNoSpace:                     "not enough memory",
+	SWIncorrectP1P2:               "wrong P1 or P2",
+	SWLcInconsistent:              "Lc does not fit P1 and P2",
+	SWDataNotFound:                "referenced data not found",
+	SWWrongParameters:             "wrong P1 or P2",
+	SWUnknownInstruction:          "instruction not supported",
+	SWUnknownClass:                "class not supported",
 
-	// TS 51.011 clause 9.4.
-	0x9240: "memory problem",
-	0x9400: "no EF selected",
-	0x9402: "address out of range",
-	0x9404: "file or pattern not found",
-	0x9408: "wrong command for the file structure",
-	0x9802: "no PIN initialised",
-	0x9804: "access denied or wrong PIN",
-	0x9808: "conflicts with the PIN's state",
-	0x9810: "conflicts with the file's invalidation",
-	0x9840: "PIN blocked",
+	SWGSMMemoryProblem:        "memory problem",
+	SWGSMNoEFSelected:         "no EF selected",
+	SWGSMOutOfRange:           "address out of range",
+	SWGSMNotFound:             "file or pattern not found",
+	SWGSMWrongStructure:       "wrong command for the file structure",
+	SWGSMNoPIN:                "no PIN initialised",
+	SWGSMAccessDenied:         "access denied or wrong PIN",
+	SWGSMPINStateConflict:     "conflicts with the PIN's state",
+	SWGSMInvalidationConflict: "conflicts with the file's invalidation",
+	SWGSMBlocked:              "PIN blocked",
 }
 
 // Meaning puts the status word in words, as an answer to the given command.
@@ -70,7 +69,7 @@ func (s Status) Meaning(command Command) string {
 		}
 		return fmt.Sprintf("OK after %d internal retries", count)
 	}
-	if s == 0x9864 && command == SuspendUICC {
+	if s == SWContextNotSupported && command == SuspendUICC {
 		return "minimum suspension too long"
 	}
 	if meaning, ok := statusMeanings[s]; ok {
@@ -106,7 +105,7 @@ func (s Status) defined() bool {
 		return true
 	}
 	_, counter := s.Counter()
-	return s == 0x9000 || counter || statusMeanings[s] != ""
+	return s == SWSuccess || counter || statusMeanings[s] != ""
 }
 
 // shortLength reads a one-byte Le, in which 00 stands for 256.

@@ -95,7 +95,7 @@ func (u *unit) statusCouldBeData() bool {
 	const fcpTag = 0x62
 	switch u.command() {
 	case GetResponse, GetStatus:
-		if u.Status.SW1() == fcpTag && u.Status != 0x6200 && u.Status != 0x6282 {
+		if u.Status.SW1() == fcpTag && u.Status != SWWarning && u.Status != SWEndReached {
 			return true
 		}
 	case Select:

@@ -17,7 +17,7 @@ func (s Status) String() string { return fmt.Sprintf("%04X", uint16(s)) }
 // and its data is waiting.
 func (s Status) Success() bool {
 	sw1 := s.SW1()
-	return s == 0x9000 || sw1 == 0x91 || sw1 == 0x61 || sw1 == 0x9F
+	return s == SWSuccess || sw1 == 0x91 || sw1 == 0x61 || sw1 == 0x9F
 }
 
 // Warning reports 62xx or 63xx.
@@ -31,7 +31,7 @@ func (s Status) Refusal() bool {
 }
 
 // Counter returns the x of 63Cx.
-func (s Status) Counter() (count int, ok bool) { return int(s & 0x0F), s&0xFFF0 == 0x63C0 }
+func (s Status) Counter() (count int, ok bool) { return int(s & 0x0F), s&0xFFF0 == SWNoTriesLeft }
 
 // plausible reports whether the two bytes can be a status word at all.
 func (s Status) plausible() bool {

@@ -56,3 +56,17 @@ const (
 	SWNoSpaceForKey       Status = 0x9866
 	SWNoSpaceForUserKey   Status = 0x9867
 )
+
+// The status words that only a 2G SIM gives (TS 51.011 clause 9.4).
+const (
+	SWGSMMemoryProblem        Status = 0x9240
+	SWGSMNoEFSelected         Status = 0x9400
+	SWGSMOutOfRange           Status = 0x9402
+	SWGSMNotFound             Status = 0x9404
+	SWGSMWrongStructure       Status = 0x9408
+	SWGSMNoPIN                Status = 0x9802
+	SWGSMAccessDenied         Status = 0x9804
+	SWGSMPINStateConflict     Status = 0x9808
+	SWGSMInvalidationConflict Status = 0x9810
+	SWGSMBlocked              Status = 0x9840
+)

@@ -3,6 +3,7 @@ package card
 import (
 	"bytes"
 
+	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/internal/spec"
 )
@@ -49,13 +50,13 @@ func (c *Card) beginActivation(s *Step) {
 
 func (c *Card) finishActivation(s *Step) {
 	ch := s.State
-	if s.Status == 0x6A82 {
+	if s.Status == decode.SWFileNotFound {
 		if s.File != nil && !s.File.Exists.Is(true) && apdu.OccurrenceOf(s.Header) == apdu.FirstMatch {
 			s.File.Exists.set(false, s.Origin)
 		}
 		return
 	}
-	if s.Result == Refused && s.Status != 0x6999 {
+	if s.Result == Refused && s.Status != decode.SWAppletSelectionFailed {
 		// A Java Card may have left the old application before the new one declined.
 		if s.Scope == Foreign && !s.RefusedAtHeader() {
 			c.leaveApplication(ch)

@@ -3,6 +3,7 @@ package card
 import (
 	"bytes"
 
+	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/fcp"
 	"github.com/tracecheck/tracecheck/decode/tlv"
 )
@@ -40,9 +41,9 @@ func (s *Step) cutByLe() bool {
 func (c *Card) describe(s *Step) {
 	file, description := s.File, s.FCP
 	switch s.Status {
-	case 0x6283:
+	case decode.SWFileInvalidated:
 		file.LifeCycle.set(fcp.Deactivated, s.Origin)
-	case 0x6285:
+	case decode.SWFileTerminated:
 		file.LifeCycle.forget()
 	}
 	if description == nil {
@@ -55,7 +56,7 @@ func (c *Card) describe(s *Step) {
 		c.revise(file)
 	}
 	file.FCP.set(description, s.Origin)
-	if s.Status != 0x6283 {
+	if s.Status != decode.SWFileInvalidated {
 		file.LifeCycle.set(description.LifeCycle, s.Origin)
 	}
 	if len(description.PINs) > 0 {

@@ -62,7 +62,7 @@ func (c *Card) findTarget(s *Step) {
 	case !known:
 	case current != nil:
 		s.File = current
-		if s.Obstacles == 0 && (s.Result == Done || s.Status == 0x6986) {
+		if s.Obstacles == 0 && (s.Result == Done || s.Status == decode.SWNoEFSelected) {
 			s.Shown.EF = agreement(s.Result == Done)
 		}
 		// Some cards call a deactivated EF not selected.

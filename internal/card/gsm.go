@@ -7,7 +7,7 @@ import (
 
 // finishGSM follows a 2G session far enough to name its files and show their contents.
 func (c *Card) finishGSM(s *Step) {
-	if s.Status == 0x6E00 || s.Status == 0x6D00 {
+	if s.Status == decode.SWUnknownClass || s.Status == decode.SWUnknownInstruction {
 		return
 	}
 	s.State.speaks = GSM

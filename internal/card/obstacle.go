@@ -1,5 +1,7 @@
 package card
 
+import "github.com/tracecheck/tracecheck/decode"
+
 // Obstacle is a set of reasons for a card to refuse a command.
 type Obstacle uint16
 
@@ -36,23 +38,23 @@ func (s *Step) doubt(obstacle Obstacle, possible bool) {
 // that names none.
 func (s *Step) Claimed() Obstacle {
 	switch s.Status {
-	case 0x6881:
+	case decode.SWChannelNotSupported:
 		return ClosedChannel
-	case 0x6A82:
+	case decode.SWFileNotFound:
 		return NoFile
-	case 0x6986:
+	case decode.SWNoEFSelected:
 		return NoEF
-	case 0x6981:
+	case decode.SWWrongStructure:
 		return WrongStructure
-	case 0x6984:
+	case decode.SWDataInvalidated:
 		return Deactivated
-	case 0x6982, 0x6900:
+	case decode.SWSecurityNotSatisfied, decode.SWNotAllowed:
 		return Denied
-	case 0x6A83:
+	case decode.SWRecordNotFound:
 		return NoRecord
-	case 0x9850:
+	case decode.SWMaximumReached:
 		return Overflow
-	case 0x6A88:
+	case decode.SWDataNotFound:
 		return NoObject
 	}
 	return 0
@@ -64,11 +66,11 @@ func (s *Step) Unfounded() bool {
 		return false
 	}
 	switch s.Status {
-	case 0x6400, 0x6985, 0x6989, 0x9300: // these may have causes that no trace shows
+	case decode.SWExecutionError, decode.SWConditionsNotSatisfied, decode.SWSecureChannelNotSatisfied, decode.SWToolkitBusy: // these may have causes that no trace shows
 		return false
-	case 0x6982:
+	case decode.SWSecurityNotSatisfied:
 		return s.Doubts&(Denied|Deactivated|NoFile|NoEF|ClosedChannel|Malformed) == 0
-	case 0x6900:
+	case decode.SWNotAllowed:
 		return s.Doubts == 0
 	}
 	// Denied access has a status word of its own, so it explains no other.

@@ -70,11 +70,11 @@ func (c *Card) finishPINCommand(s *Step) {
 		}
 	}
 	switch {
-	case s.Result == Refused && s.Status != 0x6983:
+	case s.Result == Refused && s.Status != decode.SWBlocked:
 	case s.Defect != nil && s.Result == Refused:
 	case s.Defect != nil || s.Result == Uncertain && !counted:
 		c.pins.forgetAll()
-	case s.Status == 0x6983:
+	case s.Status == decode.SWBlocked:
 		if !code.Tries.Is(0) && s.Command != decode.UnblockPIN {
 			pin.Verified.forget()
 		}

@@ -151,7 +151,7 @@ func (c *Card) finishRecord(s *Step) {
 		s.movePointer()
 	default:
 		// Without an FCP, an answer as long as Le may be only the start of the record.
-		if length, _ := s.Records(); s.Whole() && s.Status != 0x6282 && (length == 0 || len(s.Response) == length) {
+		if length, _ := s.Records(); s.Whole() && s.Status != decode.SWEndReached && (length == 0 || len(s.Response) == length) {
 			c.storeRecord(s, r.Number, s.Response)
 		}
 		s.movePointer()

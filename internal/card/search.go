@@ -29,11 +29,11 @@ type Hits struct {
 // could say so with an error.
 func (s *Step) NoMatch() bool {
 	if s.Result == Refused {
-		return s.Status == 0x6A83 && s.Obstacles == 0 && !s.RefusedAtHeader() &&
+		return s.Status == decode.SWRecordNotFound && s.Obstacles == 0 && !s.RefusedAtHeader() &&
 			(s.Record.Number > 0 && s.Doubts&NoRecord == 0 || s.Record.Mode == apdu.Absolute && s.P1 == 1)
 	}
 	// Under T=1, a command without Le gets no data even if there are hits.
-	return s.Whole() && len(s.Response) == 0 && (s.Le != decode.NoLe || s.Card.usesT0 || s.Status == 0x6282)
+	return s.Whole() && len(s.Response) == 0 && (s.Le != decode.NoLe || s.Card.usesT0 || s.Status == decode.SWEndReached)
 }
 
 func (s *Step) beginSearch() {

@@ -1,6 +1,7 @@
 package card
 
 import (
+	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/decode/fcp"
 	"github.com/tracecheck/tracecheck/internal/spec"
@@ -77,7 +78,7 @@ func (s *Step) showApplication(selectsADF bool) {
 	case application == nil || !selectsADF:
 	case s.FCP != nil:
 		s.Shown.Application = application.describedBy(s.FCP)
-	case s.Status == 0x6A82:
+	case s.Status == decode.SWFileNotFound:
 		s.Shown.Application = Differs
 	}
 }
@@ -101,7 +102,7 @@ func (c *Card) compareLifeCycle(s *Step) {
 	case !known || s.Shown.Identity == Differs || !c.LifeCycleHolds(s.File):
 	case s.FCP != nil && s.FCP.Has(fcp.TagLifeCycle):
 		s.Shown.LifeCycle = agreement(was.IsDeactivated() == s.FCP.LifeCycle.IsDeactivated())
-	case s.Status == 0x6283 && !outOfUse(s.File.Parent):
+	case s.Status == decode.SWFileInvalidated && !outOfUse(s.File.Parent):
 		s.Shown.LifeCycle = agreement(was.IsDeactivated())
 	}
 }
@@ -163,9 +164,8 @@ func (c *Card) noteExistence(file *File, origin Origin) {
 }
 
 func (c *Card) noteAbsence(s *Step) {
-	const gsmNotFound = 0x9404
 	file := s.File
-	if file == nil || s.Status != 0x6A82 && s.Status != gsmNotFound || s.Obstacles != 0 || file.Parent == nil {
+	if file == nil || s.Status != decode.SWFileNotFound && s.Status != decode.SWGSMNotFound || s.Obstacles != 0 || file.Parent == nil {
 		return
 	}
 	// A file beside the current directory may just be out of the card's reach.

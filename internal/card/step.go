@@ -184,17 +184,18 @@ func (s *Step) warningMeansDone() bool {
 	_, retried := s.Status.Counter()
 	switch s.Command {
 	case decode.Select:
-		return s.Status == 0x6283 || s.Status == 0x6285
+		return s.Status == decode.SWFileInvalidated || s.Status == decode.SWFileTerminated
 	case decode.ReadBinary, decode.ReadRecord: // without data, it objects to Le
-		return s.Status == 0x6282 && len(s.Response) > 0
+		return s.Status == decode.SWEndReached && len(s.Response) > 0
 	case decode.SearchRecord:
-		return s.Status == 0x6282
+		return s.Status == decode.SWEndReached
 	case decode.UpdateBinary, decode.UpdateRecord, decode.Increase:
-		return retried || s.Scope == GSM && s.Status&0xFFF0 == 0x9200
+		const gsmRetried = 0x9200 // with the count in the last digit
+		return retried || s.Scope == GSM && s.Status&0xFFF0 == gsmRetried
 	case decode.RetrieveData:
-		return s.Status == 0x62F1 || s.Status == 0x62F2
+		return s.Status == decode.SWMoreData || s.Status == decode.SWMoreDataProactive
 	case decode.SetData:
-		return s.Status == 0x63F1 || s.Status == 0x63F2
+		return s.Status == decode.SWDataExpected || s.Status == decode.SWDataExpectedProactive
 	}
 	return false
 }
@@ -221,7 +222,7 @@ func (c *Card) finishExchange(s *Step) {
 	c.followToolkit(s)
 	if s.Result == Done {
 		s.State.Open.confirm(true, s.Origin)
-	} else if s.Status == 0x6881 && s.State.Open.Is(true) && s.Channel != 0 {
+	} else if s.Status == decode.SWChannelNotSupported && s.State.Open.Is(true) && s.Channel != 0 {
 		*s.State = Channel{}
 	}
 	switch {
