@@ -1,5 +1,7 @@
 package decode
 
+import "slices"
+
 // Command is a command of TS 102 221, TS 31.102 or TS 51.011, told by class
 // and instruction together. The 2G commands share the names of their UICC
 // counterparts; Class.GSM tells them apart.
@@ -102,6 +104,10 @@ var commandByHeader = func() (index [families][256]Command) {
 
 func (c Command) String() string { return commandTable[c].name }
 
+// IsPIN reports the five commands that present a PIN or an unblock code, or ask
+// for its counter: VERIFY, CHANGE, DISABLE, ENABLE and UNBLOCK PIN.
+func (c Command) IsPIN() bool { return c >= VerifyPIN && c <= UnblockPIN }
+
 func (h Header) command() Command { return commandByHeader[h.Class.family()][h.Instruction] }
 
 // Commands lists every known command.
@@ -111,4 +117,9 @@ func Commands() []Command {
 		all = append(all, command)
 	}
 	return all
+}
+
+// PINCommands lists the commands of which IsPIN is true.
+func PINCommands() []Command {
+	return slices.DeleteFunc(Commands(), func(c Command) bool { return !c.IsPIN() })
 }

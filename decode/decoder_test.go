@@ -45,6 +45,10 @@ func decodeText(t testing.TB, text string, handle func(*decode.Event)) {
 	decoder.Close()
 }
 
+func TestPINCommands(t *testing.T) {
+	assert.Equal(t, "[VERIFY PIN CHANGE PIN DISABLE PIN ENABLE PIN UNBLOCK PIN]", fmt.Sprint(decode.PINCommands()))
+}
+
 func TestFramesAreJoinedIntoEvents(t *testing.T) {
 	for name, c := range map[string]struct{ trace, want string }{
 		"61xx chain": {

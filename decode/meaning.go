@@ -64,7 +64,7 @@ var statusMeanings = map[Status]string{
 // Meaning puts the status word in words, as an answer to the given command.
 func (s Status) Meaning(command Command) string {
 	if count, ok := s.Counter(); ok {
-		if command >= VerifyPIN && command <= UnblockPIN {
+		if command.IsPIN() {
 			return fmt.Sprintf("tries left: %d", count)
 		}
 		return fmt.Sprintf("OK after %d internal retries", count)

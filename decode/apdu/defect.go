@@ -66,6 +66,9 @@ func FindDefect(x *decode.Exchange) *Defect {
 			return basicChannelOnly
 		}
 	}
+	if x.Command.IsPIN() {
+		return pinDefect(x)
+	}
 	return commandDefect(x)
 }
 
@@ -90,8 +93,6 @@ func commandDefect(x *decode.Exchange) *Defect {
 		return first(coding, when(x.Lc == 0 || x.Lc > 127, increaseLength))
 	case decode.RetrieveData, decode.SetData:
 		return blockDefect(x)
-	case decode.VerifyPIN, decode.ChangePIN, decode.DisablePIN, decode.EnablePIN, decode.UnblockPIN:
-		return pinDefect(x)
 	case decode.DeactivateFile, decode.ActivateFile:
 		return lifeCycleDefect(x)
 	case decode.ManageChannel:

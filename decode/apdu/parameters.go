@@ -180,5 +180,5 @@ func Replacement(h decode.Header) (key fcp.Key, replaces bool) {
 
 // IsPINCommand reports the five commands that present a PIN or unblock code.
 func IsPINCommand(command decode.Command) bool {
-	return command >= decode.VerifyPIN && command <= decode.UnblockPIN
+	return command.IsPIN()
 }

@@ -255,8 +255,6 @@ func (c *Card) finishCommand(s *Step) {
 		c.finishStatus(s)
 	case decode.ManageChannel:
 		c.manageChannel(s)
-	case decode.VerifyPIN, decode.ChangePIN, decode.DisablePIN, decode.EnablePIN, decode.UnblockPIN:
-		c.finishPINCommand(s)
 	case decode.Authenticate, decode.GetIdentity:
 		c.finishSecurityCommand(s)
 	case decode.SuspendUICC:
@@ -270,6 +268,8 @@ func (c *Card) finishCommand(s *Step) {
 	default:
 		if _, onEF := apdu.Operation(s.Command); onEF {
 			c.finishFileCommand(s)
+		} else if s.Command.IsPIN() {
+			c.finishPINCommand(s)
 		}
 	}
 }

@@ -128,7 +128,7 @@ func secretsOf(t *testing.T, input Input, c *rules.Checker) map[string]bool {
 	watch(t, input, c, func(_ capture.Slot, s *card.Step) {
 		switch {
 		case s.Event.Kind != decode.ExchangeEvent:
-		case s.Command >= decode.VerifyPIN && s.Command <= decode.UnblockPIN:
+		case s.Command.IsPIN():
 			for pin := range slices.Chunk(s.Data, 8) {
 				add(pin)
 			}
