@@ -118,8 +118,8 @@ func (f *baselineFlags) apply(a *app, run *report.Run) error {
 	return nil
 }
 
-func evidenceOf(run *report.Run) baseline.Run {
-	var evidence baseline.Run
+func evidenceOf(run *report.Run) baseline.Evidence {
+	var evidence baseline.Evidence
 	switch {
 	case !run.Complete():
 		evidence.Incomplete = "not every trace could be checked"

@@ -52,7 +52,7 @@ input that is unreadable or holds no SIM traffic.`,
 		SilenceErrors:     true,
 		SilenceUsage:      true,
 		Args:              refuseUnknownCommand,
-		PersistentPreRunE: refuseSlips,
+		PersistentPreRunE: refuseShellMistakes,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			cmd.SetOut(a.stderr)
 			_ = cmd.Help() // it never fails

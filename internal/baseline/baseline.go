@@ -86,7 +86,7 @@ func (b *Baseline) Match(f *rules.Finding) (Entry, bool) {
 
 // Rewrite returns the baseline of a run: its findings, with the reasons that b
 // gave them, and those entries of b that the run was unable to judge.
-func (b *Baseline) Rewrite(run Run) *Baseline {
+func (b *Baseline) Rewrite(run Evidence) *Baseline {
 	next := new(Baseline)
 	for f := range run.findings {
 		older, _ := b.entryFor(f)

@@ -52,7 +52,7 @@ func TestWarningThatBecomesAnErrorIsNew(t *testing.T) {
 	_, known := b.Match(&finding)
 	assert.False(t, known)
 
-	run := Run{Traces: []Trace{traceWith(rules.Fail, true, finding)}}
+	run := Evidence{Traces: []Trace{traceWith(rules.Fail, true, finding)}}
 	assert.Empty(t, b.Missing(run).Gone)
 	assert.Equal(t, []Entry{{noSFI.Key, nil, rules.Error, "why"}}, b.Rewrite(run).Entries())
 }
@@ -61,7 +61,7 @@ func TestGoneOnlyIfItCouldHaveBeenFound(t *testing.T) {
 	b, passing := baselineOf(noSFI), traceWith(rules.Pass, true)
 	overflowing := traceWith(rules.Fail, true)
 	overflowing.Result.Omitted.Findings = 1
-	for why, run := range map[string]Run{
+	for why, run := range map[string]Evidence{
 		"the rule was skipped":                  {Traces: []Trace{{Result: &rules.Result{}}}},
 		"the rule does not apply":               {Traces: []Trace{traceWith(rules.NotApplicable, true)}},
 		"the input cannot show the rule":        {Traces: []Trace{traceWith(rules.NotObservable, true)}},
@@ -73,14 +73,14 @@ func TestGoneOnlyIfItCouldHaveBeenFound(t *testing.T) {
 		assert.Equal(t, Missing{[]Entry{}, []Unjudged{{noSFI, why}}}, b.Missing(run))
 		assert.Equal(t, []Entry{noSFI}, b.Rewrite(run).Entries(), why)
 	}
-	run := Run{Traces: []Trace{traceWith(rules.NotExercised, false), passing}}
+	run := Evidence{Traces: []Trace{traceWith(rules.NotExercised, false), passing}}
 	assert.Equal(t, Missing{[]Entry{noSFI}, []Unjudged{}}, b.Missing(run))
 	assert.Empty(t, b.Rewrite(run).Entries())
 }
 
 func TestRewriteKeepsReasonsAndTheWorstSeverity(t *testing.T) {
 	milder := findingOf(Entry{noSFI.Key, nil, rules.Warning, ""})
-	run := Run{Traces: []Trace{traceWith(rules.Fail, true, findingOf(noSFI)), traceWith(rules.Warn, true, milder)}}
+	run := Evidence{Traces: []Trace{traceWith(rules.Fail, true, findingOf(noSFI)), traceWith(rules.Warn, true, milder)}}
 	assert.Equal(t, []Entry{noSFI}, baselineOf(noSFI).Rewrite(run).Entries())
 }
 
@@ -95,7 +95,7 @@ func TestFindingUnderASynonymIsKnown(t *testing.T) {
 func TestFindingThatMovedIsNotGone(t *testing.T) {
 	finding := findingOf(noSFI)
 	finding.Rule, finding.Also = "7.1/CR10", []rules.ID{noSFI.Rule}
-	assert.Empty(t, baselineOf(noSFI).Missing(Run{Traces: []Trace{traceWith(rules.Fail, true, finding)}}).Gone)
+	assert.Empty(t, baselineOf(noSFI).Missing(Evidence{Traces: []Trace{traceWith(rules.Fail, true, finding)}}).Gone)
 }
 
 func TestEntriesAreInClauseOrder(t *testing.T) {
@@ -112,6 +112,6 @@ func TestEntriesAreInClauseOrder(t *testing.T) {
 
 func TestAMistypedRuleIsNamed(t *testing.T) {
 	mistyped := Entry{Key: Key{Rule: "7.1/CR88"}, Severity: rules.Error}
-	missing := baselineOf(mistyped).Missing(Run{Traces: []Trace{traceWith(rules.Pass, true)}})
+	missing := baselineOf(mistyped).Missing(Evidence{Traces: []Trace{traceWith(rules.Pass, true)}})
 	assert.Contains(t, missing.NotJudged[0].Why, "7.1/CR8?")
 }

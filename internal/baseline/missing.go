@@ -6,8 +6,8 @@ import (
 	"github.com/tracecheck/tracecheck/rules"
 )
 
-// Run is what a baseline is compared with.
-type Run struct {
+// Evidence is what a run has shown, with which a baseline is compared.
+type Evidence struct {
 	Traces []Trace
 	// Incomplete says why traces are missing from the run, if any are.
 	Incomplete string
@@ -20,8 +20,8 @@ type Trace struct {
 	Touched func(file string) bool
 }
 
-func (r Run) findings(yield func(*rules.Finding) bool) {
-	for _, trace := range r.Traces {
+func (e Evidence) findings(yield func(*rules.Finding) bool) {
+	for _, trace := range e.Traces {
 		for i := range trace.Result.Findings {
 			if !yield(&trace.Result.Findings[i]) {
 				return
@@ -45,7 +45,7 @@ type Unjudged struct {
 }
 
 // Missing lists the entries that the run did not find.
-func (b *Baseline) Missing(run Run) Missing {
+func (b *Baseline) Missing(run Evidence) Missing {
 	found := map[Key]bool{}
 	for f := range run.findings {
 		if entry, known := b.entryFor(f); known {
@@ -90,15 +90,15 @@ var shortfalls = [...]string{
 	judged:       "",
 }
 
-func (r Run) whyUnjudged(key Key) string {
+func (e Evidence) whyUnjudged(key Key) string {
 	if _, err := rules.Lookup(string(key.Rule)); err != nil {
 		return err.Error()
 	}
-	if r.Incomplete != "" {
-		return r.Incomplete
+	if e.Incomplete != "" {
+		return e.Incomplete
 	}
 	best := unselected
-	for _, trace := range r.Traces {
+	for _, trace := range e.Traces {
 		if trace.Result.Omitted.Findings > 0 {
 			return "a trace has too many findings to keep"
 		}

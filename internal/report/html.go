@@ -85,7 +85,7 @@ func htmlFacts(lines []detail) (facts []html.Fact) {
 func (r *Run) addSessions(trace *html.Trace, summary *story.Summary) {
 	runs, leftOut := r.tellingRuns(summary, maxHTMLRuns)
 	for i := range runs {
-		trace.Runs = append(trace.Runs, html.Run{Run: &runs[i], Members: summary.Members(&runs[i])})
+		trace.Runs = append(trace.Runs, html.ListedStreak{Streak: &runs[i], Members: summary.Members(&runs[i])})
 	}
 	trace.Sessions, trace.SessionsLeftOut, trace.ResponseTimes = summary.Unfolded(), leftOut, summary.ResponseTimes
 }

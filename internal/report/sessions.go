@@ -24,8 +24,8 @@ func sessionsOf(t *Trace) *story.Summary {
 }
 
 // tellingRuns keeps the order, but if some runs must go, loops and causes stay.
-func (r *Run) tellingRuns(s *story.Summary, limit int) (runs []story.Run, leftOut int) {
-	interest := func(run story.Run) (points int) {
+func (r *Run) tellingRuns(s *story.Summary, limit int) (runs []story.Streak, leftOut int) {
+	interest := func(run story.Streak) (points int) {
 		if run.Loop {
 			points += 2
 		}
@@ -35,9 +35,9 @@ func (r *Run) tellingRuns(s *story.Summary, limit int) (runs []story.Run, leftOu
 		return points
 	}
 	runs = slices.Clone(s.Runs)
-	slices.SortStableFunc(runs, func(a, b story.Run) int { return interest(b) - interest(a) })
+	slices.SortStableFunc(runs, func(a, b story.Streak) int { return interest(b) - interest(a) })
 	runs, leftOut = runs[:r.shown(len(runs), limit)], s.Count
-	slices.SortFunc(runs, func(a, b story.Run) int { return a.First.Number - b.First.Number })
+	slices.SortFunc(runs, func(a, b story.Streak) int { return a.First.Number - b.First.Number })
 	for i := range runs {
 		leftOut -= runs[i].Count
 	}
@@ -45,7 +45,7 @@ func (r *Run) tellingRuns(s *story.Summary, limit int) (runs []story.Run, leftOu
 }
 
 // runDetails is what follows a run's title.
-func runDetails(run *story.Run) []detail {
+func runDetails(run *story.Streak) []detail {
 	lines := []detail{{"ran", run.Progress()}, {"end", run.Ending()}}
 	if s := run.Telling(); len(s.Last) > 0 && (s.ToReset || s.Cause.Kind != story.NoCause || s.Last[len(s.Last)-1].SW == "") {
 		lines = append(lines, detail{"last", joinAll(s.Last)})
@@ -101,7 +101,7 @@ func (r *Run) resetLoops() (lines []string) {
 		if summary == nil {
 			continue
 		}
-		if at := slices.IndexFunc(summary.Runs, func(run story.Run) bool { return run.Loop }); at >= 0 {
+		if at := slices.IndexFunc(summary.Runs, func(run story.Streak) bool { return run.Loop }); at >= 0 {
 			loop := &summary.Runs[at]
 			lines = append(lines, fmt.Sprintf("%s: %d resets from frame %d on; %s",
 				r.shortName(&r.Traces[i]), loop.Resets, loop.First.Frame, loop.Telling().Cause.Text))

@@ -12,7 +12,7 @@ const (
 // fold is a run that may still grow. It has one cause, or two that take turns,
 // as when a terminal tries each voltage class before it fails again.
 type fold struct {
-	run          Run
+	run          Streak
 	first, other ended
 }
 
@@ -51,10 +51,12 @@ func (f *fold) add(e *ended) {
 	}
 }
 
-// runOf returns a run for the session to extend.
-func runOf(s *Session) Run { return Run{Shortest: s.Duration, Longest: s.Duration, Least: s.Reached} }
+// streakOf returns a run for the session to extend.
+func streakOf(s *Session) Streak {
+	return Streak{Shortest: s.Duration, Longest: s.Duration, Least: s.Reached}
+}
 
-func (r *Run) extend(s *Session) {
+func (r *Streak) extend(s *Session) {
 	r.Count++
 	r.Exchanges += s.Exchanges
 	r.LastFrame, r.Furthest = s.LastFrame, max(r.Furthest, s.Reached)
@@ -64,7 +66,7 @@ func (r *Run) extend(s *Session) {
 	}
 }
 
-func (f *fold) written() Run {
+func (f *fold) written() Streak {
 	run := f.run
 	run.First = f.first.written()
 	run.Loop = run.Resets >= minLoopResets && run.First.short()

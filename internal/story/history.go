@@ -6,7 +6,7 @@ import "slices"
 type history struct {
 	count, runCount int
 	list            []Session
-	runs            []Run
+	runs            []Streak
 	// The latest session and runs are kept apart, so that they survive the limit.
 	latest            ended
 	previous, current fold
@@ -30,7 +30,7 @@ func (h *history) add(e ended) {
 		h.runCount--
 	default:
 		h.retirePrevious()
-		h.previous, h.current = h.current, fold{first: e, run: runOf(&e.Session)}
+		h.previous, h.current = h.current, fold{first: e, run: streakOf(&e.Session)}
 		h.runCount++
 	}
 	h.current.add(&e)
@@ -46,7 +46,7 @@ func (h *history) retirePrevious() {
 
 func (h *history) summary() Summary {
 	if h.count == 0 {
-		return Summary{List: []Session{}, Runs: []Run{}}
+		return Summary{List: []Session{}, Runs: []Streak{}}
 	}
 	h.retirePrevious()
 	s := Summary{Count: h.count, List: append(h.list, h.latest.written()), Runs: append(h.runs, h.current.written())}
@@ -55,7 +55,7 @@ func (h *history) summary() Summary {
 }
 
 // Members returns the sessions of a run, as far as they were kept.
-func (s *Summary) Members(run *Run) []Session {
+func (s *Summary) Members(run *Streak) []Session {
 	index := func(number int) int {
 		i, _ := slices.BinarySearchFunc(s.List, number, func(s Session, number int) int { return s.Number - number })
 		return i
@@ -65,7 +65,7 @@ func (s *Summary) Members(run *Run) []Session {
 
 // Unfolded returns a run for each session, but leaves folded the runs whose
 // sessions were not all kept.
-func (s *Summary) Unfolded() (runs []Run) {
+func (s *Summary) Unfolded() (runs []Streak) {
 	for _, run := range s.Runs {
 		members := s.Members(&run)
 		if len(members) < run.Count {
@@ -73,7 +73,7 @@ func (s *Summary) Unfolded() (runs []Run) {
 			continue
 		}
 		for _, member := range members {
-			single := runOf(&member)
+			single := streakOf(&member)
 			single.First, single.Loop = member, run.Loop
 			single.extend(&member)
 			runs = append(runs, single)

@@ -152,7 +152,7 @@ func TestManyResetsAreBoundedAndTheLastIsKept(t *testing.T) {
 }
 
 func TestReferenceTraces(t *testing.T) {
-	runs := func(name string) []Run {
+	runs := func(name string) []Streak {
 		trace, err := os.ReadFile(testkit.SharedTrace(t, name))
 		require.NoError(t, err)
 		return summarise(t, string(trace)).Runs

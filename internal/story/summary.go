@@ -19,7 +19,7 @@ type Summary struct {
 	Count int       `json:"count"`
 	List  []Session `json:"list"`
 	// Runs fold neighbouring sessions that ended alike.
-	Runs            []Run          `json:"runs"`
+	Runs            []Streak       `json:"runs"`
 	OmittedSessions int            `json:"omitted_sessions,omitempty"`
 	OmittedRuns     int            `json:"omitted_runs,omitempty"`
 	ResponseTimes   []ResponseTime `json:"response_times,omitempty"`
@@ -54,8 +54,8 @@ type Exchange struct {
 	Status  string           `json:"status"`
 }
 
-// Run is a stretch of sessions with the same cause, or with two in turn.
-type Run struct {
+// Streak is a stretch of sessions with the same cause, or with two in turn. JSON calls it a run.
+type Streak struct {
 	// First stands for them all, except for the OtherCount sessions that ended like Other.
 	First      Session          `json:"first"`
 	Other      *Session         `json:"other,omitempty"`

@@ -23,8 +23,8 @@ const (
 	haltInTransfer              // data or the status word is cut short
 )
 
-// run is a stretch of data within a command.
-type run struct{ start, end int }
+// dataSpan is a stretch of data within a command.
+type dataSpan struct{ start, end int }
 
 // walk is a T=0 command as far as it could be followed.
 type walk struct {
@@ -36,7 +36,7 @@ type walk struct {
 	dataEnd  int  // after the last data byte
 	nulls    int  // NULL procedure bytes
 	dataFrom Side // by the direction marks
-	runs     []run
+	runs     []dataSpan
 }
 
 func (s *scanner) opensCommand(at int, m mode) bool {
@@ -139,7 +139,7 @@ func (s *scanner) transfer(w *walk, count int) bool {
 		}
 	}
 	w.end, w.dataEnd = start+count, start+count
-	w.runs = append(w.runs, run{start, w.end})
+	w.runs = append(w.runs, dataSpan{start, w.end})
 	w.moved += count
 	w.left -= count
 	return true

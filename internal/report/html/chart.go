@@ -116,7 +116,7 @@ func newChart(t *Trace, marks [][]int) chart {
 func frameTarget(frame capture.Position) string { return fmt.Sprintf("frame%d", frame) }
 
 // sessions draws each up to the start of the next.
-func (a *axis) sessions(runs []story.Run) (bars []shape) {
+func (a *axis) sessions(runs []story.Streak) (bars []shape) {
 	for i := range runs {
 		run, end := &runs[i], a.place(runs[i].LastFrame)
 		if i+1 < len(runs) && runs[i+1].First.Number == run.First.Number+run.Count {
@@ -132,7 +132,7 @@ func (a *axis) sessions(runs []story.Run) (bars []shape) {
 }
 
 // tone is the class that colours a run of sessions.
-func tone(run *story.Run) string {
+func tone(run *story.Streak) string {
 	if run.Loop || run.Telling().Cause.Troubled() {
 		return "caused"
 	}

@@ -67,16 +67,16 @@ type Trace struct {
 	Remarks [][]Fact
 	Notes   []string
 	// Sessions are drawn, one by one if they were all kept. Runs are listed.
-	Sessions        []story.Run
-	Runs            []Run
+	Sessions        []story.Streak
+	Runs            []ListedStreak
 	SessionsLeftOut int
 	ResponseTimes   []story.ResponseTime
 	Recorder        *Recorder
 }
 
-// Run is a run of sessions, with each of them as far as they were kept.
-type Run struct {
-	*story.Run
+// ListedStreak is a streak of sessions, with each of them as far as they were kept.
+type ListedStreak struct {
+	*story.Streak
 	Members []story.Session
 }
 

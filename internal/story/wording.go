@@ -8,7 +8,7 @@ import (
 )
 
 // Title says which sessions a run holds.
-func (r *Run) Title() string {
+func (r *Streak) Title() string {
 	first, frames := &r.First, fmt.Sprintf("frames %d to %d", r.First.Frame, r.LastFrame)
 	switch {
 	case r.Count == 1:
@@ -20,7 +20,7 @@ func (r *Run) Title() string {
 }
 
 // Progress says how long the sessions ran and how far start-up got.
-func (r *Run) Progress() string {
+func (r *Streak) Progress() string {
 	var parts []string
 	switch shortest, longest := r.Shortest.String(), r.Longest.String(); {
 	case r.Longest == 0:
@@ -43,7 +43,7 @@ func (r *Run) Progress() string {
 }
 
 // Ending says how the sessions ended and why.
-func (r *Run) Ending() string {
+func (r *Streak) Ending() string {
 	if r.Count == 1 {
 		return r.First.Ending()
 	}
@@ -63,7 +63,7 @@ func (c Cause) repeated() string {
 }
 
 // Telling is the session that says most about how those of the run ended.
-func (r *Run) Telling() *Session {
+func (r *Streak) Telling() *Session {
 	if r.Other != nil && !r.First.Cause.Troubled() {
 		return r.Other
 	}

@@ -11,8 +11,8 @@ import (
 	"github.com/tracecheck/tracecheck/capture"
 )
 
-// refuseSlips stops a command line that a shell has made into something else than was meant.
-func refuseSlips(cmd *cobra.Command, _ []string) error {
+// refuseShellMistakes stops a command line that a shell has made into something else than was meant.
+func refuseShellMistakes(cmd *cobra.Command, _ []string) error {
 	return cmp.Or(refuseEmptyValue(cmd.Flags()), refuseTextOverCapture(cmd.Flags()))
 }
 
