@@ -11,6 +11,7 @@ type Decoder struct {
 	sight  capture.Sight
 	handle func(*Event)
 	event  Event
+	slot   capture.Slot
 	joiner
 	wireInput
 
@@ -27,6 +28,9 @@ func NewDecoder(sight capture.Sight, handle func(*Event)) *Decoder {
 // Feed takes the next frame. An exchange is delivered as soon as no further
 // frame can belong to it.
 func (d *Decoder) Feed(frame *capture.Frame) {
+	if frame.Slot != 0 {
+		d.slot = frame.Slot
+	}
 	if frame.Kind == capture.Wire || d.sight.WireBytes || d.framer != nil {
 		d.feedFramer(frame)
 	}
@@ -63,7 +67,7 @@ func (d *Decoder) flush() {
 
 func (d *Decoder) releaseHeld() {
 	if d.held.Kind != 0 {
-		d.handle(&d.held)
+		d.emit(&d.held)
 		d.held = Event{}
 	}
 }
@@ -71,7 +75,21 @@ func (d *Decoder) releaseHeld() {
 func (d *Decoder) reportProblem(frame capture.Position, at time.Time, problem string) {
 	d.flush()
 	d.abandoned = false
-	d.handle(&Event{Kind: ProblemEvent, Frame: frame, Time: at, Problem: problem})
+	d.emit(&Event{Kind: ProblemEvent, Frame: frame, Time: at, Problem: problem})
+}
+
+// interrupt does what a Damage frame does, but leaves the report to another decoder.
+func (d *Decoder) interrupt() {
+	if d.framer != nil {
+		d.framer.Interrupt()
+	}
+	d.flush()
+	d.abandoned = false
+}
+
+func (d *Decoder) emit(event *Event) {
+	event.Slot = d.slot
+	d.handle(event)
 }
 
 func (d *Decoder) feedCommand(frame *capture.Frame) {

@@ -1,6 +1,9 @@
 // Package decode turns the frames of a capture into events: exchanges with
 // their TPDUs joined, resets, PPS and capture problems. It knows nothing of
 // input formats or of the card's state.
+//
+// [FileExchanges] and [Events] range over a whole trace; a [Decoder] takes one
+// frame at a time. The packages below this one read what the events hold.
 package decode
 
 import (
@@ -32,11 +35,13 @@ var kindNames = map[Kind]string{
 func (k Kind) String() string { return kindNames[k] }
 
 // Event is one thing that happened between terminal and card. It and all it
-// points to are valid only during the call that delivers it.
+// points to are valid only during the call, or the turn of the loop, that
+// delivers it.
 type Event struct {
 	Kind  Kind
 	Frame capture.Position
-	Time  time.Time // zero if the input has no times
+	Time  time.Time    // zero if the input has no times
+	Slot  capture.Slot // 0 if the input has no slots
 
 	Exchange *Exchange // set for an ExchangeEvent
 	Reset    Reset     // set for a ResetEvent

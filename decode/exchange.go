@@ -1,6 +1,7 @@
 package decode
 
 import (
+	"slices"
 	"time"
 
 	"github.com/tracecheck/tracecheck/capture"
@@ -39,6 +40,7 @@ const NoLe = -1
 // Exchange is one command with its GET RESPONSEs and 6Cxx repeat joined.
 type Exchange struct {
 	Frame capture.Position // of the first header
+	Slot  capture.Slot     // 0 if the input has no slots
 	// End is when the answer was complete, or zero if the input does not time
 	// that apart from the command.
 	End time.Time
@@ -73,6 +75,17 @@ type TPDU struct {
 	P3             byte
 	Sent, Received []byte // by the terminal; from the card
 	Status         Status
+}
+
+// Clone returns a copy that stays valid when the decoder moves on.
+func (x *Exchange) Clone() *Exchange {
+	clone := *x
+	clone.Data, clone.Response, clone.TPDUs = slices.Clone(x.Data), slices.Clone(x.Response), slices.Clone(x.TPDUs)
+	for i := range clone.TPDUs {
+		tpdu := &clone.TPDUs[i]
+		tpdu.Sent, tpdu.Received = slices.Clone(tpdu.Sent), slices.Clone(tpdu.Received)
+	}
+	return &clone
 }
 
 // Succeeded reports whether the card ran the command without warning or error.

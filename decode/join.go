@@ -182,5 +182,6 @@ func (d *Decoder) finishExchange() {
 func (d *Decoder) deliver() {
 	x := &d.exchange
 	d.event.Kind, d.event.Frame, d.event.Time, d.event.Exchange = ExchangeEvent, x.Frame, x.TPDUs[0].Time, x
-	d.handle(&d.event)
+	x.Slot = d.slot
+	d.emit(&d.event)
 }

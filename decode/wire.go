@@ -43,7 +43,7 @@ func (d *Decoder) takeUnit(u *wire.Unit) {
 		d.releaseHeld()
 		d.event.Wire = u.Report
 		d.transport.Kind, d.transport.Frame, d.transport.Time, d.transport.Wire = TransportEvent, position, u.Time, u.Report
-		d.handle(&d.transport)
+		d.emit(&d.transport)
 		return
 	}
 	frame := &d.framed
