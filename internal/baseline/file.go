@@ -11,6 +11,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/tracecheck/tracecheck/internal/strictyaml"
 	"github.com/tracecheck/tracecheck/internal/textenc"
 	"github.com/tracecheck/tracecheck/rules"
 )
@@ -69,44 +70,46 @@ func (b *Baseline) Write(w io.Writer) error {
 // Read reads a baseline. Its errors quote no values, since a file of keys may
 // have been named by mistake.
 func Read(r io.Reader) (*Baseline, error) {
-	data, err := io.ReadAll(io.LimitReader(r, MaxSize+1))
+	data, err := strictyaml.ReadAll(r, MaxSize, errTooLarge)
 	if err != nil {
 		return nil, err
 	}
-	if len(data) > MaxSize {
-		return nil, errTooLarge
+	text := textenc.Decode(data)
+	if err := checkEncoding(text); err != nil {
+		return nil, err
 	}
-	root, err := parse(textenc.Decode(data))
+	root, err := dialect.Root(text)
 	if err != nil {
 		return nil, err
 	}
-	if err := checkVersion(root); err != nil {
+	if err := checkVersion(dialect.Version(root)); err != nil {
 		return nil, err
 	}
-	top, err := fields(root, "version", "findings")
+	top, err := dialect.Fields(root, "version", "findings")
 	if err != nil {
 		return nil, err
 	}
 	return readFindings(top["findings"])
 }
 
-func parse(text []byte) (*yaml.Node, error) {
-	if err := checkEncoding(text); err != nil {
-		return nil, err
+var dialect = strictyaml.Dialect{
+	Fold:           strings.ToLower,
+	Follow:         followAlias,
+	Empty:          ErrEmpty,
+	Syntax:         syntaxError,
+	SecondDocument: "a baseline is a single YAML document",
+	NoMapping:      func(names []string) string { return "expected the fields " + strings.Join(names, ", ") },
+	Unknown:        func(_, nearest string) string { return fmt.Sprintf("unknown field; did you mean %q?", nearest) },
+	Twice:          func(name string, _ int) string { return fmt.Sprintf("%q is given twice", name) },
+}
+
+// followAlias keeps a small file from expanding to a huge one.
+func followAlias(name string, alias *yaml.Node) (*yaml.Node, error) {
+	const maxSize = 1000
+	if name != "reason" || len(alias.Alias.Value) > maxSize {
+		return nil, strictyaml.ErrorAt(alias, "only a short reason may be an alias")
 	}
-	decoder := yaml.NewDecoder(bytes.NewReader(text))
-	var doc, second yaml.Node
-	if err := decoder.Decode(&doc); errors.Is(err, io.EOF) {
-		return nil, ErrEmpty
-	} else if err != nil {
-		return nil, syntaxError(err)
-	}
-	if err := decoder.Decode(&second); err != nil && !errors.Is(err, io.EOF) {
-		return nil, syntaxError(err)
-	} else if err == nil && !isNull(second.Content[0]) {
-		return nil, lineError(&second, "a baseline is a single YAML document")
-	}
-	return doc.Content[0], nil
+	return alias.Alias, nil
 }
 
 func syntaxError(err error) error {
@@ -124,21 +127,15 @@ func checkEncoding(text []byte) error {
 	return nil
 }
 
-// checkVersion comes first: a newer file may well have fields unknown here.
-func checkVersion(root *yaml.Node) error {
-	for i := 0; root.Kind == yaml.MappingNode && i < len(root.Content); i += 2 {
-		if !strings.EqualFold(root.Content[i].Value, "version") {
-			continue
-		}
-		value := root.Content[i+1]
-		n, err := strconv.Atoi(value.Value)
-		switch {
-		case err != nil || n < version:
-			return lineError(value, "the version must be %d", version)
-		case n > version:
-			return fmt.Errorf("this baseline has version %d and needs a newer tracecheck; this one reads version %d", n, version)
-		}
-		return nil
+func checkVersion(value *yaml.Node) error {
+	if value == nil {
+		return errForeign
 	}
-	return errForeign
+	switch n, err := strconv.Atoi(value.Value); {
+	case err != nil || n < version:
+		return strictyaml.ErrorAt(value, "the version must be %d", version)
+	case n > version:
+		return fmt.Errorf("this baseline has version %d and needs a newer tracecheck; this one reads version %d", n, version)
+	}
+	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/tracecheck/tracecheck/internal/spec"
+	"github.com/tracecheck/tracecheck/internal/strictyaml"
 )
 
 // Card is what the supplier states about a card: its release and the options of TS 31.122 table A.1.
@@ -23,7 +24,7 @@ func parseCard(text []byte) (Card, error) {
 	var card Card
 	if node := top["release"]; node != nil {
 		if card.Release, err = spec.ParseRelease(node.Value); err != nil {
-			return Card{}, errorAt(node, "unknown release %s; use R99, or a number from 4 on", quote(node.Value))
+			return Card{}, strictyaml.ErrorAt(node, "unknown release %s; use R99, or a number from 4 on", quote(node.Value))
 		}
 	}
 	node := top["options"]
@@ -34,7 +35,7 @@ func parseCard(text []byte) (Card, error) {
 		return Card{}, err
 	}
 	if err := card.Options.Validate(card.Release); err != nil {
-		return Card{}, errorAt(node, "%v", err)
+		return Card{}, strictyaml.ErrorAt(node, "%v", err)
 	}
 	return card, nil
 }

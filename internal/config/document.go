@@ -5,13 +5,11 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"regexp"
 
-	"go.yaml.in/yaml/v3"
-
+	"github.com/tracecheck/tracecheck/internal/strictyaml"
 	"github.com/tracecheck/tracecheck/internal/textenc"
 )
 
@@ -40,24 +38,18 @@ func readLimited(path string) ([]byte, error) {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	text, err := io.ReadAll(io.LimitReader(file, MaxFileSize+1))
-	if len(text) > MaxFileSize {
-		return nil, fmt.Errorf("larger than the limit of %d KiB", MaxFileSize>>10)
-	}
-	return text, err
+	return strictyaml.ReadAll(file, MaxFileSize, fmt.Errorf("larger than the limit of %d KiB", MaxFileSize>>10))
 }
 
 // parseDocument reads the top-level fields of a file. Each file may also say `version: 1`.
-func parseDocument(text []byte, names ...string) (fields, error) {
-	root, err := parseYAML(text)
+func parseDocument(text []byte, names ...string) (strictyaml.Fields, error) {
+	top := dialect("field")
+	root, err := top.Root(tidy(text))
 	if err != nil {
 		return nil, err
 	}
-	// A later version may have other fields, so its number is the better complaint.
-	for i := 0; root.Kind == yaml.MappingNode && i < len(root.Content); i += 2 {
-		if version := root.Content[i+1]; foldName(root.Content[i].Value) == "version" && version.Value != "1" {
-			return nil, errorAt(version, "version %s is not known; this program reads version 1", quote(version.Value))
-		}
+	if version := top.Version(root); version != nil && version.Value != "1" {
+		return nil, strictyaml.ErrorAt(version, "version %s is not known; this program reads version 1", quote(version.Value))
 	}
 	return readFields(root, "field", append(names, "version"))
 }
@@ -69,26 +61,6 @@ func tidy(text []byte) []byte {
 	text = bytes.ReplaceAll(text, []byte("\u00A0"), []byte(" "))
 	text = bytes.ReplaceAll(text, []byte("\t"), []byte("  "))
 	return regexp.MustCompile("(?m)^```.*$").ReplaceAll(text, nil)
-}
-
-func parseYAML(text []byte) (*yaml.Node, error) {
-	var root *yaml.Node
-	for decoder := yaml.NewDecoder(bytes.NewReader(tidy(text))); ; {
-		var document yaml.Node
-		switch err := decoder.Decode(&document); {
-		case errors.Is(err, io.EOF) && root == nil:
-			return nil, errors.New("it declares nothing")
-		case errors.Is(err, io.EOF):
-			return root, nil
-		case err != nil:
-			return nil, syntaxError(err)
-		case isEmpty(document.Content[0]):
-		case root != nil:
-			return nil, errorAt(&document, "a second document begins; a file declares one card")
-		default:
-			root = document.Content[0]
-		}
-	}
 }
 
 // syntaxError rewords the parser's message, and drops any word of the file that it quotes: that may be a key.

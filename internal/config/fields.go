@@ -1,53 +1,43 @@
 package config
 
 import (
+	"errors"
 	"fmt"
+	"maps"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/tracecheck/tracecheck/internal/suggest"
+	"github.com/tracecheck/tracecheck/internal/strictyaml"
 )
 
-// fields are the values of a YAML mapping by name. One that is left blank counts as absent.
-// Values stay nodes because YAML would take a key such as 0e12 or 0011 for a number.
-type fields map[string]*yaml.Node
+// dialect is that of both files. The noun says what an unknown word should have been.
+func dialect(noun string) strictyaml.Dialect {
+	return strictyaml.Dialect{
+		Fold:                foldName,
+		Follow:              func(_ string, alias *yaml.Node) (*yaml.Node, error) { return alias.Alias, nil },
+		SkipsBlankDocuments: true,
 
-// readFields accepts each of the names at most once, in any letter case.
-func readFields(mapping *yaml.Node, noun string, names []string) (fields, error) {
-	if mapping.Kind != yaml.MappingNode {
-		return nil, errorAt(mapping, "expected lines of the form \"%s: value\", with a space after the colon", names[0])
+		Empty:          errors.New("it declares nothing"),
+		Syntax:         syntaxError,
+		SecondDocument: "a second document begins; a file declares one card",
+		NoMapping: func(names []string) string {
+			return fmt.Sprintf(`expected lines of the form "%s: value", with a space after the colon`, names[0])
+		},
+		Unknown: func(word, nearest string) string {
+			return fmt.Sprintf("unknown %s %s; did you mean %s?", noun, quote(word), nearest)
+		},
+		Twice: func(name string, line int) string { return fmt.Sprintf("%s is already given in line %d", name, line) },
 	}
-	found, seen := fields{}, map[string]int{}
-	for pair := range slices.Chunk(mapping.Content, 2) {
-		name, err := choose(pair[0], noun, names)
-		if err != nil {
-			return nil, err
-		}
-		if line, twice := seen[name]; twice {
-			return nil, errorAt(pair[0], "%s is already given in line %d", name, line)
-		}
-		seen[name] = pair[0].Line
-		if value := resolve(pair[1]); !isEmpty(value) {
-			found[name] = value
-		}
-	}
-	return found, nil
 }
 
-// choose tells which of the names a word is.
-func choose[Name ~string](word *yaml.Node, noun string, names []Name) (Name, error) {
-	var candidates []string
-	for _, name := range names {
-		if foldName(word.Value) == foldName(string(name)) {
-			return name, nil
-		}
-		candidates = append(candidates, string(name))
-	}
-	return "", errorAt(word, "unknown %s %s; did you mean %s?", noun, quote(word.Value), suggest.Nearest(word.Value, candidates))
+// readFields takes a field that is left blank for absent.
+func readFields(mapping *yaml.Node, noun string, names []string) (strictyaml.Fields, error) {
+	fields, err := dialect(noun).Fields(mapping, names...)
+	maps.DeleteFunc(fields, func(_ string, value *yaml.Node) bool { return strictyaml.IsBlank(value) })
+	return fields, err
 }
 
 // foldName takes away the differences that people make in writing a name.
@@ -62,8 +52,6 @@ func resolve(node *yaml.Node) *yaml.Node {
 	return node
 }
 
-func isEmpty(node *yaml.Node) bool { return node.ShortTag() == "!!null" }
-
 func readBool(node *yaml.Node, name string) (bool, error) {
 	switch strings.ToLower(node.Value) {
 	case "true", "yes", "y", "on", "1":
@@ -71,7 +59,7 @@ func readBool(node *yaml.Node, name string) (bool, error) {
 	case "false", "no", "n", "off", "0":
 		return false, nil
 	}
-	return false, errorAt(node, "%s must be true or false", name)
+	return false, strictyaml.ErrorAt(node, "%s must be true or false", name)
 }
 
 // readNumber reads decimal, with leading zeros too, or hex after 0x.
@@ -83,13 +71,9 @@ func readNumber(node *yaml.Node, name string, least, most int) (int, error) {
 	}
 	number, err := strconv.ParseInt(text, base, 32)
 	if err != nil || int(number) < least || int(number) > most {
-		return 0, errorAt(node, "%s must be a number from %d to %d", name, least, most)
+		return 0, strictyaml.ErrorAt(node, "%s must be a number from %d to %d", name, least, most)
 	}
 	return int(number), nil
-}
-
-func errorAt(node *yaml.Node, format string, args ...any) error {
-	return fmt.Errorf("line %d: %s", node.Line, fmt.Sprintf(format, args...))
 }
 
 // quote shows a word of the file in a message, unless it could be a key that slipped into the wrong place.

@@ -12,6 +12,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/tracecheck/tracecheck/internal/aka"
+	"github.com/tracecheck/tracecheck/internal/strictyaml"
 )
 
 // LoadKeys reads a --keys file. No error shows any part of a key.
@@ -49,32 +50,33 @@ func parseKeys(text []byte) (*aka.Keys, error) {
 }
 
 // readAlgorithm also refuses the fields that the algorithm has no use for. It returns "" if none is named.
-func readAlgorithm(top fields) (algorithm aka.Algorithm, err error) {
+func readAlgorithm(top strictyaml.Fields) (algorithm aka.Algorithm, err error) {
 	if node := top["algorithm"]; node != nil {
-		algorithm, err = choose(node, "algorithm", []aka.Algorithm{aka.Milenage, aka.TUAK, aka.XOR, aka.XOR2G})
+		name, err := dialect("algorithm").Choose(node, string(aka.Milenage), string(aka.TUAK), string(aka.XOR), string(aka.XOR2G))
 		if err != nil {
 			return "", err
 		}
+		algorithm = aka.Algorithm(name)
 	}
 	for _, name := range subscriberFields {
 		switch node := top[name]; {
 		case node == nil:
 		case algorithm == "":
-			return "", errorAt(node, "%s needs an algorithm: milenage, tuak, xor or xor-2g", name)
+			return "", strictyaml.ErrorAt(node, "%s needs an algorithm: milenage, tuak, xor or xor-2g", name)
 		case !slices.Contains(algorithmFields[algorithm], name):
-			return "", errorAt(node, "%s takes no %s", algorithm, name)
+			return "", strictyaml.ErrorAt(node, "%s takes no %s", algorithm, name)
 		}
 	}
 	return algorithm, nil
 }
 
-func readSubscriber(top fields) (*aka.Subscriber, error) {
+func readSubscriber(top strictyaml.Fields) (*aka.Subscriber, error) {
 	algorithm, err := readAlgorithm(top)
 	switch {
 	case err != nil || algorithm == "":
 		return nil, err
 	case top["k"] == nil:
-		return nil, errorAt(top["algorithm"], "%s needs k", algorithm)
+		return nil, strictyaml.ErrorAt(top["algorithm"], "%s needs k", algorithm)
 	case algorithm == aka.TUAK:
 		return readTUAK(top)
 	}
@@ -94,7 +96,7 @@ func readSubscriber(top fields) (*aka.Subscriber, error) {
 	return aka.NewMilenage(k, opc)
 }
 
-func readTUAK(top fields) (*aka.Subscriber, error) {
+func readTUAK(top strictyaml.Fields) (*aka.Subscriber, error) {
 	k, err := readKey(top, "k", shortKey, longKey)
 	if err != nil {
 		return nil, err
@@ -115,7 +117,7 @@ func readTUAK(top fields) (*aka.Subscriber, error) {
 }
 
 // readOperatorKey gives OPc or TOPc: as stated, or derived from OP or TOP. If both are stated they must agree.
-func readOperatorKey(top fields, name string, size int, derive func([]byte) ([]byte, error)) ([]byte, error) {
+func readOperatorKey(top strictyaml.Fields, name string, size int, derive func([]byte) ([]byte, error)) ([]byte, error) {
 	derivedName := name + "c"
 	stated, err := readKey(top, derivedName, size)
 	if err != nil {
@@ -126,13 +128,13 @@ func readOperatorKey(top fields, name string, size int, derive func([]byte) ([]b
 	case err != nil:
 		return nil, err
 	case operator == nil && stated == nil:
-		return nil, errorAt(top["algorithm"], "this algorithm needs %s or %s", name, derivedName)
+		return nil, strictyaml.ErrorAt(top["algorithm"], "this algorithm needs %s or %s", name, derivedName)
 	case operator == nil:
 		return stated, nil
 	}
 	derived, err := derive(operator)
 	if err == nil && stated != nil && !bytes.Equal(derived, stated) {
-		return nil, errorAt(top[derivedName], "%s does not follow from k and %s; give only one of the two", derivedName, name)
+		return nil, strictyaml.ErrorAt(top[derivedName], "%s does not follow from k and %s; give only one of the two", derivedName, name)
 	}
 	return derived, err
 }
@@ -149,14 +151,14 @@ func readHomeNetworkKeys(list *yaml.Node) (map[byte]aka.HomeNetworkKey, error) {
 			return nil, err
 		}
 		if entry["id"] == nil || entry["private_key"] == nil {
-			return nil, errorAt(node, "an entry of suci needs both id and private_key")
+			return nil, strictyaml.ErrorAt(node, "an entry of suci needs both id and private_key")
 		}
 		id, err := readNumber(entry["id"], "id", 0, math.MaxUint8)
 		if err != nil {
 			return nil, err
 		}
 		if _, twice := keys[byte(id)]; twice {
-			return nil, errorAt(entry["id"], "id %d is used twice", id)
+			return nil, strictyaml.ErrorAt(entry["id"], "id %d is used twice", id)
 		}
 		private, err := readKey(entry, "private_key", len(aka.HomeNetworkKey{}))
 		if err != nil {
@@ -174,13 +176,13 @@ const (
 )
 
 // readKey reads a key in hex, with or without 0x and separators. It returns nil if the field is absent.
-func readKey(from fields, name string, sizes ...int) ([]byte, error) {
+func readKey(from strictyaml.Fields, name string, sizes ...int) ([]byte, error) {
 	node := from[name]
 	if node == nil {
 		return nil, nil
 	}
 	if node.Kind != yaml.ScalarNode {
-		return nil, errorAt(node, "%s must be a row of hex digits", name)
+		return nil, strictyaml.ErrorAt(node, "%s must be a row of hex digits", name)
 	}
 	var digits strings.Builder
 	isSeparator := func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(":,-", r) }
@@ -190,11 +192,11 @@ func readKey(from fields, name string, sizes ...int) ([]byte, error) {
 	key, err := hex.DecodeString(digits.String())
 	switch {
 	case err != nil && !errors.Is(err, hex.ErrLength):
-		return nil, errorAt(node, "%s has a character that is no hex digit", name)
+		return nil, strictyaml.ErrorAt(node, "%s has a character that is no hex digit", name)
 	case err == nil && slices.Contains(sizes, len(key)):
 		return key, nil
 	case len(sizes) > 1:
-		return nil, errorAt(node, "%s has %d hex digits, but must have %d or %d", name, digits.Len(), 2*sizes[0], 2*sizes[1])
+		return nil, strictyaml.ErrorAt(node, "%s has %d hex digits, but must have %d or %d", name, digits.Len(), 2*sizes[0], 2*sizes[1])
 	}
-	return nil, errorAt(node, "%s has %d hex digits, but must have %d", name, digits.Len(), 2*sizes[0])
+	return nil, strictyaml.ErrorAt(node, "%s has %d hex digits, but must have %d", name, digits.Len(), 2*sizes[0])
 }
