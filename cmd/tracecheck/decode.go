@@ -81,8 +81,7 @@ func (c *decodeCommand) run(path string) error {
 	if err != nil {
 		return err
 	}
-	c.protect(path)
-	if err := c.files.Check(c.output.path); err != nil {
+	if err := c.checkOutput(c.output.path, path); err != nil {
 		return err
 	}
 	stream := &timeline.Stream{

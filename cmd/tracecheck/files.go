@@ -56,6 +56,9 @@ func (c *filesCommand) run(path string) error {
 	if err != nil {
 		return err
 	}
+	if err := c.checkOutput(c.output.path, path); err != nil {
+		return err
+	}
 	collectors := map[capture.Slot]*filetree.Collector{}
 	results, readErr := c.watch(path, &c.input, checker, func(slot capture.Slot) rules.Observer {
 		collectors[slot] = new(filetree.Collector)

@@ -26,8 +26,10 @@ func (a *app) writeOutput(path string, fill func(*bufio.Writer, console.Screen) 
 	return a.fill(&standardOutput{app: a}, console.Detect(a.stdout), fill)
 }
 
-// checkOutput refuses now what writeOutput would refuse later.
-func (a *app) checkOutput(path string) error {
+// checkOutput protects the inputs, and refuses now what writeOutput would refuse
+// later. Every command calls it before it reads a trace.
+func (a *app) checkOutput(path string, inputs ...string) error {
+	a.protect(inputs...)
 	if path == "" || path == standardStream {
 		return nil
 	}

@@ -58,8 +58,7 @@ func (c *redactCommand) format() (tracefile.Format, error) {
 }
 
 func (c *redactCommand) run(path string) error {
-	c.protect(path)
-	if err := c.files.Check(c.output); err != nil {
+	if err := c.checkOutput(c.output, path); err != nil {
 		return err
 	}
 	format, err := c.format()
