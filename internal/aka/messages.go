@@ -88,6 +88,22 @@ func ParseAnswer(context Context, response []byte) Answer {
 	return a
 }
 
+// BootstrappingTag is the first byte of the data in the bootstrapping mode of GBA.
+const BootstrappingTag = 0xDD
+
+// Fields splits the data or response of AUTHENTICATE, after any tag, into the values that each follow a
+// length byte. They share the bytes. If the last overruns, it is cut short and whole is false.
+func Fields(data []byte) (values [][]byte, whole bool) {
+	for len(data) > 0 {
+		value, rest := lengthValue(data)
+		if value == nil {
+			return append(values, data[1:]), false
+		}
+		values, data = append(values, value), rest
+	}
+	return values, true
+}
+
 // lengthValue takes one field off the data. If there is no whole one, the value is nil and the data stays.
 func lengthValue(data []byte) (value, rest []byte) {
 	if len(data) == 0 || int(data[0]) >= len(data) {

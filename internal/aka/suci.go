@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+
+	"github.com/tracecheck/tracecheck/internal/payload/bcd"
 )
 
 // SUPIType is the kind of permanent identity that a SUCI stands for.
@@ -68,14 +70,14 @@ func parseIMSIForm(b []byte) (SUCI, error) {
 	}
 	suci := SUCI{Scheme: Scheme(b[5] & 0x0F), KeyID: b[6], Output: b[7:]}
 	var ok bool
-	if suci.MCC, ok = Digits([]byte{b[0], b[1] | 0xF0}); !ok || len(suci.MCC) != 3 {
+	if suci.MCC, ok = bcd.Decimal([]byte{b[0], b[1] | 0xF0}); !ok || len(suci.MCC) != 3 {
 		return SUCI{}, errors.New("the MCC is not three digits")
 	}
-	if suci.MNC, ok = Digits([]byte{b[2], b[1]>>4 | 0xF0}); !ok || len(suci.MNC) < 2 {
+	if suci.MNC, ok = bcd.Decimal([]byte{b[2], b[1]>>4 | 0xF0}); !ok || len(suci.MNC) < 2 {
 		return SUCI{}, errors.New("the MNC is not two or three digits")
 	}
 	// A card whose routing indicator was never personalised passes on its FF FF.
-	if suci.RoutingIndicator, ok = Digits(b[3:5]); !ok {
+	if suci.RoutingIndicator, ok = bcd.Decimal(b[3:5]); !ok {
 		return SUCI{}, errors.New("the routing indicator is not made of digits")
 	}
 	return suci, nil
@@ -161,16 +163,9 @@ func (s SUCI) Username(plaintext []byte) (name string, ok bool) {
 	if s.NAI && (s.Type != SUPIIMSI || s.Scheme == NullScheme) {
 		return string(plaintext), true
 	}
-	name, ok = Digits(plaintext)
+	name, ok = bcd.Decimal(plaintext)
 	return name, ok && name != ""
 }
 
-// Digits reads decimal digits stored low nibble first and padded with F.
-func Digits(b []byte) (digits string, ok bool) {
-	swapped := make([]byte, len(b))
-	for i, pair := range b {
-		swapped[i] = pair<<4 | pair>>4
-	}
-	digits = strings.TrimRight(hex.EncodeToString(swapped), "f")
-	return digits, !strings.ContainsAny(digits, "abcdef")
-}
+// Digits is bcd.Decimal.
+func Digits(b []byte) (digits string, ok bool) { return bcd.Decimal(b) }

@@ -7,6 +7,7 @@ import (
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/decode/atr"
+	"github.com/tracecheck/tracecheck/internal/payload/es10"
 	"github.com/tracecheck/tracecheck/internal/spec"
 )
 
@@ -119,7 +120,7 @@ func (c *Card) finishUnknown(s *Step) {
 	switch {
 	case s.Result == Refused || s.Instruction == getData || s.Instruction == getDataOdd:
 		return
-	case switchesProfile(s.Exchange):
+	case es10.MaySwitchProfile(s.Exchange):
 		c.loseTrack(s.Origin)
 	case s.Scope == Opaque:
 		s.State.forgetDirectory()
@@ -137,13 +138,6 @@ func (c *Card) finishUnknown(s *Step) {
 		c.pins.forgetAll()
 		c.Suspension = Suspension{}
 	}
-}
-
-// switchesProfile reports an eUICC's EnableProfile, DisableProfile or memory
-// reset, after which the card may behave as if it had been reset.
-func switchesProfile(x *decode.Exchange) bool {
-	const storeData = 0xE2
-	return x.Instruction == storeData && len(x.Data) >= 2 && x.Data[0] == 0xBF && (x.Data[1] == 0x31 || x.Data[1] == 0x32 || x.Data[1] == 0x34)
 }
 
 // finishSecurityCommand forgets the files in which the card may keep keys and

@@ -7,12 +7,7 @@ import (
 	"github.com/tracecheck/tracecheck/internal/aka"
 )
 
-// The layouts are those of TS 31.102 clause 7.1.2.
-const (
-	oddAuthenticate = 0x89
-	firstModeTag    = 0xDB // DB to DE, and E1, stand before the first length
-	successTag      = 0xDB
-)
+const oddAuthenticate = 0x89
 
 func (r *Redactor) authenticate(x *decode.Exchange) {
 	switch {
@@ -37,16 +32,12 @@ func (r *Redactor) authenticate(x *decode.Exchange) {
 	}
 }
 
-// fields returns the values that each follow a length byte. The last is cut
-// short if its length overruns.
-func fields(data []byte) (values [][]byte) {
-	if len(data) > 0 && data[0] >= firstModeTag {
+// fields returns the values of any context, damaged or not (TS 31.102 clause 7.1.2).
+func fields(data []byte) [][]byte {
+	if len(data) > 0 && data[0] >= aka.AcceptedTag { // DB to DE, and E1, stand before the first length
 		data = data[1:]
 	}
-	for len(data) > 0 {
-		end := min(1+int(data[0]), len(data))
-		values, data = append(values, data[1:end]), data[end:]
-	}
+	values, _ := aka.Fields(data)
 	return values
 }
 
@@ -56,7 +47,7 @@ func fields(data []byte) (values [][]byte) {
 func (r *Redactor) authenticationResult(response, ck []byte) {
 	const withKeys, withKc = 3, 4
 	values := fields(response)
-	hasKeys := len(values) >= withKeys && response[0] == successTag
+	hasKeys := len(values) >= withKeys && response[0] == aka.AcceptedTag
 	var testAlgorithm, rotatedRES, derivedKc bool
 	var vector aka.Vector
 	if hasKeys {

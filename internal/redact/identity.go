@@ -9,6 +9,7 @@ import (
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/internal/aka"
 	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/payload/bcd"
 	"github.com/tracecheck/tracecheck/internal/payload/content"
 )
 
@@ -76,7 +77,7 @@ func (ids *identities) addNumber(data []byte) {
 	const iccidDigits, fullIMSI = 18, 8 // without check digit and filler; the length byte
 	switch {
 	case len(data) == iccidSize && data[0] == 0x98:
-		if digits, ok := aka.Digits(data[:iccidDigits/2]); ok && len(digits) == iccidDigits {
+		if digits, ok := bcd.Decimal(data[:iccidDigits/2]); ok && len(digits) == iccidDigits {
 			unswapped, _ := hex.DecodeString(digits) // it cannot fail on digits
 			ids.addSpellings(data[:iccidDigits/2], unswapped, []byte(digits))
 		}

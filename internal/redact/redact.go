@@ -165,9 +165,8 @@ func blankPayloads(x *decode.Exchange) Category {
 
 // blankUnknown keeps only the tag that names an eUICC's ES10 command.
 func blankUnknown(x *decode.Exchange) Category {
-	const es10Tag = 0xBF
 	kept := 0
-	if es10.IsStoreData(x.Header) && x.P2 == 0 && len(x.Data) > 0 && x.Data[0] == es10Tag {
+	if es10.StartsCommand(x) {
 		kept = headerSize(x.Data)
 	}
 	clear(x.Data[kept:])

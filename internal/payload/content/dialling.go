@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tracecheck/tracecheck/internal/payload/bcd"
 	"github.com/tracecheck/tracecheck/internal/payload/simtext"
 	"github.com/tracecheck/tracecheck/internal/plural"
 	"github.com/tracecheck/tracecheck/internal/view/outline"
@@ -18,7 +19,7 @@ const addressSize = 12
 // the digits, so it does not matter whether the length counts bytes or digits.
 func address(field []byte) string {
 	const typeOfNumber, international = 0x70, 0x10
-	number := digits(field[2:addressSize], diallingDigits)
+	number := bcd.Dialling.Digits(field[2:addressSize])
 	if field[0] == 0xFF || field[0] == 0 || number == "" {
 		return ""
 	}
@@ -59,7 +60,7 @@ func emergencyCode(data []byte) (o outline.Outline) {
 	if len(data) <= codeSize {
 		return o
 	}
-	code := digits(data[:codeSize], diallingDigits)
+	code := bcd.Dialling.Digits(data[:codeSize])
 	if code == "" {
 		return outline.Outline{Summary: Empty}
 	}
@@ -118,7 +119,7 @@ func validity(code byte) string {
 func gsmEmergencyCodes(data []byte) outline.Outline {
 	var codes []string
 	for entry := range slices.Chunk(data, codeSize) {
-		if code := digits(entry, diallingDigits); code != "" {
+		if code := bcd.Dialling.Digits(entry); code != "" {
 			codes = append(codes, code)
 		}
 	}

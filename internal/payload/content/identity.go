@@ -1,31 +1,13 @@
 package content
 
-import "strings"
+import (
+	"strings"
 
-// digits reads BCD digits, low nibble first, up to the filler F. The alphabet
-// gives the character for each nibble below F.
-func digits(data []byte, alphabet string) string {
-	var text strings.Builder
-	for _, b := range data {
-		for _, nibble := range [2]byte{b & 0x0F, b >> 4} {
-			if nibble == 0x0F {
-				return text.String()
-			}
-			text.WriteByte(alphabet[nibble])
-		}
-	}
-	return text.String()
-}
-
-const (
-	// hexDigits keeps the letters that some issuers put into an ICCID.
-	hexDigits = "0123456789ABCDE"
-	// diallingDigits has pause and wild card (TS 31.102 clause 4.4.2.3).
-	diallingDigits = "0123456789*#p?e"
+	"github.com/tracecheck/tracecheck/internal/payload/bcd"
 )
 
 // ICCID reads EF.ICCID (TS 102 221 clause 13.2). It is empty for a blank file.
-func ICCID(data []byte) string { return digits(data, hexDigits) }
+func ICCID(data []byte) string { return bcd.Hex.Digits(data) }
 
 // IMSI reads EF.IMSI (TS 31.102 clause 4.2.2), and reports whether it holds a
 // whole IMSI: decimal digits, at least a network code and one more.
@@ -35,11 +17,11 @@ func IMSI(data []byte) (string, bool) {
 		return "", false
 	}
 	// The first nibble holds parity and the type of identity.
-	imsi := digits([]byte{data[1] & 0xF0}, hexDigits)[1:]
+	imsi := bcd.Hex.Digits([]byte{data[1] & 0xF0})[1:]
 	if imsi == "" {
 		return "", false
 	}
-	imsi += digits(data[2:1+data[0]], hexDigits)
+	imsi += bcd.Hex.Digits(data[2 : 1+data[0]])
 	if len(imsi) < minDigits || strings.ContainsAny(imsi, "ABCDE") {
 		return "", false
 	}

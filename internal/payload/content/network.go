@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/tracecheck/tracecheck/decode/tlv"
+	"github.com/tracecheck/tracecheck/internal/payload/bcd"
 	"github.com/tracecheck/tracecheck/internal/payload/simtext"
 	"github.com/tracecheck/tracecheck/internal/view/outline"
 )
@@ -18,12 +19,9 @@ func PLMN(data []byte) string {
 	if len(data) < plmnSize || data[0] == 0xFF {
 		return ""
 	}
-	const alphabet = "0123456789ABC*EF"
-	text := []byte{
-		alphabet[data[0]&0x0F], alphabet[data[0]>>4], alphabet[data[1]&0x0F], '-',
-		alphabet[data[2]&0x0F], alphabet[data[2]>>4], alphabet[data[1]>>4],
-	}
-	return strings.TrimSuffix(string(text), "F")
+	const thirdMNCDigit = 3 // it stands between the MCC and the other two
+	n := bcd.Network.Nibbles(data[:plmnSize])
+	return strings.TrimSuffix(n[:thirdMNCDigit]+"-"+n[thirdMNCDigit+1:]+n[thirdMNCDigit:][:1], "F")
 }
 
 // plmnList decodes a list whose entries are a PLMN and, in the longer form,

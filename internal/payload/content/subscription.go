@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/tracecheck/tracecheck/decode/tlv"
+	"github.com/tracecheck/tracecheck/internal/payload/bcd"
 	"github.com/tracecheck/tracecheck/internal/view/outline"
 )
 
@@ -91,7 +92,7 @@ func suciParameters(data []byte) (o outline.Outline) {
 // routingIndicator decodes EF.Routing_Indicator (TS 31.102 clause 4.4.11.11).
 func routingIndicator(data []byte) (o outline.Outline) {
 	if len(data) >= 2 {
-		o.Summary = "routing indicator " + joinedOr("none", digits(data[:2], hexDigits))
+		o.Summary = "routing indicator " + joinedOr("none", bcd.Hex.Digits(data[:2]))
 	}
 	return o
 }

@@ -13,17 +13,30 @@ const (
 	storeData = 0xE2
 	// P1 of a STORE DATA that carries ES10 (SGP.22 clause 5.7.2).
 	moreBlocks, lastBlock = 0x11, 0x91
+)
 
-	profilePackage tlv.Tag = 0xBF36
+// The tags of the commands that are told apart here.
+const (
+	setNickname         tlv.Tag = 0xBF29
+	removeNotification  tlv.Tag = 0xBF30
+	enableProfile       tlv.Tag = 0xBF31
+	disableProfile      tlv.Tag = 0xBF32
+	deleteProfile       tlv.Tag = 0xBF33
+	memoryReset         tlv.Tag = 0xBF34
+	profilePackage      tlv.Tag = 0xBF36
+	setDefaultDPAddress tlv.Tag = 0xBF3F
+
+	// tagLead is the first byte of every command's tag.
+	tagLead = 0xBF
 )
 
 var names = map[tlv.Tag]string{
 	0xBF20: "GetEuiccInfo1", 0xBF21: "PrepareDownload", 0xBF22: "GetEuiccInfo2", 0xBF28: "ListNotification",
-	0xBF29: "SetNickname", 0xBF2B: "RetrieveNotificationsList", 0xBF2D: "GetProfilesInfo",
-	0xBF2E: "GetEuiccChallenge", 0xBF30: "RemoveNotificationFromList", 0xBF31: "EnableProfile",
-	0xBF32: "DisableProfile", 0xBF33: "DeleteProfile", 0xBF34: "EuiccMemoryReset", 0xBF35: "LoadCRL",
+	setNickname: "SetNickname", 0xBF2B: "RetrieveNotificationsList", 0xBF2D: "GetProfilesInfo",
+	0xBF2E: "GetEuiccChallenge", removeNotification: "RemoveNotificationFromList", enableProfile: "EnableProfile",
+	disableProfile: "DisableProfile", deleteProfile: "DeleteProfile", memoryReset: "EuiccMemoryReset", 0xBF35: "LoadCRL",
 	profilePackage: "LoadBoundProfilePackage", 0xBF38: "AuthenticateServer", 0xBF3C: "GetEuiccConfiguredAddresses",
-	0xBF3E: "GetEID", 0xBF3F: "SetDefaultDpAddress", 0xBF41: "CancelSession", 0xBF43: "GetRAT",
+	0xBF3E: "GetEID", setDefaultDPAddress: "SetDefaultDpAddress", 0xBF41: "CancelSession", 0xBF43: "GetRAT",
 }
 
 var profileResults = map[byte]string{
@@ -33,18 +46,33 @@ var profileResults = map[byte]string{
 
 // results names the result code, tag 80, of the commands that have one.
 var results = map[tlv.Tag]map[byte]string{
-	0xBF29: {0: "ok", 1: "profile not found", 127: "undefined error"},
-	0xBF30: {0: "ok", 1: "nothing to delete", 127: "undefined error"},
-	0xBF31: profileResults,
-	0xBF32: profileResults,
-	0xBF33: profileResults,
-	0xBF34: {0: "ok", 1: "nothing to delete", 5: "toolkit busy", 127: "undefined error"},
-	0xBF3F: {0: "ok", 127: "undefined error"},
+	setNickname:         {0: "ok", 1: "profile not found", 127: "undefined error"},
+	removeNotification:  {0: "ok", 1: "nothing to delete", 127: "undefined error"},
+	enableProfile:       profileResults,
+	disableProfile:      profileResults,
+	deleteProfile:       profileResults,
+	memoryReset:         {0: "ok", 1: "nothing to delete", 5: "toolkit busy", 127: "undefined error"},
+	setDefaultDPAddress: {0: "ok", 127: "undefined error"},
 }
 
 // IsStoreData reports whether the header is that of GlobalPlatform's STORE DATA.
 func IsStoreData(h decode.Header) bool {
 	return h.Instruction == storeData && h.Class&0x80 != 0 && !h.Class.GSM()
+}
+
+// StartsCommand reports a first block whose data starts with the tag of a command, known here or not.
+func StartsCommand(x *decode.Exchange) bool {
+	return IsStoreData(x.Header) && x.P2 == 0 && len(x.Data) > 0 && x.Data[0] == tagLead
+}
+
+// MaySwitchProfile reports EnableProfile, DisableProfile or a memory reset, after which the card may
+// behave as if it had been reset. To be safe it takes any class and any block.
+func MaySwitchProfile(x *decode.Exchange) bool {
+	if x.Instruction != storeData || len(x.Data) < 2 {
+		return false
+	}
+	tag := tlv.Tag(x.Data[0])<<8 | tlv.Tag(x.Data[1])
+	return tag == enableProfile || tag == disableProfile || tag == memoryReset
 }
 
 // Channel follows the ES10 commands on one logical channel. Only the first block

@@ -8,6 +8,7 @@ import (
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/decode/fcp"
+	"github.com/tracecheck/tracecheck/internal/aka"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/payload/toolkit"
 	"github.com/tracecheck/tracecheck/internal/plural"
@@ -173,6 +174,5 @@ func authentication(x *decode.Exchange) string {
 
 // Resynchronises reports an AUTHENTICATE that the card answered with AUTS.
 func Resynchronises(x *decode.Exchange) bool {
-	const syncFailure = 0xDC
-	return x.Command == decode.Authenticate && !x.Class.GSM() && len(x.Response) > 0 && x.Response[0] == syncFailure
+	return x.Command == decode.Authenticate && !x.Class.GSM() && len(x.Response) > 0 && x.Response[0] == aka.OutOfSyncTag
 }

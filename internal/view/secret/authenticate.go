@@ -5,15 +5,12 @@ import (
 
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/tlv"
+	"github.com/tracecheck/tracecheck/internal/aka"
 )
 
-// The layouts are those of TS 31.102 clause 7.1.2.
+// The sizes are those of TS 31.102 clause 7.1.2.
 const (
-	successTag      = 0xDB
-	resyncTag       = 0xDC
-	bootstrapping   = 0xDD
-	sresSize        = 4
-	kcSize          = 8
+	gsmResultSize   = aka.SRESSize + aka.KcSize
 	keySize         = 16
 	maxResponseSize = 32 // of RES, and of AUTS
 )
@@ -26,42 +23,38 @@ func inAuthentication(x *decode.Exchange) Spans {
 		return nil
 	}
 	if x.Class.GSM() {
-		if len(response) == sresSize+kcSize {
-			return from(sresSize, response)
+		if len(response) == gsmResultSize {
+			return from(aka.SRESSize, response)
 		}
 		return Whole(response)
 	}
-	if fields := lengthValues(response, 0); len(fields) == 2 && fields[0].size() == sresSize && fields[1].size() == kcSize {
-		return fields[1:]
+	if gsm := aka.ParseAnswer(aka.GSMContext, response); gsm.Outcome == aka.GSMResult {
+		return from(len(response)-len(gsm.Kc), response)
 	}
-	fields := lengthValues(response, 1)
-	onlyField := len(fields) == 1 && fields[0].size() <= maxResponseSize
-	switch tag := response[0]; {
-	case tag == resyncTag && onlyField:
-		return nil
-	case tag == successTag && onlyField && len(x.Data) > 0 && x.Data[0] == bootstrapping:
-		return nil
-	case tag == successTag && len(fields) >= 3 && fields[1].size() >= keySize && fields[2].size() >= keySize:
-		return fields[1:]
-	case tag == successTag || tag == resyncTag:
-		return from(1, response)
+	tag := response[0]
+	if tag != aka.AcceptedTag && tag != aka.OutOfSyncTag {
+		return Whole(response)
 	}
-	return Whole(response)
+	fields, whole := aka.Fields(response[1:])
+	onlyField := whole && len(fields) == 1 && len(fields[0]) <= maxResponseSize
+	switch {
+	case onlyField && (tag == aka.OutOfSyncTag || len(x.Data) > 0 && x.Data[0] == aka.BootstrappingTag):
+		return nil
+	case tag == aka.AcceptedTag && whole && len(fields) >= 3 && len(fields[1]) >= keySize && len(fields[2]) >= keySize:
+		return spansOf(fields)[1:]
+	}
+	return from(1, response)
 }
 
-func (s span) size() int { return s.to - s.from }
-
-// lengthValues finds the values of fields that each start with a length byte.
-// It returns nil unless they fill the data exactly.
-func lengthValues(data []byte, start int) (values Spans) {
-	for start < len(data) {
-		value := span{start + 1, start + 1 + int(data[start])}
-		if value.to > len(data) {
-			return nil
-		}
-		values, start = append(values, value), value.to
+// spansOf places the fields that follow a response's tag.
+func spansOf(fields [][]byte) (spans Spans) {
+	end := 1
+	for _, field := range fields {
+		start := end + 1 // after the length
+		end = start + len(field)
+		spans = append(spans, span{start, end})
 	}
-	return values
+	return spans
 }
 
 // harmlessTemplates are the FCP, the FCI and the proactive command.
@@ -70,7 +63,7 @@ var harmlessTemplates = []tlv.Tag{0x62, 0x6F, 0xD0}
 // inOrphan judges a GET RESPONSE whose command the trace does not show. It may
 // be any part of any response.
 func inOrphan(x *decode.Exchange) Spans {
-	if x.Class.GSM() && len(x.Response) > sresSize+kcSize { // the description of a file
+	if x.Class.GSM() && len(x.Response) > gsmResultSize { // the description of a file
 		return nil
 	}
 	object, rest, err := tlv.Read(x.Response)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tracecheck/tracecheck/decode/fcp"
+	"github.com/tracecheck/tracecheck/internal/aka"
 )
 
 // File is what a trace shows of a file's identity. The zero value is a file
@@ -55,7 +56,7 @@ func InBinary(file File, offset int, data []byte) Spans {
 // InRecord returns the secrets in a record or data object of a file.
 func InRecord(file File, data []byte) Spans {
 	// A NAS security context starts with a key set identifier and a key of 32 bytes.
-	if len(data) > kcSize && data[0] == 0xA0 && data[2] == 0x80 && data[3] == 1 && data[5] == 0x81 && data[6] == 2*keySize {
+	if len(data) > aka.KcSize && data[0] == 0xA0 && data[2] == 0x80 && data[3] == 1 && data[5] == 0x81 && data[6] == 2*keySize {
 		file = file.or("EF.EPSNSC")
 	}
 	return file.secrets(0, data, false)
@@ -99,11 +100,11 @@ func (f File) secrets(offset int, data []byte, looksSecret bool) Spans {
 // EF.LOCI and the PLMN lists.
 func couldBeKeyBytes(offset int, data []byte) bool {
 	switch size := len(data); {
-	case offset+size > maxKeyFileSize || size < kcSize:
+	case offset+size > maxKeyFileSize || size < aka.KcSize:
 		return false
-	case offset == 0 && size == kcSize+1:
-		return data[kcSize] <= noKey || data[kcSize] == 0xFF
+	case offset == 0 && size == aka.KcSize+1:
+		return data[aka.KcSize] <= noKey || data[aka.KcSize] == 0xFF
 	default:
-		return offset > 0 || size == kcSize || size >= keySize
+		return offset > 0 || size == aka.KcSize || size >= keySize
 	}
 }
