@@ -7,6 +7,7 @@ import (
 
 	"github.com/tracecheck/tracecheck/fixtures"
 	"github.com/tracecheck/tracecheck/internal/spec"
+	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
 
 // Means is what it takes to judge a requirement.
@@ -46,7 +47,12 @@ var setSubjects = map[string]string{
 	"declaration": "The declared card against the trace",
 }
 
-func (r *rule) ids() []ID { return append([]ID{r.ID}, r.Also...) }
+func idsOf(r *rule.Rule) (ids []ID) {
+	for _, id := range r.IDs() {
+		ids = append(ids, ID(id))
+	}
+	return ids
+}
 
 // allIDs is in catalogue order: the requirements by clause, then the other sets.
 var allIDs = sync.OnceValue(func() []ID {
@@ -56,8 +62,8 @@ var allIDs = sync.OnceValue(func() []ID {
 	}
 	catalogued := len(ids)
 	for _, r := range allRules() {
-		if r.ID.set() != conformanceSet && !slices.Contains(ids[catalogued:], r.ID) {
-			ids = append(ids, r.ID)
+		if id := ID(r.ID); id.set() != conformanceSet && !slices.Contains(ids[catalogued:], id) {
+			ids = append(ids, id)
 		}
 	}
 	slices.SortStableFunc(ids[catalogued:], func(a, b ID) int { return cmp.Compare(a.set(), b.set()) })
@@ -71,9 +77,9 @@ func whyNotJudged(id ID) string {
 
 // Catalogue lists every requirement, judged or not.
 func Catalogue() []Requirement {
-	serving := map[ID][]*rule{}
+	serving := map[ID][]*rule.Rule{}
 	for _, r := range allRules() {
-		for _, id := range r.ids() {
+		for _, id := range idsOf(r) {
 			serving[id] = append(serving[id], r)
 		}
 	}
@@ -90,7 +96,7 @@ func Catalogue() []Requirement {
 	return catalogue
 }
 
-func describeRequirement(id ID, serving []*rule) Requirement {
+func describeRequirement(id ID, serving []*rule.Rule) Requirement {
 	entry := Requirement{ID: id, Clause: id.clause(), JudgedFrom: FromNothing}
 	if requirement, catalogued := spec.RequirementByID(string(id)); catalogued {
 		entry.Title, entry.Source, entry.Subject = requirement.Statement, requirement.Source, requirement.Subject
@@ -100,7 +106,7 @@ func describeRequirement(id ID, serving []*rule) Requirement {
 		entry.Releases = "all releases"
 	}
 	for _, r := range serving {
-		if r.Needs&needsKeys == 0 {
+		if r.Needs&rule.NeedsKeys == 0 {
 			entry.JudgedFrom = FromTrace
 		} else if entry.JudgedFrom == FromNothing {
 			entry.JudgedFrom = FromKeys

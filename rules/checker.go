@@ -18,6 +18,7 @@ import (
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/config"
 	"github.com/tracecheck/tracecheck/internal/spec"
+	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
 
 // ErrNoTraffic is returned for an input that was read and holds no SIM traffic.
@@ -46,11 +47,11 @@ type Options struct {
 
 // Checker judges traces. It is safe for concurrent use.
 type Checker struct {
-	options   Options
-	card      config.Card
-	keys      *aka.Keys
-	selection selection
-	rules     []*rule
+	options Options
+	card    config.Card
+	keys    *aka.Keys
+	filter  ruleFilter
+	rules   []*rule.Rule
 }
 
 // NewChecker reads the files that the options name and resolves the rules.
@@ -65,11 +66,11 @@ func NewChecker(options Options) (*Checker, error) {
 			return nil, err
 		}
 	}
-	if c.selection, err = newSelection(options.Rules, options.Skip); err != nil {
+	if c.filter, err = newRuleFilter(options.Rules, options.Skip); err != nil {
 		return nil, err
 	}
 	for _, r := range allRules() {
-		if c.selection.wantsAny(r) {
+		if c.filter.wantsAny(r) {
 			c.rules = append(c.rules, r)
 		}
 	}
@@ -129,7 +130,7 @@ type Observer interface {
 
 // Watch is Check with an observer, which may be nil, for each slot.
 func (c *Checker) Watch(source capture.Source, observe func(capture.Slot) Observer) ([]Result, error) {
-	slots := slots{settings: c, source: source, observe: observe, relay: relay{readAhead: c.options.ReadAhead}}
+	slots := slots{settings: c, source: source, observe: observe, ahead: readAhead{enabled: c.options.ReadAhead}}
 	err := slots.readAll()
 	results := slots.results()
 	if errors.Is(err, io.EOF) {

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
 
 const (
@@ -42,7 +43,7 @@ func verdictOf(result Result, id ID) Verdict {
 
 func TestARuleThatPanicsIsReportedAndTheOthersGoOn(t *testing.T) {
 	checker := checkerWith(t, Options{})
-	broken := &rule{ID: "7.1/CR1", On: everyCommand, Check: func(*check) { panic("boom") }}
+	broken := &rule.Rule{ID: "7.1/CR1", On: rule.EveryCommand, Check: func(*rule.Check) { panic("boom") }}
 	checker.rules = slices.Insert(checker.rules, 0, broken)
 	result := checkText(t, checker, unlistedStatus+unlistedStatus)
 	assert.Equal(t, []string{"rule 7.1/CR1 crashed at frame 1 and was switched off: boom"}, result.InternalErrors)

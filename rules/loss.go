@@ -6,6 +6,7 @@ import (
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
 
 // fetchHabit is how many responses a terminal must fetch for each that it
@@ -70,10 +71,22 @@ func (l *losses) miss(frame capture.Position) {
 // always sends one.
 func (l *losses) suspected() bool { return l.unfetched > 0 && l.fetched >= fetchHabit*l.unfetched }
 
+// excuseFor says why a file may rightly be missing. The trace may show that only later.
+func (r *run) excuseFor(missing *card.File) string {
+	switch {
+	case missing == nil:
+	case r.card.Personalised.Known():
+		return fmt.Sprintf("the terminal creates or deletes files (frame %d)", r.card.Personalised.Frame)
+	case r.card.Embedded && rule.IsMasterFile(missing.Spec):
+		return "an eUICC may have this file only while a profile is enabled"
+	}
+	return ""
+}
+
 // soften turns an error into a warning if something that the trace does not
 // show could explain it. The terminal's habits are known only at the end.
 func (r *run) soften(e *entry, atEnd bool) {
-	if e.Severity != Error || e.restsOn == onOwnBytes {
+	if e.Severity != Error || e.restsOn == rule.OnOwnBytes {
 		return
 	}
 	if excuse := r.excuseFor(e.missing); excuse != "" {
@@ -84,13 +97,13 @@ func (r *run) soften(e *entry, atEnd bool) {
 	switch {
 	case r.losses.proven:
 		unseen = fmt.Sprintf("the capture lost traffic (frame %d)", r.losses.damage)
-	case atEnd && r.sight.MayDrop && r.losses.suspected():
+	case atEnd && r.check.Sight.MayDrop && r.losses.suspected():
 		unseen = fmt.Sprintf("the capture seems to have lost traffic (nothing follows up the answer at frame %d)", r.losses.firstUnfetched)
-	case r.sight.MayDrop && r.losses.restarts && e.restsOn == onHistory:
+	case r.check.Sight.MayDrop && r.losses.restarts && e.restsOn == rule.OnHistory:
 		unseen = fmt.Sprintf("the capture seems to have missed a reset (the terminal starts anew at frame %d)", r.losses.restart)
-	case !r.sight.AllTraffic:
+	case !r.check.Sight.AllTraffic:
 		unseen = "this input does not show all of the card's traffic"
-	case !r.sight.Resets && e.restsOn == onHistory:
+	case !r.check.Sight.Resets && e.restsOn == rule.OnHistory:
 		unseen = "this input does not show resets"
 	default:
 		return

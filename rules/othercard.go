@@ -8,30 +8,31 @@ import (
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
 
 // changeCard takes back the findings that came of taking two cards for one.
 func (r *run) changeCard(step *card.Step) {
 	if step.Exchange == nil {
 		r.acquitOtherKindOfCard()
-		r.line.thisCard = dialect{since: step.Event.Frame}
+		r.thisCard = dialect{since: step.Event.Frame}
 		return
 	}
 	// Until the ICCID told the two apart, this card was judged by the history of the other.
 	if reset := &r.card.ResetSinceICCID; reset.Known() {
-		r.retract(func(e *entry) bool { return e.raisedAt >= reset.Frame && e.restsOn == onHistory })
+		r.retract(func(e *entry) bool { return e.raisedAt >= reset.Frame && e.restsOn == rule.OnHistory })
 	}
 }
 
 // acquitOtherKindOfCard is for a trace with several cards, of which this one was no UICC.
 func (r *run) acquitOtherKindOfCard() {
-	if this := r.line.thisCard; this.isNoUICC() {
+	if this := r.thisCard; this.isNoUICC() {
 		r.retract(func(e *entry) bool { return e.raisedAt >= this.since && isAboutTheLink(e.Rule) })
 	}
 }
 
 func (r *run) retract(unfounded func(*entry) bool) {
-	r.flushMemos()
+	r.flushFCPOutcomes()
 	maps.DeleteFunc(r.entries, func(_ foldKey, e *entry) bool { return e.Party == Card && unfounded(e) })
 }
 
@@ -56,7 +57,7 @@ func (d *dialect) follow(step *card.Step) {
 
 func (d dialect) isNoUICC() bool { return d.other && !d.uicc }
 
-func (r *run) exempts(id ID) bool { return r.line.allCards.isNoUICC() && isAboutTheLink(id) }
+func (r *run) exempts(id ID) bool { return r.allCards.isNoUICC() && isAboutTheLink(id) }
 
 // isAboutTheLink reports the requirements that a 2G SIM or another smart card would be held to by its ATR alone.
 func isAboutTheLink(id ID) bool {

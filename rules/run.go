@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/payload/content"
 	"github.com/tracecheck/tracecheck/internal/spec"
+	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
 
 const (
@@ -18,37 +20,29 @@ const (
 	maxNotes    = 20
 )
 
-// ruleState is a rule within one run.
-type ruleState struct {
-	*rule
-	checks   int
-	findings int
-	crashed  bool
-	// blind says why the rule, although it ran, could not judge what it saw.
-	blind string
-}
-
-// run judges the traffic of one card slot.
+// run judges the traffic of one card slot. It is the rules' rule.Driver.
 type run struct {
 	settings *Checker
 	slot     capture.Slot
-	sight    capture.Sight
 	card     *card.Card
-	line     line
 	observer Observer
-	check    check
+	check    rule.Check
 
-	states                              []ruleState
-	planner                             planner
-	onEvent                             map[decode.Kind][]*ruleState
-	onDescription, onRevision, onOption []*ruleState
-	onTransport                         [atr.T1 + 1][]*ruleState
-	memos                               map[*fcp.FCP]*memo
-	security                            securityState
+	states                              []rule.Running
+	planner                             rule.Planner
+	onEvent                             map[decode.Kind][]*rule.Running
+	onDescription, onRevision, onOption []*rule.Running
+	onTransport                         [atr.T1 + 1][]*rule.Running
+	fcpOutcomes                         map[*fcp.FCP]*fcpOutcome
+	// transport is the step of every transport event, and unseen their findings
+	// that no observer has had yet.
+	transport card.Step
+	unseen    []*Finding
 
-	ledger
+	findingSet
 	losses                losses
-	exchanges, resets     int
+	allCards, thisCard    dialect
+	resets                int
 	problems              []CaptureProblem
 	problemsLeftOut       int
 	notes, internalErrors []string
@@ -56,34 +50,36 @@ type run struct {
 
 func newRun(settings *Checker, slot capture.Slot, sight capture.Sight) *run {
 	r := &run{
-		settings: settings, slot: slot, sight: sight, card: card.New(),
-		states:  make([]ruleState, len(settings.rules)),
-		onEvent: map[decode.Kind][]*ruleState{}, memos: map[*fcp.FCP]*memo{},
-		ledger: ledger{entries: map[foldKey]*entry{}},
+		settings: settings, slot: slot, card: card.New(),
+		states:  make([]rule.Running, len(settings.rules)),
+		onEvent: map[decode.Kind][]*rule.Running{}, fcpOutcomes: map[*fcp.FCP]*fcpOutcome{},
+		findingSet: findingSet{entries: map[foldKey]*entry{}},
 	}
-	r.check.run = r
+	r.check = rule.Check{Driver: r, Given: rule.Given{
+		Sight: sight, Release: settings.card.Release, Options: settings.card.Options, Keys: settings.keys, ClockHz: settings.options.ClockHz,
+	}}
 	for i, each := range settings.rules {
-		r.states[i].rule = each
-		if each.Needs.unmet(sight, settings) == "" {
+		r.states[i].Rule = each
+		if each.Needs.Unmet(&r.check.Given) == "" {
 			r.enlist(&r.states[i])
 		}
 	}
 	return r
 }
 
-func (r *run) enlist(state *ruleState) {
-	switch on := state.On; on.kind {
-	case exchangeTrigger:
-		r.planner.rules = append(r.planner.rules, state)
-	case eventTrigger:
-		r.onEvent[on.event] = append(r.onEvent[on.event], state)
-	case transportTrigger:
-		r.onTransport[on.protocol] = append(r.onTransport[on.protocol], state)
-	case descriptionTrigger:
+func (r *run) enlist(state *rule.Running) {
+	switch on := state.On; on.Kind {
+	case rule.ExchangeTrigger:
+		r.planner.Add(state)
+	case rule.EventTrigger:
+		r.onEvent[on.Event] = append(r.onEvent[on.Event], state)
+	case rule.TransportTrigger:
+		r.onTransport[on.Protocol] = append(r.onTransport[on.Protocol], state)
+	case rule.DescriptionTrigger:
 		r.onDescription = append(r.onDescription, state)
-	case optionTrigger:
+	case rule.OptionTrigger:
 		r.onOption = append(r.onOption, state)
-	case revisionTrigger:
+	case rule.RevisionTrigger:
 		r.onRevision = append(r.onRevision, state)
 	}
 }
@@ -98,16 +94,16 @@ func (r *run) handle(event *decode.Event) {
 	r.beginEvent(step)
 	switch event.Kind {
 	case decode.ExchangeEvent:
-		r.exchanges++
+		r.check.Exchanges++
 		if step.FCP != nil {
 			r.judgeDescription(step)
 		}
-		r.apply(r.planner.rulesFor(r.check.classify()))
+		r.apply(r.planner.RulesFor(&r.check))
 	case decode.ProblemEvent:
 		r.addProblem(event)
 	case decode.ResetEvent:
 		r.resets++
-		r.check.resetATR, r.check.resetSound = soundATR(event.Reset.ATR)
+		r.check.Line.NewATR, r.check.Line.NewATRSound = rule.SoundATR(event.Reset.ATR)
 		r.noteCutATR(event)
 		fallthrough
 	default:
@@ -115,19 +111,23 @@ func (r *run) handle(event *decode.Event) {
 	}
 	proven := r.card.Proven
 	r.card.Finish(step)
-	r.line.follow(step, r.sight)
+	r.check.Line.Follow(step, r.check.Sight)
+	if step.Exchange != nil {
+		r.allCards.follow(step)
+		r.thisCard.follow(step)
+	}
 	if r.card.Proven != proven {
 		r.apply(r.onOption)
 	}
 	if step.Scope == card.UICC {
 		for _, file := range r.card.Revised {
-			r.check.Revised, r.byTopic = file, [topics]*entry{}
+			r.check.Revised, r.byTopic = file, [rule.TopicCount]*entry{}
 			r.apply(r.onRevision)
 		}
 		r.check.Revised = nil
 	}
 	if r.observer != nil {
-		r.raised, r.line.unseen = append(r.raised, r.line.unseen...), r.line.unseen[:0]
+		r.raised, r.unseen = append(r.raised, r.unseen...), r.unseen[:0]
 		r.observer.Observe(step, r.raised)
 	}
 }
@@ -136,32 +136,32 @@ func (r *run) handle(event *decode.Event) {
 // nothing about the card's state, and an observer gets the findings with the
 // next event, which as a rule is the exchange.
 func (r *run) handleTransport(event *decode.Event) {
-	step := &r.line.transport
+	step := &r.transport
 	step.Card, step.Event, r.check.Step = r.card, event, step
 	r.beginEvent(step)
 	r.apply(r.onTransport[event.Wire.Protocol])
-	r.line.follow(step, r.sight)
+	r.check.Line.Follow(step, r.check.Sight)
 	for _, finding := range r.raised {
-		if !slices.Contains(r.line.unseen, finding) {
-			r.line.unseen = append(r.line.unseen, finding)
+		if !slices.Contains(r.unseen, finding) {
+			r.unseen = append(r.unseen, finding)
 		}
 	}
 }
 
 // apply runs rules. One that panics is switched off and the others go on.
-func (r *run) apply(list []*ruleState) {
+func (r *run) apply(list []*rule.Running) {
 	c := &r.check
 	defer func() {
 		if cause := recover(); cause != nil {
-			c.rule.crashed = true
+			c.Rule.Crashed = true
 			r.internalErrors = append(r.internalErrors,
-				fmt.Sprintf("rule %s crashed at frame %d and was switched off: %v", c.rule.ID, c.Event.Frame, cause))
-			r.apply(list[slices.Index(list, c.rule)+1:])
+				fmt.Sprintf("rule %s crashed at frame %d and was switched off: %v", c.Rule.ID, c.Event.Frame, cause))
+			r.apply(list[slices.Index(list, c.Rule)+1:])
 		}
 	}()
 	for _, state := range list {
-		if !state.crashed {
-			c.rule = state
+		if !state.Crashed {
+			c.Rule = state
 			state.Check(c)
 		}
 	}
@@ -175,7 +175,14 @@ func (r *run) addProblem(event *decode.Event) {
 	r.problems = append(r.problems, CaptureProblem{event.Frame, event.Problem})
 }
 
-func (r *run) addNote(text string) {
+// noteCutATR lists an ATR that is shorter than it announces as a capture problem.
+func (r *run) noteCutATR(event *decode.Event) {
+	if _, err := atr.Parse(event.Reset.ATR); len(event.Reset.ATR) > 0 && errors.Is(err, atr.ErrTruncated) {
+		r.addProblem(&decode.Event{Frame: event.Frame, Problem: "the ATR is shorter than it announces, and is not judged"})
+	}
+}
+
+func (r *run) Note(text string) {
 	if len(r.notes) < maxNotes && !slices.Contains(r.notes, text) {
 		r.notes = append(r.notes, text)
 	}
@@ -183,15 +190,20 @@ func (r *run) addNote(text string) {
 
 func (r *run) result() Result {
 	r.acquitOtherKindOfCard()
-	r.flushMemos()
-	r.settleKeys()
+	r.flushFCPOutcomes()
+	for i := range r.states {
+		if state := &r.states[i]; state.AtEnd != nil {
+			r.check.Rule = state
+			state.AtEnd(&r.check)
+		}
+	}
 	if r.card.FilesLeftOut {
-		r.addNote(fmt.Sprintf("the trace names more than %d files or %d applications; the rest were followed only while selected",
+		r.Note(fmt.Sprintf("the trace names more than %d files or %d applications; the rest were followed only while selected",
 			card.MaxFiles, card.MaxApplications/2))
 	}
 	findings, verdicts := r.conclude()
 	return Result{
-		Slot: r.slot, Exchanges: r.exchanges, Resets: r.resets, Card: summarise(r.card),
+		Slot: r.slot, Exchanges: r.check.Exchanges, Resets: r.resets, Card: summarise(r.card),
 		Findings: findings, Verdicts: verdicts, CaptureProblems: append([]CaptureProblem{}, r.problems...),
 		Notes: r.notes, Omitted: Omitted{r.findingsLeftOut, r.problemsLeftOut}, InternalErrors: r.internalErrors,
 	}

@@ -24,9 +24,9 @@ type intake struct {
 	frames    int
 }
 
-func newIntake(r *run, to *relay) *intake {
-	in := &intake{run: r, slot: r.slot, wireBytes: r.sight.WireBytes}
-	in.decoder = decode.NewDecoder(r.sight, func(event *decode.Event) {
+func newIntake(r *run, to *readAhead) *intake {
+	in := &intake{run: r, slot: r.slot, wireBytes: r.check.Sight.WireBytes}
+	in.decoder = decode.NewDecoder(r.check.Sight, func(event *decode.Event) {
 		if in.wireBytes && event.Kind != decode.ExchangeEvent && event.Kind != decode.ProblemEvent {
 			in.frames += 1 + min(1, len(event.PPS.Response))
 		}
@@ -47,7 +47,7 @@ type slots struct {
 	settings *Checker
 	source   capture.Source
 	observe  func(capture.Slot) Observer
-	relay    relay
+	ahead    readAhead
 	intakes  []*intake
 	passed   []capture.Slot // those that Options.Slot left out
 	// early is damage to the input as a whole that came before any slot was known.
@@ -61,9 +61,9 @@ func (s *slots) readAll() (err error) {
 		if cause := recover(); cause != nil {
 			err = internalError(position, cause)
 		}
-		err = cmp.Or(s.relay.finish(), err)
+		err = cmp.Or(s.ahead.finish(), err)
 	}()
-	for s.relay.err() == nil {
+	for s.ahead.err() == nil {
 		frame, err := s.source.Next()
 		if err != nil {
 			for _, in := range s.intakes {
@@ -121,7 +121,7 @@ func (s *slots) intakeFor(frame *capture.Frame) (*intake, error) {
 	if s.observe != nil {
 		r.observer = s.observe(frame.Slot)
 	}
-	in := newIntake(r, &s.relay)
+	in := newIntake(r, &s.ahead)
 	s.intakes = append(s.intakes, in)
 	for i := range s.early {
 		in.feed(&s.early[i])

@@ -30,7 +30,7 @@ func (r *run) applicability(id ID) (applies bool, reason string) {
 // counts reports whether a finding may stand under an id. One that binds the
 // card as declared does so even if the fault itself proves another option.
 func (r *run) counts(id ID) bool {
-	if !r.settings.selection.judges(id) || r.exempts(id) {
+	if !r.settings.filter.judges(id) || r.exempts(id) {
 		return false
 	}
 	if applies, _ := r.applicability(id); applies {
@@ -55,7 +55,7 @@ func (r *run) conclude() ([]Finding, []Verdict) {
 	findings := []Finding{}
 	for _, e := range r.entries {
 		ids := slices.DeleteFunc(e.ids(), func(id ID) bool { return !r.counts(id) })
-		if r.settings.selection.skips(e.Rule) {
+		if r.settings.filter.skips(e.Rule) {
 			for _, id := range ids {
 				tallies[id].silenced = true
 			}
@@ -80,7 +80,7 @@ func (r *run) conclude() ([]Finding, []Verdict) {
 	})
 	verdicts := make([]Verdict, 0, len(allIDs()))
 	for _, id := range allIDs() {
-		if r.settings.selection.judges(id) {
+		if r.settings.filter.judges(id) {
 			verdicts = append(verdicts, r.verdict(id, tallies[id]))
 		}
 	}
@@ -94,10 +94,10 @@ func (r *run) tally() map[ID]*tally {
 	}
 	for i := range r.states {
 		state := &r.states[i]
-		unmet := cmp.Or(state.Needs.unmet(r.sight, r.settings), state.blind)
-		for _, id := range state.ids() {
+		unmet := cmp.Or(state.Needs.Unmet(&r.check.Given), state.Blind)
+		for _, id := range idsOf(state.Rule) {
 			t := tallies[id]
-			t.checks += state.checks
+			t.checks += state.Checks
 			t.unmet, t.runnable = cmp.Or(t.unmet, unmet), t.runnable || unmet == ""
 		}
 	}

@@ -1,0 +1,80 @@
+package command
+
+import (
+	"fmt"
+
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/rules/internal/rule"
+)
+
+// responseRules judge how much data an answer has, and when it may be fetched.
+var responseRules = []rule.Rule{
+	withinLe("6.8.1.18/D1", rule.Commands(decode.GetChallenge)),
+	withinLe("6.7.1/D1", rule.EveryCommand),
+	{
+		ID:    "6.9.1.1/D1",
+		How:   "GET RESPONSE that does not directly follow its command, on the same channel, must be answered with 6F00.",
+		On:    rule.Commands(decode.GetResponse),
+		Topic: rule.OutcomeTopic,
+		Check: func(c *rule.Check) {
+			f := rule.Fault{Expected: c.InWords(0x6F00), Observed: c.Answer()}
+			left := &c.Card.Unfetched
+			switch {
+			case c.Obstacles != 0 || c.Holds(c.Status == 0x6F00):
+				return
+			case len(c.Response) > 0 && left.Known():
+				f.Message, f.Cause = "GET RESPONSE returns data that another command has discarded", "stale"
+				f.Evidence = []rule.Evidence{rule.Seen(left.Origin, "the response to %s was left behind", left.Command)}
+			case c.Refused() && c.Card.LastReset.Known() && c.Status != 0x6D00 && c.Status != 0x6E00: // a T=1 card need not know it
+				f.Message, f.Cause = "GET RESPONSE with nothing pending draws the wrong error", "status"
+			default:
+				return
+			}
+			c.Fail(f)
+		},
+	},
+	{
+		ID:  "6.9.1.1/D1",
+		How: "GET RESPONSE that does directly follow 61xx should get the data.",
+		On: rule.Commands(decode.Select, decode.Authenticate, decode.GetIdentity, decode.Increase, decode.SearchRecord, decode.RetrieveData).
+			EvenIncomplete().Only(rule.AnswerIncomplete),
+		Topic: rule.OutcomeTopic,
+		Check: func(c *rule.Check) {
+			n := len(c.TPDUs)
+			if c.Ending != decode.Unfetched || n < 2 || c.TPDUs[n-2].Status.SW1() != rule.MoreData || c.TPDUs[n-1].Status != 0x6F00 ||
+				c.Command == decode.Select && rule.ExpectsStatusOnly(c.Exchange) { // then 61xx is the fault (6.4.3.1.3/D1)
+				return
+			}
+			c.Fail(rule.Fault{
+				Message: fmt.Sprintf("the card announces a response to %s and then has none", c.Command), Cause: "lost",
+				Expected: "the data that " + c.TPDUs[n-2].Status.String() + " announces", Observed: c.InWords(0x6F00),
+				Caveat: "the card may have had a technical problem, or a command that the trace lacks came in between",
+			})
+		},
+	},
+}
+
+func withinLe(id rule.ID, on rule.Trigger) rule.Rule {
+	return rule.Rule{
+		ID: id, How: "The answer to a command that states Le must not be longer than that.",
+		On: on.Only(rule.StatesLe), RestsOn: rule.OnOwnBytes, Topic: rule.OutcomeTopic,
+		Check: func(c *rule.Check) {
+			if c.Result == card.Done && len(c.TPDUs) == 1 && !c.Holds(len(c.Response) <= c.Le || c.Le == 256) {
+				c.Fail(moreThanLe(c))
+			}
+		},
+	}
+}
+
+func moreThanLe(c *rule.Check) rule.Fault {
+	f := rule.Fault{
+		Message:  fmt.Sprintf("%s returns more than was asked for", c.Command),
+		Expected: fmt.Sprintf("at most %d bytes", c.Le), Observed: fmt.Sprintf("%d bytes", len(c.Response)),
+	}
+	// For these two, Le is the amount wanted, and the card has no reason to correct it.
+	if !c.Sight.Transport && c.Command != decode.ReadBinary && c.Command != decode.GetChallenge {
+		f.Caveat = "this input hides the transport, and a driver may have fetched the rest"
+	}
+	return f
+}

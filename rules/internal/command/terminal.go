@@ -1,0 +1,152 @@
+package command
+
+import (
+	"fmt"
+
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/decode/apdu"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/rules/internal/rule"
+)
+
+// idlePolls is how many STATUS commands may draw 91xx before the terminal
+// counts as not fetching. It may put FETCH off while it is busy, but then it does not poll.
+const idlePolls = 3
+
+var terminalRules = ofTerminal([]rule.Rule{
+	malformed("terminal/bad-parameters", apdu.BadParameters, "P1 and P2 have values that the command defines"),
+	malformed("terminal/bad-length", apdu.BadLength, "Command data has the length that the command and the file call for"),
+	{
+		ID:  "terminal/bad-length",
+		How: "The data of an update is compared with the record length or the size in the file's FCP.",
+		On:  rule.Commands(decode.UpdateBinary, decode.UpdateRecord).Only(rule.Obstructed),
+		Check: func(c *rule.Check) {
+			if c.Obstacles&card.WrongLength != 0 {
+				c.Fail(rule.Fault{
+					Message:  fmt.Sprintf("%s sends data that does not fit %s", c.Command, c.FileName()),
+					Expected: "one whole record, or bytes within the file", Observed: fmt.Sprintf("%d bytes", c.Lc),
+					Evidence: []rule.Evidence{rule.Seen(c.File.FCP.Origin, "FCP of %s", c.FileName())},
+				})
+			}
+		},
+	},
+	{
+		ID:     "terminal/closed-channel",
+		Title:  "Commands go only to logical channels that are open",
+		Source: "TS 102 221 clause 8.7",
+		How:    "Each command on a channel other than 0 is compared with the MANAGE CHANNEL commands since the reset.",
+		On:     rule.EveryCommand.InAnyScope().Only(rule.OnOtherChannel),
+		Check: func(c *rule.Check) {
+			// If the command works, the card is at fault or an opening was lost.
+			if open := &c.State.Open; open.Known() && !c.Holds(open.Value()) && c.Refused() {
+				c.Fail(rule.Fault{
+					Message: fmt.Sprintf("%s is sent on channel %d, which is not open", c.Command, c.Channel), Cause: "closed", NoFile: true,
+					Expected: "MANAGE CHANNEL first", Observed: fmt.Sprintf("class %02X", byte(c.Class)),
+					Evidence: []rule.Evidence{rule.Seen(open.Origin, "closed by %s", rule.EventAt(open.Origin))},
+				})
+			}
+		},
+	},
+	{
+		ID:     "terminal/wrong-file",
+		Title:  "A command on an EF is sent only while one of the right structure is selected",
+		Source: "TS 102 221 clause 11.1",
+		How:    "A refused read, update or search is compared with the selection and the file's FCP.",
+		On:     rule.FileCommands,
+		Check: func(c *rule.Check) {
+			const expected = "SELECT of a file that the command works on"
+			switch {
+			case c.Description != nil && c.Holds(c.Obstacles&card.WrongStructure == 0), !c.Refused():
+			case c.Obstacles&card.NoEF != 0:
+				c.Fail(rule.Fault{
+					Message:  fmt.Sprintf("%s is sent while no EF is selected", c.Command),
+					Expected: expected, Observed: c.Answer(), Evidence: []rule.Evidence{c.InDirectory()},
+				})
+			case c.Obstacles&card.WrongStructure != 0:
+				c.Fail(rule.Fault{
+					Message:  fmt.Sprintf("%s is sent to %s, which is %s", c.Command, c.FileName(), c.Structure()),
+					Expected: expected, Observed: c.Answer(), Evidence: []rule.Evidence{c.Selected()},
+				})
+			}
+		},
+	},
+	leftOpen("terminal/ignored-6cxx", 0x6C, "After 6Cxx the terminal repeats the command with that length", "the command again, with that length"),
+	leftOpen("terminal/ignored-61xx", 0x61, "After 61xx the terminal fetches the response", "GET RESPONSE"),
+	{
+		ID:     "terminal/proactive-not-fetched",
+		Title:  "After 91xx the terminal fetches the proactive command",
+		Source: "TS 102 221 clause 7.4.2.1",
+		How:    "FETCH must come before the next reset.",
+		On:     rule.Events(decode.ResetEvent),
+		Check: func(c *rule.Check) {
+			if c.Card.Toolkit.Announced.Known() {
+				c.Fail(notFetched(c, "a reset"))
+			}
+		},
+	},
+	{
+		ID:  "terminal/proactive-not-fetched",
+		How: fmt.Sprintf("FETCH must come before %d further STATUS commands have drawn 91xx.", idlePolls),
+		On:  rule.Commands(decode.GetStatus, decode.Fetch),
+		Check: func(c *rule.Check) {
+			toolkit := &c.Card.Toolkit
+			if toolkit.Announced.Known() && !c.Holds(c.Command == decode.Fetch) && toolkit.Polls == idlePolls-1 && c.Status.SW1() == 0x91 {
+				c.Fail(notFetched(c, "only STATUS, again and again"))
+			}
+		},
+	},
+})
+
+func ofTerminal(list []rule.Rule) []rule.Rule {
+	for i := range list {
+		list[i].Party, list[i].Severity, list[i].Topic = rule.Terminal, rule.Warning, rule.TerminalTopic
+	}
+	return list
+}
+
+func malformed(id rule.ID, kind apdu.DefectKind, title string) rule.Rule {
+	return rule.Rule{
+		ID: id, Title: title, Source: "TS 102 221 clause 11", On: rule.EveryCommand.EvenIncomplete(),
+		How: "Each command to the UICC is held against the coding of its parameters and data.",
+		Check: func(c *rule.Check) {
+			if c.Holds(c.Defect == nil) || c.Defect.Kind != kind {
+				return
+			}
+			f := rule.Fault{Expected: c.Defect.Wanted, NoFile: true}
+			if kind == apdu.BadLength {
+				f.Message, f.Observed = fmt.Sprintf("%s has data of a wrong length", c.Command), fmt.Sprintf("Lc %d", c.Lc)
+			} else {
+				f.Message, f.Observed = fmt.Sprintf("%s has invalid parameters", c.Command), fmt.Sprintf("class %02X, P1 %02X, P2 %02X", byte(c.Class), c.P1, c.P2)
+			}
+			c.Fail(f)
+		},
+	}
+}
+
+// leftOpen judges only at a reset: before any other command, the terminal may
+// not want the data, or the capture may have lost the follow-up.
+func leftOpen(id rule.ID, sw1 byte, title, expected string) rule.Rule {
+	return rule.Rule{
+		ID: id, Title: title, Source: "TS 102 221 clause 7.3.1.1.5", On: rule.Events(decode.ResetEvent),
+		How: fmt.Sprintf("The last answer before a reset must not be %02Xxx.", sw1),
+		Check: func(c *rule.Check) {
+			open := &c.Card.LeftOpen
+			if c.Exchanges == 0 || c.Holds(open.Value().SW1() != sw1) {
+				return
+			}
+			c.Fail(rule.Fault{
+				Message:  fmt.Sprintf("the terminal resets the card instead of acting on %s after %s", open.Value(), open.Command),
+				Expected: expected, Observed: "a reset", Frame: open.Frame, Cause: open.Command.String(),
+				Evidence: []rule.Evidence{{Frame: c.Event.Frame, Note: "reset"}},
+			})
+		},
+	}
+}
+
+func notFetched(c *rule.Check, observed string) rule.Fault {
+	announced := &c.Card.Toolkit.Announced
+	return rule.Fault{
+		Message: "the terminal does not fetch the card's proactive command", Cause: "91XX", NoFile: true,
+		Expected: "FETCH", Observed: observed, Frame: announced.Frame,
+	}
+}

@@ -1,0 +1,129 @@
+package files
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/decode/fcp"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/spec"
+	"github.com/tracecheck/tracecheck/rules/internal/rule"
+)
+
+var accessFitsTable = rule.Rule{
+	ID: "7.1/CR8",
+	How: "The conditions to read, update and increase, from the FCP or from EF_ARR wherever in the trace that is read, " +
+		"are compared with the file table. Where the table says ADM, the issuer may choose any.",
+	On: rule.RevisedFile, RestsOn: rule.OnSelection, Topic: rule.RuleFormTopic,
+	Check: compareAccess,
+}
+
+// accessTableRules judge what a file's access rule says.
+var accessTableRules = []rule.Rule{
+	environmentKeys("6.6.3/CR3", []rule.ID{"6.6.3/CR2"}, fcp.SE00, fcp.Key.IsApplicationPIN,
+		"A rule for SE00 must not depend on the application PIN alone, which is disabled there.", "the Universal PIN or no PIN"),
+	environmentKeys("6.6.3/CR4", nil, fcp.SE01, isUniversal,
+		"A rule for SE01 must not depend on the Universal PIN alone.", "the application PIN or no PIN"),
+	accessFitsTable,
+	onMasterFiles(accessFitsTable),
+}
+
+// level is the least that a user must know to meet a condition, in the table's words.
+func level(condition fcp.Condition) string {
+	switch {
+	case condition.MetBy(func(fcp.Key) bool { return false }):
+		return "ALW"
+	case condition.MetBy(func(key fcp.Key) bool { return key.IsPIN() && !key.Local() }):
+		return "PIN"
+	case condition.MetBy(fcp.Key.IsPIN):
+		return "PIN2"
+	case condition.Kind == fcp.Never:
+		return "NEV"
+	}
+	return "ADM"
+}
+
+// fitsCell reports whether a condition is one that a cell allows. ADM may be
+// implemented as anything (TS 31.102 clause 3.1).
+func fitsCell(condition fcp.Condition, cell spec.Access) (fits, judged bool) {
+	if cell == "" || strings.Contains(string(cell), "ADM") || condition.HasOpaque() {
+		return true, false
+	}
+	have := level(condition)
+	for allowed := range strings.SplitSeq(string(cell), "/") {
+		if allowed == have {
+			return true, true
+		}
+	}
+	return false, true
+}
+
+var cellWords = strings.NewReplacer("ALW", "always", "NEV", "never", "/", " or ")
+
+func compareAccess(c *rule.Check) {
+	file, row := c.Revised, c.RowOf(c.Revised)
+	if row == nil || row.ID == 0 || !row.Structure.IsEF() || !file.FCP.Known() || !file.FCP.Value().Structure.IsEF() {
+		return
+	}
+	rules, origin := c.Card.Rules(file, fcp.SE01)
+	if rules == nil {
+		return
+	}
+	var expected, observed []string
+	anyJudged := false
+	for _, operation := range []fcp.Operation{fcp.Read, fcp.Update, fcp.Increase} {
+		cell, condition := row.Access[operation], rules.For(operation)
+		fits, judged := fitsCell(condition, cell)
+		if anyJudged = anyJudged || judged; !fits && !rule.HiddenOnPurpose(file, operation) {
+			expected = append(expected, fmt.Sprint(operation, " ", cellWords.Replace(string(cell))))
+			observed = append(observed, fmt.Sprint(operation, " ", condition))
+		}
+	}
+	if !anyJudged || c.Holds(len(expected) == 0) {
+		return
+	}
+	f := ruleFault(c, origin)
+	f.Message = file.Name() + " has the wrong access conditions"
+	f.Expected, f.Observed = strings.Join(expected, ", "), strings.Join(observed, ", ")
+	f.Caveat = cmp.Or(c.RowCaveat(row, spec.Conditions), f.Caveat)
+	c.Fail(f)
+}
+
+// ruleFault places a fault of the revised file's access rule at its FCP.
+func ruleFault(c *rule.Check, read card.Origin) rule.Fault {
+	described := c.Revised.FCP.Origin
+	f := rule.Fault{Frame: described.Frame, Caveat: changedBetween(c, read, described)}
+	if read.Command == decode.UpdateRecord {
+		f.Caveat = fmt.Sprintf("the terminal wrote that rule (frame %d)", read.Frame)
+	} else if read != described {
+		f.Evidence = []rule.Evidence{rule.Seen(read, "its record of EF.ARR read")}
+	}
+	return f
+}
+
+func environmentKeys(id rule.ID, also []rule.ID, environment fcp.Environment, barred func(fcp.Key) bool, how, expected string) rule.Rule {
+	return rule.Rule{ID: id, Also: also, How: how, On: rule.RevisedFile, RestsOn: rule.OnSelection, Topic: rule.RuleFormTopic, Check: func(c *rule.Check) {
+		file := c.Revised
+		if !file.FCP.Known() || !file.FCP.Value().Security.ByEnvironment() || !file.Root().Is(spec.USIM) {
+			return
+		}
+		rules, origin := c.Card.Rules(file, environment)
+		if rules == nil {
+			return
+		}
+		condition := rules.For(fcp.Read)
+		if !slices.ContainsFunc(condition.Keys(), fcp.Key.IsPIN) || c.Holds(condition.Kind != fcp.NeedsKey || !barred(condition.Key)) {
+			return
+		}
+		f := ruleFault(c, origin)
+		f.Message = fmt.Sprintf("the rule of %s for SE%02d names the wrong PIN", file.Name(), environment)
+		f.Expected, f.Observed = expected, "read "+condition.String()
+		if environment == fcp.SE00 {
+			f.Caveat = "a card may let the Universal PIN stand in for a key that a rule names"
+		}
+		c.Fail(f)
+	}}
+}

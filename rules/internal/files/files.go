@@ -1,0 +1,13 @@
+// Package files judges FCPs, the file table, the presence of files and their security attributes.
+package files
+
+import (
+	"slices"
+
+	"github.com/tracecheck/tracecheck/rules/internal/rule"
+)
+
+// Rules lists the rules. Within a topic, the first that fails names the finding.
+func Rules() []rule.Rule {
+	return slices.Concat(fcpRules, securityRules, fileTableRules(), presenceRules, accessTableRules, directoryRules)
+}

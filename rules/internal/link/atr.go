@@ -1,0 +1,228 @@
+package link
+
+import (
+	"bytes"
+	"fmt"
+	"math/bits"
+
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/decode/atr"
+	"github.com/tracecheck/tracecheck/rules/internal/rule"
+)
+
+var onReset = rule.Events(decode.ResetEvent)
+
+var atrRules = []rule.Rule{
+	{
+		ID: "6.3.2.1/D1",
+		How: "Each ATR must have a right TCK and name T=15. One wrong TCK is a warning, since the capture may be to blame; " +
+			"an ATR that is cut short is a capture problem.",
+		On: onReset, RestsOn: rule.OnOwnBytes,
+		Check: atrIsWellFormed,
+	},
+	{
+		ID:  "6.3.2.1/D2",
+		How: "The historical bytes of each ATR must begin 80, 31 xx, 73 xx xx xx.",
+		On:  onReset, RestsOn: rule.OnOwnBytes,
+		Check: onSoundATR(historicalBytesAreInOrder),
+	},
+	{
+		ID:  "8.2.2/CR1",
+		How: "The first TA after T=15 must name two neighbouring classes among A to D.",
+		On:  onReset, RestsOn: rule.OnOwnBytes, Topic: rule.LineTopic,
+		Check: onSoundATR(offersTwoClasses),
+	},
+	{
+		ID: "8.2.2/CR2", Also: []rule.ID{"6.3.1.1/D1"},
+		How: "The classes in the first TA after T=15 must follow one another.",
+		On:  onReset, RestsOn: rule.OnOwnBytes, Topic: rule.LineTopic,
+		Check: onSoundATR(classesHaveNoGap),
+	},
+	{
+		ID:  "6.3.1.1/D1",
+		How: "An ATR that names T=15 must have a TA after it with at least one class.",
+		On:  onReset, RestsOn: rule.OnOwnBytes, Topic: rule.LineTopic,
+		Check: onSoundATR(namesAClass),
+	},
+	{
+		ID:  "6.3.5/D1",
+		How: "If the ATR names a class other than A, its clock stop indicator must not be 00.",
+		On:  onReset, RestsOn: rule.OnOwnBytes,
+		Check: onSoundATR(allowsClockStop),
+	},
+	{
+		ID:  "6.3.2.3/D1",
+		How: "The first TB after T=15, if there is one, is looked up in TS 102 221 table 6.7.",
+		On:  onReset, RestsOn: rule.OnOwnBytes,
+		Check: onSoundATR(featuresAreDefined),
+	},
+	{
+		ID:  "6.4.2.3.1.2/D1",
+		How: "In an ATR that offers T=1, the low half of the first TB for T=1 must be at most 5.",
+		On:  onReset, RestsOn: rule.OnOwnBytes,
+		Check: onSoundATR(characterWaitIsShort),
+	},
+	{
+		ID:  "6.4.2.3.1.6/D1",
+		How: "In an ATR that offers T=1, the first TC for T=1 must be absent or 00.",
+		On:  onReset, RestsOn: rule.OnOwnBytes,
+		Check: onSoundATR(selectsLRC),
+	},
+}
+
+// onSoundATR runs a check only on an ATR that the capture has not damaged.
+func onSoundATR(judge func(c *rule.Check, a atr.ATR)) func(*rule.Check) {
+	return func(c *rule.Check) {
+		if c.Line.NewATRSound {
+			judge(c, c.Line.NewATR)
+		}
+	}
+}
+
+func atrIsWellFormed(c *rule.Check) {
+	raw, a, sound := c.Event.Reset.ATR, c.Line.NewATR, c.Line.NewATRSound
+	switch _, checked := a.TCK(); {
+	case !sound && checked && a.Surplus() == 0:
+		failTCK(c, raw)
+	case sound && !c.Holds(a.Offers(atr.Global)):
+		f := rule.Fault{
+			Message: "the ATR has no T=15 bytes", Cause: "no T=15",
+			Expected: "a TD that names T=15", Observed: fmt.Sprintf("ATR %X", raw),
+		}
+		if !checked && c.Line.AfterDamage {
+			f.Caveat = "it follows damage and has no check byte, so it may be no ATR at all"
+		}
+		c.FailCard(f)
+	}
+}
+
+func failTCK(c *rule.Check, raw []byte) {
+	f := rule.Fault{
+		Message: "the ATR's check byte is wrong", Cause: "TCK",
+		Expected: fmt.Sprintf("TCK %02X", atr.XOR(raw[1:len(raw)-1])), Observed: fmt.Sprintf("TCK %02X", raw[len(raw)-1]),
+		Caveat: "the capture may have misread a byte",
+	}
+	l := &c.Line
+	if before, wasSound := rule.SoundATR(l.Answer.Bytes); wasSound && len(before.Bytes()) == len(raw) && differInOneByte(before.Bytes(), raw) {
+		return // the card has shown that it knows better
+	}
+	if bytes.Equal(raw, l.Answer.Bytes) && (l.Quiet || !c.Sight.MayDrop) {
+		f.Caveat, f.Evidence = "", []rule.Evidence{{Frame: l.Answer.Frame, Note: "the same ATR"}}
+	}
+	c.FailCard(f)
+}
+
+func differInOneByte(a, b []byte) bool {
+	differences := 0
+	for i := range a {
+		if a[i] != b[i] {
+			differences++
+		}
+	}
+	return differences == 1
+}
+
+func historicalBytesAreInOrder(c *rule.Check, a atr.ATR) {
+	const cardService, capabilities, shortest = 0x31, 0x73, 7
+	h := a.Historical()
+	if !a.Offers(atr.Global) || c.Holds(len(h) >= shortest && h[0] == atr.CategoryCompactTLV && h[1] == cardService && h[3] == capabilities) {
+		return
+	}
+	observed := fmt.Sprintf("% X", h)
+	if len(h) == 0 {
+		observed = "no historical bytes"
+	}
+	c.FailCard(rule.Fault{
+		Message: "the ATR's historical bytes do not start with the card service and capabilities objects", Cause: "historical bytes",
+		Expected: "80 31 xx 73 xx xx xx", Observed: observed,
+	})
+}
+
+// definedClasses returns the classes that have a meaning, and whether the ATR
+// has the T=15 bytes that should name them.
+func definedClasses(a *atr.ATR) (classes atr.Classes, due bool) {
+	classes, _ = a.Classes()
+	return classes & (atr.ClassA | atr.ClassB | atr.ClassC | atr.ClassD), a.Offers(atr.Global)
+}
+
+func classFault(message, expected string, classes atr.Classes) rule.Fault {
+	return rule.Fault{Message: message, Cause: "classes", Expected: expected, Observed: "classes: " + classes.String()}
+}
+
+func offersTwoClasses(c *rule.Check, a atr.ATR) {
+	if classes, due := definedClasses(&a); due && !c.Holds(classes&(classes>>1) != 0) {
+		c.FailCard(classFault("the ATR does not offer two neighbouring voltage classes", "at least A and B, B and C, or C and D", classes))
+	}
+}
+
+func classesHaveNoGap(c *rule.Check, a atr.ATR) {
+	classes, _ := definedClasses(&a)
+	if run := classes >> bits.TrailingZeros8(uint8(classes)); classes != 0 && !c.Holds(run&(run+1) == 0) {
+		c.FailCard(classFault("the ATR leaves out a voltage class between two that it offers", "classes that follow one another", classes))
+	}
+}
+
+func namesAClass(c *rule.Check, a atr.ATR) {
+	if classes, due := definedClasses(&a); due && classes == 0 {
+		c.FailCard(classFault("the ATR names no voltage class", "the classes in the first TA after T=15", classes))
+	}
+}
+
+func allowsClockStop(c *rule.Check, a atr.ATR) {
+	classes, _ := definedClasses(&a)
+	stop, _ := a.ClockStop()
+	if classes != 0 && !c.Holds(stop != atr.NoClockStop || classes == atr.ClassA) {
+		c.FailCard(rule.Fault{
+			Message: "the ATR does not allow the clock to be stopped", Cause: "clock stop",
+			Expected: "clock stop on a card that is not class A only", Observed: "no clock stop; classes: " + classes.String(),
+		})
+	}
+}
+
+// The bits of the first TB after T=15 (TS 102 221 table 6.7).
+const (
+	featuresPresent   = 0x80
+	secureChannel     = 0x08
+	securedAPDUs      = 0x04
+	logicalInterfaces = 0x01
+)
+
+func featuresAreDefined(c *rule.Check, a atr.ATR) {
+	tb, present := a.Specific(atr.TB, atr.Global)
+	if !present || c.Holds(tb == 0 || tb > featuresPresent && tb&(secureChannel|securedAPDUs) != securedAPDUs) {
+		return
+	}
+	f := rule.Fault{
+		Message: "the first TB after T=15 has a reserved value", Cause: "TB",
+		Expected: "00, or b8 with the bits of the features offered", Observed: fmt.Sprintf("TB %02X", tb),
+	}
+	if tb&featuresPresent != 0 {
+		f.Caveat = "a later release may define this value"
+	}
+	c.FailCard(f)
+}
+
+func characterWaitIsShort(c *rule.Check, a atr.ATR) {
+	const longest = 5
+	cwi := a.BlockParameters().CWI
+	if !a.Offers(atr.T1) || c.Holds(cwi <= longest) {
+		return
+	}
+	f := rule.Fault{
+		Message: "the ATR sets too long a character waiting time for T=1", Cause: "CWI",
+		Expected: "CWI from 0 to 5", Observed: fmt.Sprintf("CWI %d", cwi),
+	}
+	if _, stated := a.Specific(atr.TB, atr.T1); !stated {
+		f.Caveat = "the ATR has no TB for T=1, so this is the default of ISO/IEC 7816-3"
+	}
+	c.FailCard(f)
+}
+
+func selectsLRC(c *rule.Check, a atr.ATR) {
+	if tc, _ := a.Specific(atr.TC, atr.T1); a.Offers(atr.T1) && !c.Holds(tc == 0) {
+		c.FailCard(rule.Fault{
+			Message: "the ATR does not select the LRC for T=1", Cause: "TC",
+			Expected: "a first TC for T=1 of 00", Observed: fmt.Sprintf("TC %02X", tc),
+		})
+	}
+}
