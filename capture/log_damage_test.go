@@ -20,8 +20,8 @@ import (
 func FuzzLogs(f *testing.F) {
 	formats := slices.DeleteFunc(capture.Formats(), func(name capture.Format) bool { return strings.HasPrefix(string(name), "pcap") })
 	add := func(format capture.Format, text string) { f.Add(uint8(slices.Index(formats, format)), []byte(text)) }
-	for _, log := range sampleLogs {
-		add(log.format, string(readSampleLog(f, log.file)))
+	for _, log := range sampleLogs(f) {
+		add(log.format, string(log.content))
 	}
 	add("simtrace1", "ATR APDU: 3b 00\nAPDU: (7): 80 f2 00 0c\n00 90 00\nAPDU: 00\n")
 	add("simtrace2-sniff", "Card state change: reset release\nTPDU (malformed): 00\nPPS: ff 00 ff\n[1.5]TPDU: 80 f2 00 0c 00 90 00\n")
@@ -88,8 +88,8 @@ func assertNoSilentChange(t *testing.T, content []byte) {
 }
 
 func TestAGarbledLineIsNeverDroppedSilently(t *testing.T) {
-	for _, log := range sampleLogs {
-		assertNoSilentChange(t, readSampleLog(t, log.file))
+	for _, log := range sampleLogs(t) {
+		assertNoSilentChange(t, log.content)
 	}
 	for _, log := range referenceLogs {
 		assertNoSilentChange(t, readFile(t, testkit.SharedTrace(t, "formats/"+log.file)))
@@ -133,8 +133,8 @@ func TestJumbledLogsAreReadToTheEnd(t *testing.T) {
 			require.ErrorIs(t, err, io.EOF, format)
 		}
 	}
-	for _, log := range sampleLogs {
-		check(log.format, readSampleLog(t, log.file))
+	for _, log := range sampleLogs(t) {
+		check(log.format, log.content)
 	}
 	for _, log := range referenceLogs {
 		check(log.format, readFile(t, testkit.SharedTrace(t, "formats/"+log.file)))

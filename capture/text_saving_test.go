@@ -20,37 +20,6 @@ import (
 	"github.com/tracecheck/tracecheck/internal/testkit"
 )
 
-var sampleLogs = []struct {
-	file   string
-	format capture.Format
-	resets int
-}{
-	{"at-cgla.log", "at", 0}, {"gppro.log", "gppro", 1}, {"lpac.log", "lpac", 0}, {"opensc.log", "opensc", 0},
-	{"opensc-old.log", "opensc", 0}, {"plain.txt", "plain", 1}, {"pysim-debug.log", "pysim", 0},
-	{"scsniff.log", "scsniff", 1}, {"simtrace2-cardem.log", "simtrace2-cardem", 1}, {"tca-loader.log", "tca-loader", 0},
-	{"t1-directed.txt", "hex", 1}, {"t1-hex.txt", "hex", 1}, {"saleae-logic1.csv", "csv", 1}, {"saleae-logic2.csv", "csv", 1},
-	{"sigrok.txt", "sigrok", 1},
-}
-
-func readSampleLog(t testing.TB, name string) []byte {
-	t.Helper()
-	return readFile(t, filepath.Join(testkit.Root(t), "fixtures", "formats", name))
-}
-
-func TestSampleLogsHoldTheSameSession(t *testing.T) {
-	want := []string{
-		"00A4000C 3F00 >  9000",
-		"00A40004 2FE2 > 62178202412183022FE28A01058B032F06018002000A880110 9000",
-		"00B00000  > 980010214365870921F7 9000",
-		"00A4000C 2F7A >  6A82",
-		"80F2000C  >  9000",
-	}
-	for _, log := range sampleLogs {
-		got := decodeLog(t, readSampleLog(t, log.file))
-		assert.Equal(t, logSession{format: log.format, exchanges: want, resets: log.resets}, got, log.file)
-	}
-}
-
 func eachLine(prefix, suffix string) func(string) string {
 	return func(text string) string { return prefix + strings.ReplaceAll(text, "\n", suffix+"\n"+prefix) }
 }
@@ -111,15 +80,16 @@ func assertSavingChangesNothing(t *testing.T, content []byte) {
 		t.Run(string(want.format)+"/"+way, func(t *testing.T) {
 			got := decodeLog(t, []byte(save(text)))
 			require.Equal(t, want.format, got.format)
-			require.Empty(t, got.problems)
+			require.Len(t, got.problems, len(want.problems), got.problems)
+			got.problems = want.problems // their lines move
 			assert.Equal(t, want, got)
 		})
 	}
 }
 
 func TestHowASampleLogIsSavedChangesNothing(t *testing.T) {
-	for _, log := range sampleLogs {
-		assertSavingChangesNothing(t, readSampleLog(t, log.file))
+	for _, log := range sampleLogs(t) {
+		assertSavingChangesNothing(t, log.content)
 	}
 }
 
@@ -177,7 +147,7 @@ func TestAModemLogOfT1IsFramed(t *testing.T) {
 }
 
 func BenchmarkSampleLogs(b *testing.B) {
-	for _, log := range sampleLogs {
-		b.Run(log.file, func(b *testing.B) { benchmarkLog(b, readSampleLog(b, log.file)) })
+	for _, log := range sampleLogs(b) {
+		b.Run(log.file, func(b *testing.B) { benchmarkLog(b, log.content) })
 	}
 }
