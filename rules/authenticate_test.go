@@ -23,7 +23,7 @@ func checkWithKeys(t *testing.T, trace, keys string) rules.Result {
 	if keys != "" {
 		options.KeysFile = filepath.Join(fixtureDir, keys)
 	}
-	return checkFile(t, filepath.Join(fixtureDir, trace), options)
+	return checkFile(t, filepath.Join(fixtureDir, "usim", trace), options)
 }
 
 func assertOutcomes(t *testing.T, result rules.Result, want rules.Outcome, ids ...rules.ID) {

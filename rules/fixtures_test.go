@@ -77,7 +77,7 @@ func parseFlags(t *testing.T, line string) (options rules.Options) {
 
 func fixturePaths(t *testing.T) []string {
 	t.Helper()
-	paths, err := filepath.Glob(filepath.Join(fixtureDir, "*.txt"))
+	paths, err := filepath.Glob(filepath.Join(fixtureDir, "*", "*.txt"))
 	require.NoError(t, err)
 	require.NotEmpty(t, paths)
 	return paths

@@ -59,7 +59,7 @@ var separator = []byte{0xFE, 0xED}
 // into the card state and the rules than mutating their text does.
 func FuzzExchanges(f *testing.F) {
 	var text capture.Source
-	for _, path := range samplePaths(f, "rules/*.txt") {
+	for _, path := range samplePaths(f, "rules/*/*.txt") {
 		var parts [][]byte
 		session := record(f, path)
 		for _, frame := range session.frames {

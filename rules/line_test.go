@@ -95,7 +95,7 @@ func TestALostByteOfAGoodLineIsNeverAnError(t *testing.T) {
 	checker := lineChecker(t, rules.Options{})
 	for _, name := range []string{"good-t1.txt", "t1-recovery.txt", "good-t0-procedure-bytes.txt"} {
 		var words []string
-		for line := range strings.Lines(string(readLineInput(t, filepath.Join(fixtureDir, name)))) {
+		for line := range strings.Lines(string(readLineInput(t, filepath.Join(fixtureDir, "link", name)))) {
 			traffic, _, _ := strings.Cut(line, "#")
 			words = append(append(words, strings.Fields(traffic)...), "\n")
 		}
@@ -114,7 +114,7 @@ func TestALostByteOfAGoodLineIsNeverAnError(t *testing.T) {
 func TestT1FaultsAreFoundWithoutDirectionMarks(t *testing.T) {
 	checker := lineChecker(t, rules.Options{})
 	for _, name := range []string{"lrc", "nad", "sequence", "ifs-response", "above-ifsd", "above-ifsc", "first-block-bad", "inf"} {
-		path := filepath.Join(fixtureDir, "t1-"+name+".txt")
+		path := filepath.Join(fixtureDir, "link", "t1-"+name+".txt")
 		undirected := strings.NewReplacer("<", "", ">", "").Replace(string(readLineInput(t, path)))
 		got := checkLineInput(t, checker, []byte(undirected), capture.Auto)
 		assert.Contains(t, []rules.Outcome{rules.Fail, rules.Warn}, lineOutcome(got, checkFile(t, path, rules.Options{}).Findings[0].Rule), name)
@@ -136,7 +136,7 @@ func TestTimingNeedsAClockThatFits(t *testing.T) {
 }
 
 func TestTransportRulesAreNotObservableBehindADriver(t *testing.T) {
-	result := checkFile(t, filepath.Join(fixtureDir, "good-t0-hidden.txt"), rules.Options{})
+	result := checkFile(t, filepath.Join(fixtureDir, "link", "good-t0-hidden.txt"), rules.Options{})
 	for _, id := range []rules.ID{"6.4.3.1.5.1/CR1", "6.4.3.1.4/D1", "6.4.2.2/D2", "6.3.3/D1"} {
 		assert.Equal(t, rules.NotObservable, lineOutcome(result, id), id)
 	}
@@ -165,7 +165,7 @@ func (r *eventRecorder) Observe(step *card.Step, raised []*rules.Finding) {
 }
 
 func TestAnObserverGetsTransportFindingsButNoTransportEvents(t *testing.T) {
-	source, err := capture.NewSource(bytes.NewReader(readLineInput(t, filepath.Join(fixtureDir, "t1-lrc.txt"))), capture.Auto)
+	source, err := capture.NewSource(bytes.NewReader(readLineInput(t, filepath.Join(fixtureDir, "link", "t1-lrc.txt"))), capture.Auto)
 	require.NoError(t, err)
 	var seen eventRecorder
 	_, err = lineChecker(t, rules.Options{}).Watch(source, func(capture.Slot) rules.Observer { return &seen })

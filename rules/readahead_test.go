@@ -27,7 +27,7 @@ func TestReadingAheadChangesNoResult(t *testing.T) {
 	inputs := map[string][]byte{
 		"random session": longSession(t),
 		"faulty session": bytes.Repeat(readLineInput(t, "../fixtures/sample-session.txt"), 200),
-		"T=1 blocks":     bytes.Repeat(readLineInput(t, filepath.Join(fixtureDir, "t1-lrc.txt")), 2000),
+		"T=1 blocks":     bytes.Repeat(readLineInput(t, filepath.Join(fixtureDir, "link", "t1-lrc.txt")), 2000),
 		"two slots":      bytes.Repeat([]byte("SLOT 1\nATR 3B00\nTPDU 00B0000001 AA 9000\nSLOT 2\nTPDU 00B2030426 6A84\nGAP lost\n"), 2000),
 	}
 	for name, input := range inputs {

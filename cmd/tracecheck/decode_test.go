@@ -287,7 +287,7 @@ func TestViewsOfTheReferenceTraces(t *testing.T) {
 }
 
 func TestDecodeGivesFindingsTheFrameAndSeverityOfTheReport(t *testing.T) {
-	traces, err := filepath.Glob(filepath.Join(testkit.Root(t), "fixtures", "rules", "*.txt"))
+	traces, err := filepath.Glob(filepath.Join(testkit.Root(t), "fixtures", "rules", "*", "*.txt"))
 	require.NoError(t, err)
 	require.NotEmpty(t, traces)
 	for _, trace := range traces {

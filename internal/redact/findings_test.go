@@ -177,7 +177,7 @@ func TestReferenceTraces(t *testing.T) {
 }
 
 func TestRuleFixtures(t *testing.T) {
-	for _, path := range glob(t, filepath.Join(testkit.Root(t), "fixtures", "rules", "*.txt")) {
+	for _, path := range glob(t, filepath.Join(testkit.Root(t), "fixtures", "rules", "*", "*.txt")) {
 		text, err := os.ReadFile(path)
 		require.NoError(t, err)
 		flag := func(name string) []string {
