@@ -46,7 +46,8 @@ func decodeText(t testing.TB, text string, handle func(*decode.Event)) {
 }
 
 func TestPINCommands(t *testing.T) {
-	assert.Equal(t, "[VERIFY PIN CHANGE PIN DISABLE PIN ENABLE PIN UNBLOCK PIN]", fmt.Sprint(decode.PINCommands()))
+	want := []decode.Command{decode.VerifyPIN, decode.ChangePIN, decode.DisablePIN, decode.EnablePIN, decode.UnblockPIN}
+	assert.Equal(t, want, decode.PINCommands())
 }
 
 func TestFramesAreJoinedIntoEvents(t *testing.T) {

@@ -104,7 +104,8 @@ func TestLeavingTheLoopStopsReading(t *testing.T) {
 	source := &replay{end: io.EOF, frames: []capture.Frame{
 		pair(t, 0, "00A40004023F00", "6102"), pair(t, 0, "80F2000C00", "9000"), pair(t, 0, "80F2000C00", "9000"),
 	}}
-	for range decode.Events(source) {
+	for _, err := range decode.Events(source) {
+		require.NoError(t, err)
 		break
 	}
 	assert.Equal(t, 2, source.read)
@@ -113,7 +114,8 @@ func TestLeavingTheLoopStopsReading(t *testing.T) {
 func TestFileExchangesCanBeClonedAndReadAgain(t *testing.T) {
 	exchanges := decode.FileExchanges(writeTrace(t, "ATR 3B00|SLOT 1|> 00A40004023F00|< 6102|> 00C0000002|< 62009000|"+
 		"> 00A40004022FE2|< 6102|> 00C0000002|< 11229000|SLOT 2|> 00B0000001|< 339000"))
-	for range exchanges {
+	for _, err := range exchanges {
+		require.NoError(t, err)
 		break
 	}
 	var kept []*decode.Exchange
