@@ -13,22 +13,49 @@ import (
 	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
 
-var accessFitsTable = rule.Rule{
-	ID: "7.1/CR8",
-	How: "The conditions to read, update and increase, from the FCP or from EF_ARR wherever in the trace that is read, " +
-		"are compared with the file table. Where the table says ADM, the issuer may choose any.",
-	On: rule.RevisedFile, RestsOn: rule.OnSelection, Topic: rule.RuleFormTopic,
-	Check: compareAccess,
-}
+const howAccess = "The conditions to read, update and increase, from the FCP or from EF_ARR wherever in the trace that is read, " +
+	"are compared with the file table. Where the table says ADM, the issuer may choose any."
 
 // accessTableRules judge what a file's access rule says.
 var accessTableRules = []rule.Rule{
-	environmentKeys("6.6.3/CR3", []rule.ID{"6.6.3/CR2"}, fcp.SE00, fcp.Key.IsApplicationPIN,
-		"A rule for SE00 must not depend on the application PIN alone, which is disabled there.", "the Universal PIN or no PIN"),
-	environmentKeys("6.6.3/CR4", nil, fcp.SE01, isUniversal,
-		"A rule for SE01 must not depend on the Universal PIN alone.", "the application PIN or no PIN"),
-	accessFitsTable,
-	onMasterFiles(accessFitsTable),
+	// In SE00 the application PIN is disabled, and guards nothing (TS 102 221 clause 9.3.1).
+	{
+		ID: "6.6.3/CR3", Also: []rule.ID{"6.6.3/CR2"},
+		How: "A rule for SE00 must not depend on the application PIN alone, which is disabled there.",
+		On:  rule.RevisedFile, RestsOn: rule.OnSelection, Topic: rule.RuleFormTopic,
+		Check: func(c *rule.Check) {
+			if guard, known := readGuardIn(c, fcp.SE00); known {
+				c.Expect(!guard.restsOn(fcp.Key.IsApplicationPIN), func() rule.Fault {
+					f := guard.fault(c, "the Universal PIN or no PIN")
+					f.Caveat = "a card may let the Universal PIN stand in for a key that a rule names"
+					return f
+				})
+			}
+		},
+	},
+	// In SE01 the application PIN guards the files (TS 102 221 clause 9.3.1).
+	{
+		ID:  "6.6.3/CR4",
+		How: "A rule for SE01 must not depend on the Universal PIN alone.",
+		On:  rule.RevisedFile, RestsOn: rule.OnSelection, Topic: rule.RuleFormTopic,
+		Check: func(c *rule.Check) {
+			if guard, known := readGuardIn(c, fcp.SE01); known {
+				c.Expect(!guard.restsOn(isUniversal), func() rule.Fault { return guard.fault(c, "the application PIN or no PIN") })
+			}
+		},
+	},
+	// A standard EF has the standard access conditions (TS 31.102 clause 4).
+	{
+		ID: "7.1/CR8", How: howAccess,
+		On: rule.RevisedFile, RestsOn: rule.OnSelection, Topic: rule.RuleFormTopic,
+		Check: accessFitsTable,
+	},
+	// So have the EFs of the MF (TS 102 221 clause 13).
+	{
+		ID: "6.10/D1", How: howAccess,
+		On: rule.RevisedFile, RestsOn: rule.OnSelection, Topic: rule.RuleFormTopic,
+		Check: onMasterFiles(accessFitsTable),
+	},
 }
 
 // level is the least that a user must know to meet a condition, in the table's words.
@@ -63,7 +90,7 @@ func fitsCell(condition fcp.Condition, cell spec.Access) (fits, judged bool) {
 
 var cellWords = strings.NewReplacer("ALW", "always", "NEV", "never", "/", " or ")
 
-func compareAccess(c *rule.Check) {
+func accessFitsTable(c *rule.Check) {
 	file, row := c.Revised, c.RowOf(c.Revised)
 	if row == nil || row.ID == 0 || !row.Structure.IsEF() || !file.FCP.Known() || !file.FCP.Value().Structure.IsEF() {
 		return
@@ -82,14 +109,16 @@ func compareAccess(c *rule.Check) {
 			observed = append(observed, fmt.Sprint(operation, " ", condition))
 		}
 	}
-	if !anyJudged || c.Holds(len(expected) == 0) {
+	if !anyJudged {
 		return
 	}
-	f := ruleFault(c, origin)
-	f.Message = file.Name() + " has the wrong access conditions"
-	f.Expected, f.Observed = strings.Join(expected, ", "), strings.Join(observed, ", ")
-	f.Caveat = cmp.Or(c.RowCaveat(row, spec.Conditions), f.Caveat)
-	c.Fail(f)
+	c.Expect(len(expected) == 0, func() rule.Fault {
+		f := ruleFault(c, origin)
+		f.Message = file.Name() + " has the wrong access conditions"
+		f.Expected, f.Observed = strings.Join(expected, ", "), strings.Join(observed, ", ")
+		f.Caveat = cmp.Or(c.RowCaveat(row, spec.Conditions), f.Caveat)
+		return f
+	})
 }
 
 // ruleFault places a fault of the revised file's access rule at its FCP.
@@ -104,26 +133,35 @@ func ruleFault(c *rule.Check, read card.Origin) rule.Fault {
 	return f
 }
 
-func environmentKeys(id rule.ID, also []rule.ID, environment fcp.Environment, barred func(fcp.Key) bool, how, expected string) rule.Rule {
-	return rule.Rule{ID: id, Also: also, How: how, On: rule.RevisedFile, RestsOn: rule.OnSelection, Topic: rule.RuleFormTopic, Check: func(c *rule.Check) {
-		file := c.Revised
-		if !file.FCP.Known() || !file.FCP.Value().Security.ByEnvironment() || !file.Root().Is(spec.USIM) {
-			return
-		}
-		rules, origin := c.Card.Rules(file, environment)
-		if rules == nil {
-			return
-		}
-		condition := rules.For(fcp.Read)
-		if !slices.ContainsFunc(condition.Keys(), fcp.Key.IsPIN) || c.Holds(condition.Kind != fcp.NeedsKey || !barred(condition.Key)) {
-			return
-		}
-		f := ruleFault(c, origin)
-		f.Message = fmt.Sprintf("the rule of %s for SE%02d names the wrong PIN", file.Name(), environment)
-		f.Expected, f.Observed = expected, "read "+condition.String()
-		if environment == fcp.SE00 {
-			f.Caveat = "a card may let the Universal PIN stand in for a key that a rule names"
-		}
-		c.Fail(f)
-	}}
+// readGuard is the condition to read the revised file in one security environment.
+type readGuard struct {
+	condition   fcp.Condition
+	environment fcp.Environment
+	origin      card.Origin
+}
+
+// readGuardIn knows the guard of a USIM file that has a rule for each environment, if it names a PIN.
+func readGuardIn(c *rule.Check, environment fcp.Environment) (guard readGuard, known bool) {
+	file := c.Revised
+	if !file.FCP.Known() || !file.FCP.Value().Security.ByEnvironment() || !file.Root().Is(spec.USIM) {
+		return guard, false
+	}
+	rules, origin := c.Card.Rules(file, environment)
+	if rules == nil {
+		return guard, false
+	}
+	guard = readGuard{rules.For(fcp.Read), environment, origin}
+	return guard, slices.ContainsFunc(guard.condition.Keys(), fcp.Key.IsPIN)
+}
+
+// restsOn reports a condition that is one such key and nothing else.
+func (g *readGuard) restsOn(matches func(fcp.Key) bool) bool {
+	return g.condition.Kind == fcp.NeedsKey && matches(g.condition.Key)
+}
+
+func (g *readGuard) fault(c *rule.Check, expected string) rule.Fault {
+	f := ruleFault(c, g.origin)
+	f.Message = fmt.Sprintf("the rule of %s for SE%02d names the wrong PIN", c.Revised.Name(), g.environment)
+	f.Expected, f.Observed = expected, "read "+g.condition.String()
+	return f
 }

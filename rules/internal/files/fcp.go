@@ -13,106 +13,79 @@ import (
 	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
 
+const howReadable = "A SELECT that asks for the FCP must return a readable template 62."
+
+// fcpRules judge the form of an FCP.
 var fcpRules = []rule.Rule{
-	mandatoryObjects("6.8.1.1/CR3", rule.DirectoryKind,
-		"The FCP of the MF or a DF must hold tags 82, 83, 8A and C6 and one security attribute. Only the MF needs A5 with tag 80."),
-	mandatoryObjects("6.8.1.1/CR4", rule.ApplicationKind,
-		"The FCP of an ADF must hold tags 82, 84, 8A and C6 and one security attribute."),
-	mandatoryObjects("6.8.1.1/CR5", rule.ElementaryKind,
-		"The FCP of an EF must hold tags 82, 83, 8A and 80 and one security attribute."),
-	readableFCP("6.8.1.1/CR3", rule.DirectoryKind),
-	readableFCP("6.8.1.1/CR4", rule.ApplicationKind),
-	readableFCP("6.8.1.1/CR5", rule.ElementaryKind),
+	// The FCP of the MF or a DF is complete (TS 102 221 clause 11.1.1).
 	{
-		ID:      "6.8.1.1/CR10",
-		How:     "The standard tags of each FCP must come once and in the order of TS 102 221 tables 11.3 and 11.4. Other tags are ignored.",
-		On:      rule.EveryFCP,
-		RestsOn: rule.OnOwnBytes,
-		Topic:   rule.FCPFormTopic,
+		ID:  "6.8.1.1/CR3",
+		How: "The FCP of the MF or a DF must hold tags 82, 83, 8A and C6 and one security attribute. Only the MF needs A5 with tag 80.",
+		On:  rule.EveryFCP, RestsOn: rule.OnOwnBytes, Topic: rule.FCPFormTopic,
+		Check: hasMandatoryObjects(rule.DirectoryKind),
+	},
+	// The FCP of an ADF is complete (TS 102 221 clause 11.1.1).
+	{
+		ID:  "6.8.1.1/CR4",
+		How: "The FCP of an ADF must hold tags 82, 84, 8A and C6 and one security attribute.",
+		On:  rule.EveryFCP, RestsOn: rule.OnOwnBytes, Topic: rule.FCPFormTopic,
+		Check: hasMandatoryObjects(rule.ApplicationKind),
+	},
+	// The FCP of an EF is complete (TS 102 221 clause 11.1.1).
+	{
+		ID:  "6.8.1.1/CR5",
+		How: "The FCP of an EF must hold tags 82, 83, 8A and 80 and one security attribute.",
+		On:  rule.EveryFCP, RestsOn: rule.OnOwnBytes, Topic: rule.FCPFormTopic,
+		Check: hasMandatoryObjects(rule.ElementaryKind),
+	},
+	// Selecting the MF or a DF returns its FCP (TS 102 221 clause 11.1.1).
+	{
+		ID: "6.8.1.1/CR3", How: howReadable,
+		On: rule.Commands(decode.Select), When: rule.ReturnsNoFCP, RestsOn: rule.OnSelection, Topic: rule.FCPFormTopic,
+		Check: owesFCP(rule.DirectoryKind),
+	},
+	// Selecting an ADF returns its FCP (TS 102 221 clause 11.1.1).
+	{
+		ID: "6.8.1.1/CR4", How: howReadable,
+		On: rule.Commands(decode.Select), When: rule.ReturnsNoFCP, RestsOn: rule.OnSelection, Topic: rule.FCPFormTopic,
+		Check: owesFCP(rule.ApplicationKind),
+	},
+	// Selecting an EF returns its FCP (TS 102 221 clause 11.1.1).
+	{
+		ID: "6.8.1.1/CR5", How: howReadable,
+		On: rule.Commands(decode.Select), When: rule.ReturnsNoFCP, RestsOn: rule.OnSelection, Topic: rule.FCPFormTopic,
+		Check: owesFCP(rule.ElementaryKind),
+	},
+	// The objects of an FCP have a fixed order (TS 102 221 clause 11.1.1).
+	{
+		ID:  "6.8.1.1/CR10",
+		How: "The standard tags of each FCP must come once and in the order of TS 102 221 tables 11.3 and 11.4. Other tags are ignored.",
+		On:  rule.EveryFCP, RestsOn: rule.OnOwnBytes, Topic: rule.FCPFormTopic,
 		Check: func(c *rule.Check) {
-			if early, late, ordered := tagOrder(c.FCP); !c.Holds(ordered) {
-				c.Fail(rule.Fault{
+			early, late, ordered := tagOrder(c.FCP)
+			c.Expect(ordered, func() rule.Fault {
+				return rule.Fault{
 					Message:  fmt.Sprintf("the FCP has tag %s after tag %s", early, late),
 					Expected: "the order 82 83 84 A5 8A 8B/8C/AB C6/80 81 88, each tag once",
 					Observed: tagsOf(c.FCP),
-				})
-			}
+				}
+			})
 		},
 	},
+	// STATUS returns an FCP as SELECT does (TS 102 221 clause 11.1.2).
 	{
-		ID:      "6.8.1.2/CR1",
-		How:     "The FCP that STATUS returns is held to the same form as that of SELECT.",
-		On:      rule.Commands(decode.GetStatus),
-		RestsOn: rule.OnSelection,
-		Topic:   rule.FCPFormTopic,
+		ID:  "6.8.1.2/CR1",
+		How: "The FCP that STATUS returns is held to the same form as that of SELECT.",
+		On:  rule.Commands(decode.GetStatus), RestsOn: rule.OnSelection, Topic: rule.FCPFormTopic,
 		Check: func(c *rule.Check) {
 			switch {
 			case c.FCPError != nil:
 				c.Fail(unreadableFCP(c))
-			case c.FCP != nil && !c.Holds(!c.Driver.Failed(rule.FCPFormTopic)):
-				c.Fail(rule.Fault{Message: "STATUS returns a faulty FCP", Expected: "a complete FCP", Observed: tagsOf(c.FCP)})
+			case c.FCP != nil:
+				c.Expect(!c.Driver.Failed(rule.FCPFormTopic), func() rule.Fault {
+					return rule.Fault{Message: "STATUS returns a faulty FCP", Expected: "a complete FCP", Observed: tagsOf(c.FCP)}
+				})
 			}
-		},
-	},
-	recordDescriptor("6.5.2.2.2/CR3", fcp.LinearFixed),
-	recordDescriptor("6.5.2.2.3/CR1", fcp.Cyclic),
-	recordProduct("6.5.2.2.2/CR4", fcp.LinearFixed),
-	recordProduct("6.5.2.2.3/CR1", fcp.Cyclic),
-	{
-		ID:      "8.2.3/CR1",
-		How:     "Tag 82 inside A5 of a 3GPP application's FCP must not exceed 1E. FF, for no minimum, passes.",
-		On:      rule.EveryFCP,
-		RestsOn: rule.OnOwnBytes,
-		Check: func(c *rule.Check) {
-			const highest, notGiven = 0x1E, 0xFF
-			clock, found := c.FCP.FindProprietary(fcp.TagMinimumClock)
-			if !found || len(clock) != 1 || !card.Is3GPP(c.FCP.AID) || c.Holds(clock[0] <= highest || clock[0] == notGiven) {
-				return
-			}
-			c.Fail(rule.Fault{
-				Message:  "the application demands a faster clock than a terminal need give",
-				Expected: "at most 3.0 MHz (1E)",
-				Observed: fmt.Sprintf("%.1f MHz (%02X)", float64(clock[0])/10, clock[0]),
-			})
-		},
-	},
-	{
-		ID:      "6.3.1.3/D1",
-		How:     "Tag 81 inside A5 may appear only in an ADF, with three bytes and a current of 1 to 60 mA.",
-		On:      rule.EveryFCP,
-		RestsOn: rule.OnOwnBytes,
-		Check: func(c *rule.Check) {
-			const mostMilliamperes = 60
-			power, found := c.FCP.FindProprietary(fcp.TagPower)
-			if !found || c.Holds(c.FileKind() == rule.ApplicationKind && len(power) == 3 && power[1] >= 1 && power[1] <= mostMilliamperes) {
-				return
-			}
-			c.Fail(rule.Fault{
-				Message:  "the FCP states an invalid power consumption",
-				Expected: "in an ADF only: class, 1 to 60 mA, reference clock",
-				Observed: fmt.Sprintf("A5/81 is %X in %s", power, c.FileKind()),
-			})
-		},
-	},
-	{
-		ID:      "6.8.2.3/D1",
-		How:     "The FCP of a BER-TLV EF must hold tags 83, 84 and 85 inside A5.",
-		On:      rule.EveryFCP,
-		RestsOn: rule.OnOwnBytes,
-		Check: func(c *rule.Check) {
-			if c.FCP.Structure != fcp.BERTLV {
-				return
-			}
-			for _, tag := range []tlv.Tag{fcp.TagFreeMemory, fcp.TagFileDetails, fcp.TagReservedSize} {
-				if _, found := c.FCP.FindProprietary(tag); !found {
-					c.Fail(rule.Fault{
-						Message:  fmt.Sprintf("the FCP of a BER-TLV EF lacks the %s", fcp.ProprietaryTagName(tag)),
-						Expected: "tags 83, 84 and 85 inside A5", Observed: fmt.Sprintf("no A5/%s", tag),
-					})
-					return
-				}
-			}
-			c.Holds(true)
 		},
 	},
 }
@@ -129,16 +102,17 @@ var mandatoryTags = map[rule.FileKind][]tlv.Tag{
 	rule.ElementaryKind:  {fcp.TagDescriptor, fcp.TagID, fcp.TagLifeCycle, fcp.TagSize},
 }
 
-func mandatoryObjects(id rule.ID, kind rule.FileKind, how string) rule.Rule {
-	return rule.Rule{ID: id, How: how, On: rule.EveryFCP, RestsOn: rule.OnOwnBytes, Topic: rule.FCPFormTopic, Check: func(c *rule.Check) {
+func hasMandatoryObjects(kind rule.FileKind) func(*rule.Check) {
+	return func(c *rule.Check) {
 		if c.FileKind() != kind {
 			return
 		}
-		if f := missingObject(c.FCP, kind); !c.Holds(f == nil) {
+		f := missingObject(c.FCP, kind)
+		c.Expect(f == nil, func() rule.Fault {
 			f.Observed = cmp.Or(f.Observed, tagsOf(c.FCP))
-			c.Fail(*f)
-		}
-	}}
+			return *f
+		})
+	}
 }
 
 func missingObject(description *fcp.FCP, kind rule.FileKind) *rule.Fault {
@@ -186,16 +160,13 @@ func securityAttributes(description *fcp.FCP) (count int) {
 	return count
 }
 
-func readableFCP(id rule.ID, kind rule.FileKind) rule.Rule {
-	return rule.Rule{
-		ID: id, How: "A SELECT that asks for the FCP must return a readable template 62.",
-		On: rule.Commands(decode.Select).Only(rule.ReturnsNoFCP), RestsOn: rule.OnSelection, Topic: rule.FCPFormTopic,
-		Check: func(c *rule.Check) {
-			withheld := len(c.Response) == 0 && c.Succeeded() && c.Le != decode.NoLe && !c.Origin.Has(card.Termination)
-			if (c.FCPError != nil || withheld) && c.Defect == nil && c.FileKind() == kind {
-				c.Fail(unreadableFCP(c))
-			}
-		},
+// owesFCP can only fail: an FCP that is returned counts under hasMandatoryObjects.
+func owesFCP(kind rule.FileKind) func(*rule.Check) {
+	return func(c *rule.Check) {
+		withheld := len(c.Response) == 0 && c.Succeeded() && c.Le != decode.NoLe && !c.Origin.Has(card.Termination)
+		if (c.FCPError != nil || withheld) && c.Defect == nil && c.FileKind() == kind {
+			c.Fail(unreadableFCP(c))
+		}
 	}
 }
 
@@ -242,40 +213,4 @@ func tagsOf(description *fcp.FCP) string {
 		words = append(words, object.Tag.String())
 	}
 	return strings.Join(words, " ")
-}
-
-func recordDescriptor(id rule.ID, structure fcp.Structure) rule.Rule {
-	return rule.Rule{
-		ID: id, How: "Tag 82 of a record file must have five bytes, with a record length and a number of records.",
-		On: rule.EveryFCP, RestsOn: rule.OnOwnBytes, Topic: rule.GeometryTopic,
-		Check: func(c *rule.Check) {
-			// An optional EF may be empty (TS 31.101 clause 8.0).
-			descriptor, _ := c.FCP.Find(fcp.TagDescriptor)
-			stated := c.FCP.RecordLength > 0 && c.FCP.RecordCount > 0 || c.FCP.Size == 0 && len(descriptor) == 5
-			if c.FCP.Structure == structure && !c.Holds(stated) {
-				c.Fail(rule.Fault{
-					Message:  "the FCP does not state the length and number of the records",
-					Expected: "5 bytes in tag 82", Observed: fmt.Sprintf("tag 82 is %X", descriptor), Cause: "descriptor",
-				})
-			}
-		},
-	}
-}
-
-func recordProduct(id rule.ID, structure fcp.Structure) rule.Rule {
-	return rule.Rule{
-		ID: id, How: "Tag 80 of a record file must equal the record length times the number of records.",
-		On: rule.EveryFCP, RestsOn: rule.OnOwnBytes, Topic: rule.GeometryTopic,
-		Check: func(c *rule.Check) {
-			product := c.FCP.RecordLength * c.FCP.RecordCount
-			if c.FCP.Structure != structure || product == 0 || c.FCP.Size == fcp.NoSize || c.Holds(c.FCP.Size == product) {
-				return
-			}
-			c.Fail(rule.Fault{
-				Message:  "the file size is not the record length times the number of records",
-				Expected: fmt.Sprintf("%d x %d = %d bytes", c.FCP.RecordLength, c.FCP.RecordCount, product),
-				Observed: fmt.Sprintf("%d bytes in tag 80", c.FCP.Size), Cause: "size",
-			})
-		},
-	}
 }

@@ -9,5 +9,6 @@ import (
 
 // Rules lists the rules. Within a topic, the first that fails names the finding.
 func Rules() []rule.Rule {
-	return slices.Concat(fcpRules, securityRules, fileTableRules(), presenceRules, accessTableRules, directoryRules)
+	return slices.Concat(fcpRules, recordRules, proprietaryRules, securityRules, keyRules,
+		fileTableRules, presenceRules, accessTableRules, directoryRules)
 }

@@ -12,61 +12,72 @@ import (
 // nonIMSIRelease brought the USIM without an IMSI.
 const nonIMSIRelease spec.Release = 16
 
-var mandatoryFileExists = rule.Rule{
-	ID: "7.1/CR2",
-	How: "A file that is not found is looked up: it must not be mandatory, nor required by a service that EF_UST has on, wherever in the trace that is read. " +
-		"A table that the terminal has written to requires nothing.",
-	On:    rule.RevisedFile,
-	Topic: rule.ExistenceTopic, RestsOn: rule.OnSelection,
-	Check: func(c *rule.Check) {
-		file, row := c.Revised, c.RowOf(c.Revised)
-		exists, known := file.Exists.Get()
-		if row == nil || !known || file.Parent == nil {
-			return
-		}
-		if f, required := requirementOf(c, file, row); required && !c.Holds(exists) {
-			f.Message, f.Observed, f.Frame = file.Name()+" is missing", "6A82 (file not found)", file.Exists.Frame
-			f.Caveat = cmp.Or(f.Caveat, c.RowCaveat(row, spec.Presence))
-			if directory := file.Parent.FCP.Value(); directory != nil && directory.LifeCycle.IsUnfinished() {
-				f.Caveat = file.Parent.Name() + " is still being personalised"
-			}
-			c.Fail(f)
-		}
-	},
-}
-
 // presenceRules judge which files exist.
 var presenceRules = []rule.Rule{
-	narrowedTo("8.4.1/CR1", "EF_ARR must be found under the MF.", mandatoryFileExists,
-		func(file *card.File) bool { return file.Is(spec.MasterARR) }),
+	// The MF has an EF_ARR (TS 31.101 clause 8.1).
 	{
-		ID:    "7.1/CR11",
-		How:   "With service 130 on, EF_SUPI_NAI must be found, EF_IMSI must not, and EF_AD must give an MNC length of 0.",
-		On:    rule.RevisedFile,
-		Topic: rule.ExistenceTopic, RestsOn: rule.OnSelection,
+		ID:  "8.4.1/CR1",
+		How: "EF_ARR must be found under the MF.",
+		On:  rule.RevisedFile, RestsOn: rule.OnSelection, Topic: rule.ExistenceTopic,
+		Check: func(c *rule.Check) {
+			if c.Revised.Is(spec.MasterARR) {
+				existsIfRequired(c)
+			}
+		},
+	},
+	// A USIM with service 130 has a SUPI_NAI in place of an IMSI (TS 31.102 clause 4).
+	{
+		ID:  "7.1/CR11",
+		How: "With service 130 on, EF_SUPI_NAI must be found, EF_IMSI must not, and EF_AD must give an MNC length of 0.",
+		On:  rule.RevisedFile, RestsOn: rule.OnSelection, Topic: rule.ExistenceTopic,
 		Check: func(c *rule.Check) { identityFitsService(c, card.Yes) },
 	},
+	// Any other USIM has an IMSI (TS 31.102 clause 4).
 	{
-		ID:    "7.1/CR12",
-		How:   "With service 130 off, EF_IMSI must be found, EF_SUPI_NAI must not, and EF_AD must give an MNC length of 2 or 3.",
-		On:    rule.RevisedFile,
-		Topic: rule.ExistenceTopic, RestsOn: rule.OnSelection,
+		ID:  "7.1/CR12",
+		How: "With service 130 off, EF_IMSI must be found, EF_SUPI_NAI must not, and EF_AD must give an MNC length of 2 or 3.",
+		On:  rule.RevisedFile, RestsOn: rule.OnSelection, Topic: rule.ExistenceTopic,
 		Check: func(c *rule.Check) { identityFitsService(c, card.No) },
 	},
-	mandatoryFileExists,
-	narrowedTo("6.5.1/D1", "EF_DIR, EF_ICCID and EF_PL must be found under the MF.", mandatoryFileExists,
-		func(file *card.File) bool { return rule.IsMasterFile(file.Spec) && !file.Is(spec.MasterARR) }),
+	// No file is missing that is mandatory or that a service needs (TS 31.102 clause 4).
+	{
+		ID: "7.1/CR2",
+		How: "A file that is not found is looked up: it must not be mandatory, nor required by a service that EF_UST has on, wherever in the trace that is read. " +
+			"A table that the terminal has written to requires nothing.",
+		On: rule.RevisedFile, RestsOn: rule.OnSelection, Topic: rule.ExistenceTopic,
+		Check: existsIfRequired,
+	},
+	// The MF has its other mandatory files (TS 102 221 clause 8.1).
+	{
+		ID:  "6.5.1/D1",
+		How: "EF_DIR, EF_ICCID and EF_PL must be found under the MF.",
+		On:  rule.RevisedFile, RestsOn: rule.OnSelection, Topic: rule.ExistenceTopic,
+		Check: func(c *rule.Check) {
+			if rule.IsMasterFile(c.Revised.Spec) && !c.Revised.Is(spec.MasterARR) {
+				existsIfRequired(c)
+			}
+		},
+	},
 }
 
-func narrowedTo(id rule.ID, how string, general rule.Rule, covers func(*card.File) bool) rule.Rule {
-	narrowed := general
-	narrowed.ID, narrowed.How = id, how
-	narrowed.Check = func(c *rule.Check) {
-		if covers(c.Revised) {
-			general.Check(c)
-		}
+func existsIfRequired(c *rule.Check) {
+	file, row := c.Revised, c.RowOf(c.Revised)
+	exists, known := file.Exists.Get()
+	if row == nil || !known || file.Parent == nil {
+		return
 	}
-	return narrowed
+	f, required := requirementOf(c, file, row)
+	if !required {
+		return
+	}
+	c.Expect(exists, func() rule.Fault {
+		f.Message, f.Observed, f.Frame = file.Name()+" is missing", "6A82 (file not found)", file.Exists.Frame
+		f.Caveat = cmp.Or(f.Caveat, c.RowCaveat(row, spec.Presence))
+		if directory := file.Parent.FCP.Value(); directory != nil && directory.LifeCycle.IsUnfinished() {
+			f.Caveat = file.Parent.Name() + " is still being personalised"
+		}
+		return f
+	})
 }
 
 // requirementOf says why a file must exist, if it must.
@@ -132,15 +143,17 @@ func identityFitsService(c *rule.Check, nonIMSI card.Answer) {
 		return
 	}
 	f, origin, judged := identityFault(file, nonIMSI == card.Yes)
-	if !judged || c.Holds(f == nil) {
+	if !judged {
 		return
 	}
-	f.Frame, f.Evidence, f.Caveat = origin.Frame, []rule.Evidence{rule.Seen(table, "EF.UST read")}, changedBetween(c, table, origin)
-	// An older card has service 130 off without knowing of it.
-	if nonIMSI == card.No && !file.Is(spec.IMSI) {
-		f.Caveat = cmp.Or(c.Since(nonIMSIRelease), f.Caveat)
-	}
-	c.Fail(*f)
+	c.Expect(f == nil, func() rule.Fault {
+		f.Frame, f.Evidence, f.Caveat = origin.Frame, []rule.Evidence{rule.Seen(table, "EF.UST read")}, changedBetween(c, table, origin)
+		// An older card has service 130 off without knowing of it.
+		if nonIMSI == card.No && !file.Is(spec.IMSI) {
+			f.Caveat = cmp.Or(c.Since(nonIMSIRelease), f.Caveat)
+		}
+		return *f
+	})
 }
 
 func identityFault(file *card.File, nonIMSI bool) (f *rule.Fault, origin card.Origin, judged bool) {

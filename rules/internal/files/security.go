@@ -5,15 +5,15 @@ import (
 	"slices"
 
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/decode/fcp"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/spec"
 	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
 
-// securityRules judge the form of security attributes and which keys a card has.
+// securityRules judge the form of security attributes.
 var securityRules = []rule.Rule{
+	// The security attributes of an FCP are well formed (TS 102 221 clause 9.2).
 	{
 		ID:      "6.6.2/D1",
 		How:     "Tags 8B, 8C and AB in each FCP must be readable.",
@@ -21,11 +21,12 @@ var securityRules = []rule.Rule{
 		RestsOn: rule.OnOwnBytes,
 		Topic:   rule.RuleFormTopic,
 		Check: func(c *rule.Check) {
-			if security := &c.FCP.Security; security.Form != 0 && !c.Holds(security.Err == nil) {
-				c.Fail(malformedRule("tag "+security.Form.String(), security.Err))
+			if security := &c.FCP.Security; security.Form != 0 {
+				c.Expect(security.Err == nil, func() rule.Fault { return malformedRule("tag "+security.Form.String(), security.Err) })
 			}
 		},
 	},
+	// The records of EF_ARR are well formed (TS 102 221 clause 9.2).
 	{
 		ID:      "6.6.2/D1",
 		How:     "Each record read from an EF_ARR must be a list of access modes and conditions.",
@@ -39,11 +40,11 @@ var securityRules = []rule.Rule{
 			if before := c.File.Content.SeenRecord(c.Record.Number); before != nil && slices.Equal(before.Data, c.Response) {
 				return
 			}
-			if _, err := fcp.ParseExpanded(c.Response); !c.Holds(err == nil) {
-				c.Fail(malformedRule("a record of EF.ARR", err))
-			}
+			_, err := fcp.ParseExpanded(c.Response)
+			c.Expect(err == nil, func() rule.Fault { return malformedRule("a record of EF.ARR", err) })
 		},
 	},
+	// The files of a 3GPP application take their rules from EF_ARR (TS 31.101 clause 7).
 	{
 		ID:      "8.3/CR1",
 		Also:    []rule.ID{"7.2/CR4"},
@@ -53,29 +54,33 @@ var securityRules = []rule.Rule{
 		Topic:   rule.RuleFormTopic,
 		Check: func(c *rule.Check) {
 			root := c.Described().Root()
-			if root == nil || !card.Is3GPP(root.AID) || c.FCP.Security.Form == 0 || c.Holds(c.FCP.Has(fcp.TagReferenced)) {
+			if root == nil || !card.Is3GPP(root.AID) || c.FCP.Security.Form == 0 {
 				return
 			}
-			f := notReferenced(c)
-			if !c.FCP.Structure.IsEF() || !root.Is(spec.USIM) {
-				f.Caveat = "the test procedure looks only at the EFs of the USIM"
-			} else if c.File.Spec == nil {
-				f.Caveat = "this is no standard file, so it may not belong to the 3GPP application"
-			}
-			c.Fail(f)
+			c.Expect(c.FCP.Has(fcp.TagReferenced), func() rule.Fault {
+				f := notReferenced(c)
+				if !c.FCP.Structure.IsEF() || !root.Is(spec.USIM) {
+					f.Caveat = "the test procedure looks only at the EFs of the USIM"
+				} else if c.File.Spec == nil {
+					f.Caveat = "this is no standard file, so it may not belong to the 3GPP application"
+				}
+				return f
+			})
 		},
 	},
+	// The files of DF_TELECOM take their rules from EF_ARR (TS 31.102 clause 6.4).
 	{
 		ID:      "7.2/CR5",
 		How:     "Each file in DF_TELECOM must have tag 8B.",
 		On:      rule.EveryFCP,
 		RestsOn: rule.OnSelection,
 		Check: func(c *rule.Check) {
-			if file := c.Described(); file != nil && rule.InTelecom(file.Parent) && !c.Holds(c.FCP.Has(fcp.TagReferenced)) {
-				c.Fail(notReferenced(c))
+			if file := c.Described(); file != nil && rule.InTelecom(file.Parent) {
+				c.Expect(c.FCP.Has(fcp.TagReferenced), func() rule.Fault { return notReferenced(c) })
 			}
 		},
 	},
+	// A multi-verification card has a rule for each security environment (TS 31.101 clause 7).
 	{
 		ID:      "8.3/CR2",
 		Also:    []rule.ID{"7.2/CR6", "6.6.3/CR1", "6.6.3/CR5"},
@@ -90,87 +95,15 @@ var securityRules = []rule.Rule{
 			}
 			_, se00 := security.Record(fcp.SE00)
 			_, se01 := security.Record(fcp.SE01)
-			if c.Holds(security.ByEnvironment() && se00 && se01) || !c.Declared(spec.OptionMultiVer) {
-				return
-			}
-			reference, _ := c.FCP.Find(fcp.TagReferenced)
-			c.Fail(rule.Fault{
-				Message:  c.FileName() + " has no access rule for each security environment",
-				Expected: "records for SE00 and SE01 in tag 8B", Observed: fmt.Sprintf("tag 8B is %X", reference),
-			})
-		},
-	},
-	keyRule("7.2/CR1", nil, "The PIN status template of the USIM must list a global application PIN.",
-		func(c *rule.Check) bool { return c.File.Is(spec.USIM) },
-		func(c *rule.Check) bool { return listsKey(c, fcp.Key.IsApplicationPIN) },
-		"the USIM has no global key as its PIN", "a key from 01 to 08"),
-	keyRule("8.3/CR3", []rule.ID{"7.2/CR7", "6.6.1/D1"}, "On a card declared O_MULTI_VER, the USIM's PIN status template must list the Universal PIN.",
-		func(c *rule.Check) bool { return c.File.Is(spec.USIM) && c.Declared(spec.OptionMultiVer) },
-		func(c *rule.Check) bool { return listsKey(c, isUniversal) },
-		"the USIM has no Universal PIN to replace its own", "key 11"),
-	keyRule("6.6.4/D2", nil, "On a card declared O_SINGLE_VER, no PIN status template may list key 11.",
-		singleVerification,
-		func(c *rule.Check) bool { return !listsKey(c, isUniversal) },
-		"a single-verification card lists the Universal PIN", "no key 11"),
-	keyRule("6.6.1/D2", []rule.ID{"6.6.5/D2"}, "On a card declared O_SINGLE_VER, 01 must be the only application PIN listed.",
-		singleVerification,
-		func(c *rule.Check) bool {
-			return !listsKey(c, func(key fcp.Key) bool { return key.IsApplicationPIN() && key != fcp.PIN1 })
-		},
-		"a single-verification card lists another application PIN", "key 01 only"),
-	keyRule("6.6.5/D2", nil, "On a card declared O_SINGLE_VER, 81 must be the only second PIN listed for the USIM.",
-		func(c *rule.Check) bool { return singleVerification(c) && c.File.Is(spec.USIM) },
-		func(c *rule.Check) bool {
-			return !listsKey(c, func(key fcp.Key) bool { return key.IsSecondPIN() && key != fcp.PIN2 })
-		},
-		"a single-verification card has a PIN2 other than key 81", "key 81"),
-	keyRule("7.2/CR3", nil, "Each usage qualifier in the USIM's PIN status template must be 00 or 08.",
-		func(c *rule.Check) bool { return c.File.Is(spec.USIM) && listsKey(c, isUniversal) },
-		func(c *rule.Check) bool {
-			return !slices.ContainsFunc(c.FCP.PINs, func(pin fcp.PINStatus) bool {
-				return pin.Qualifier != fcp.DoNotUse && pin.Qualifier != fcp.UseForUserAuth
-			})
-		},
-		"the PIN status template has an invalid usage qualifier", "00 or 08"),
-	keyRule("6.6.5/D1", nil, "On a multi-verification card, each listed key must be one of table 9.3, and key 11 must have a usage qualifier.",
-		func(c *rule.Check) bool { return c.Declared(spec.OptionMultiVer) || listsKey(c, isUniversal) },
-		func(c *rule.Check) bool {
-			return !slices.ContainsFunc(c.FCP.PINs, func(pin fcp.PINStatus) bool {
-				return !pin.Key.IsPIN() && !pin.Key.IsADM() || pin.Key == fcp.UniversalPIN && !pin.HasQualifier
-			})
-		},
-		"the PIN status template has a reserved key, or key 11 without a usage qualifier",
-		"keys of TS 102 221 table 9.3, and tag 95 before key 11"),
-	{
-		ID:    "8.3/CR4",
-		Also:  []rule.ID{"7.2/CR7"},
-		How:   "DISABLE PIN that names any replacement but key 11 must be refused.",
-		On:    rule.Commands(decode.DisablePIN),
-		Topic: rule.OutcomeTopic,
-		Check: func(c *rule.Check) {
-			key, replaces := apdu.Replacement(c.Header)
-			if replaces && key != fcp.UniversalPIN && key != 0 && c.Supports(spec.OptionMultiVer) {
-				c.ExpectRefusal(func() rule.Fault {
-					return rule.Fault{Message: fmt.Sprintf("the card lets %s replace a PIN", key), SelfEvident: true}
+			switch {
+			case security.ByEnvironment() && se00 && se01:
+				c.Pass()
+			case c.Declared(spec.OptionMultiVer):
+				reference, _ := c.FCP.Find(fcp.TagReferenced)
+				c.Fail(rule.Fault{
+					Message:  c.FileName() + " has no access rule for each security environment",
+					Expected: "records for SE00 and SE01 in tag 8B", Observed: fmt.Sprintf("tag 8B is %X", reference),
 				})
-			}
-		},
-	},
-	{
-		ID:    "8.3/CR3",
-		Also:  []rule.ID{"7.2/CR7", "6.6.3/CR5", "6.8.1.11/CR2", "6.8.1.11/CR7"},
-		How:   "On a card declared O_MULTI_VER, DISABLE PIN with the Universal PIN as replacement must not be refused for its parameters.",
-		On:    rule.Commands(decode.DisablePIN),
-		Topic: rule.OutcomeTopic,
-		Check: func(c *rule.Check) {
-			key, replaces := apdu.Replacement(c.Header)
-			if !replaces || key != fcp.UniversalPIN || c.Obstacles != 0 || !c.PIN.Key.IsApplicationPIN() || c.Holds(c.Result == card.Done) {
-				return
-			}
-			unsupported := c.Status == 0x6A86 || c.Status == 0x6B00 || c.Status == 0x6A81
-			if unsupported && c.Declared(spec.OptionMultiVer) && c.StateAllows() == card.Yes &&
-				c.Card.PIN(fcp.UniversalPIN, nil).Enabled.Is(true) {
-				c.Fail(rule.Fault{Message: "the Universal PIN cannot replace the application's PIN", Expected: "9000", Observed: c.Answer()})
 			}
 		},
 	},
@@ -194,22 +127,4 @@ func notReferenced(c *rule.Check) rule.Fault {
 		Message:  c.FileName() + " does not take its access rule from EF.ARR",
 		Expected: "tag 8B", Observed: "tag " + c.FCP.Security.Form.String(),
 	}
-}
-
-func isUniversal(key fcp.Key) bool { return key == fcp.UniversalPIN }
-
-func singleVerification(c *rule.Check) bool { return c.Declared(spec.OptionSingleVer) }
-
-func listsKey(c *rule.Check, matches func(fcp.Key) bool) bool {
-	return slices.ContainsFunc(c.FCP.PINs, func(pin fcp.PINStatus) bool { return matches(pin.Key) })
-}
-
-// keyRule judges the PIN status template of a directory.
-func keyRule(id rule.ID, also []rule.ID, how string, applies, met func(*rule.Check) bool, message, expected string) rule.Rule {
-	return rule.Rule{ID: id, Also: also, How: how, On: rule.EveryFCP, RestsOn: rule.OnOwnBytes, Topic: rule.PINStatusTopic, Check: func(c *rule.Check) {
-		template, found := c.FCP.Find(fcp.TagPINStatus)
-		if found && c.FCP.PINError == nil && c.Shown.Identity != card.Differs && applies(c) && !c.Holds(met(c)) {
-			c.Fail(rule.Fault{Message: message, Expected: expected, Observed: fmt.Sprintf("tag C6 is %X", template)})
-		}
-	}}
 }

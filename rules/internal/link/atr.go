@@ -2,8 +2,8 @@ package link
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
-	"math/bits"
 
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/atr"
@@ -13,6 +13,7 @@ import (
 var onReset = rule.Events(decode.ResetEvent)
 
 var atrRules = []rule.Rule{
+	// An ATR is well formed and has global bytes (TS 102 221 clause 6.3.0).
 	{
 		ID: "6.3.2.1/D1",
 		How: "Each ATR must have a right TCK and name T=15. One wrong TCK is a warning, since the capture may be to blame; " +
@@ -20,48 +21,56 @@ var atrRules = []rule.Rule{
 		On: onReset, RestsOn: rule.OnOwnBytes,
 		Check: atrIsWellFormed,
 	},
+	// The historical bytes begin with the card service and the capabilities (TS 102 221 clause 6.3.1).
 	{
 		ID:  "6.3.2.1/D2",
 		How: "The historical bytes of each ATR must begin 80, 31 xx, 73 xx xx xx.",
 		On:  onReset, RestsOn: rule.OnOwnBytes,
 		Check: onSoundATR(historicalBytesAreInOrder),
 	},
+	// A card works in two neighbouring voltage classes (TS 31.101 clause 5.2).
 	{
 		ID:  "8.2.2/CR1",
 		How: "The first TA after T=15 must name two neighbouring classes among A to D.",
 		On:  onReset, RestsOn: rule.OnOwnBytes, Topic: rule.LineTopic,
 		Check: onSoundATR(offersTwoClasses),
 	},
+	// Its voltage classes have no gap (TS 31.101 clause 5.2).
 	{
 		ID: "8.2.2/CR2", Also: []rule.ID{"6.3.1.1/D1"},
 		How: "The classes in the first TA after T=15 must follow one another.",
 		On:  onReset, RestsOn: rule.OnOwnBytes, Topic: rule.LineTopic,
 		Check: onSoundATR(classesHaveNoGap),
 	},
+	// The ATR names the voltage classes (TS 102 221 clause 6.2.1).
 	{
 		ID:  "6.3.1.1/D1",
 		How: "An ATR that names T=15 must have a TA after it with at least one class.",
 		On:  onReset, RestsOn: rule.OnOwnBytes, Topic: rule.LineTopic,
 		Check: onSoundATR(namesAClass),
 	},
+	// Only a card of class A alone may forbid clock stop (TS 102 221 clause 6.6).
 	{
 		ID:  "6.3.5/D1",
 		How: "If the ATR names a class other than A, its clock stop indicator must not be 00.",
 		On:  onReset, RestsOn: rule.OnOwnBytes,
 		Check: onSoundATR(allowsClockStop),
 	},
+	// The first global TB has a defined value (TS 102 221 clause 6.3.3).
 	{
 		ID:  "6.3.2.3/D1",
 		How: "The first TB after T=15, if there is one, is looked up in TS 102 221 table 6.7.",
 		On:  onReset, RestsOn: rule.OnOwnBytes,
 		Check: onSoundATR(featuresAreDefined),
 	},
+	// CWI is at most 5 (TS 102 221 clause 7.2.3.1.2).
 	{
 		ID:  "6.4.2.3.1.2/D1",
 		How: "In an ATR that offers T=1, the low half of the first TB for T=1 must be at most 5.",
 		On:  onReset, RestsOn: rule.OnOwnBytes,
 		Check: onSoundATR(characterWaitIsShort),
 	},
+	// T=1 blocks are checked by an LRC (TS 102 221 clause 7.2.3.1.7).
 	{
 		ID:  "6.4.2.3.1.6/D1",
 		How: "In an ATR that offers T=1, the first TC for T=1 must be absent or 00.",
@@ -84,15 +93,17 @@ func atrIsWellFormed(c *rule.Check) {
 	switch _, checked := a.TCK(); {
 	case !sound && checked && a.Surplus() == 0:
 		failTCK(c, raw)
-	case sound && !c.Holds(a.Offers(atr.Global)):
-		f := rule.Fault{
-			Message: "the ATR has no T=15 bytes", Cause: "no T=15",
-			Expected: "a TD that names T=15", Observed: fmt.Sprintf("ATR %X", raw),
-		}
-		if !checked && c.Line.AfterDamage {
-			f.Caveat = "it follows damage and has no check byte, so it may be no ATR at all"
-		}
-		c.FailCard(f)
+	case sound:
+		c.Expect(a.Offers(atr.Global), func() rule.Fault {
+			f := rule.Fault{
+				Message: "the ATR has no T=15 bytes", Cause: "no T=15", NoFile: true,
+				Expected: "a TD that names T=15", Observed: fmt.Sprintf("ATR %X", raw),
+			}
+			if !checked && c.Line.AfterDamage {
+				f.Caveat = "it follows damage and has no check byte, so it may be no ATR at all"
+			}
+			return f
+		})
 	}
 }
 
@@ -124,59 +135,16 @@ func differInOneByte(a, b []byte) bool {
 
 func historicalBytesAreInOrder(c *rule.Check, a atr.ATR) {
 	const cardService, capabilities, shortest = 0x31, 0x73, 7
-	h := a.Historical()
-	if !a.Offers(atr.Global) || c.Holds(len(h) >= shortest && h[0] == atr.CategoryCompactTLV && h[1] == cardService && h[3] == capabilities) {
+	if !a.Offers(atr.Global) {
 		return
 	}
-	observed := fmt.Sprintf("% X", h)
-	if len(h) == 0 {
-		observed = "no historical bytes"
-	}
-	c.FailCard(rule.Fault{
-		Message: "the ATR's historical bytes do not start with the card service and capabilities objects", Cause: "historical bytes",
-		Expected: "80 31 xx 73 xx xx xx", Observed: observed,
+	h := a.Historical()
+	c.Expect(len(h) >= shortest && h[0] == atr.CategoryCompactTLV && h[1] == cardService && h[3] == capabilities, func() rule.Fault {
+		return rule.Fault{
+			Message: "the ATR's historical bytes do not start with the card service and capabilities objects", Cause: "historical bytes", NoFile: true,
+			Expected: "80 31 xx 73 xx xx xx", Observed: cmp.Or(fmt.Sprintf("% X", h), "no historical bytes"),
+		}
 	})
-}
-
-// definedClasses returns the classes that have a meaning, and whether the ATR
-// has the T=15 bytes that should name them.
-func definedClasses(a *atr.ATR) (classes atr.Classes, due bool) {
-	classes, _ = a.Classes()
-	return classes & (atr.ClassA | atr.ClassB | atr.ClassC | atr.ClassD), a.Offers(atr.Global)
-}
-
-func classFault(message, expected string, classes atr.Classes) rule.Fault {
-	return rule.Fault{Message: message, Cause: "classes", Expected: expected, Observed: "classes: " + classes.String()}
-}
-
-func offersTwoClasses(c *rule.Check, a atr.ATR) {
-	if classes, due := definedClasses(&a); due && !c.Holds(classes&(classes>>1) != 0) {
-		c.FailCard(classFault("the ATR does not offer two neighbouring voltage classes", "at least A and B, B and C, or C and D", classes))
-	}
-}
-
-func classesHaveNoGap(c *rule.Check, a atr.ATR) {
-	classes, _ := definedClasses(&a)
-	if run := classes >> bits.TrailingZeros8(uint8(classes)); classes != 0 && !c.Holds(run&(run+1) == 0) {
-		c.FailCard(classFault("the ATR leaves out a voltage class between two that it offers", "classes that follow one another", classes))
-	}
-}
-
-func namesAClass(c *rule.Check, a atr.ATR) {
-	if classes, due := definedClasses(&a); due && classes == 0 {
-		c.FailCard(classFault("the ATR names no voltage class", "the classes in the first TA after T=15", classes))
-	}
-}
-
-func allowsClockStop(c *rule.Check, a atr.ATR) {
-	classes, _ := definedClasses(&a)
-	stop, _ := a.ClockStop()
-	if classes != 0 && !c.Holds(stop != atr.NoClockStop || classes == atr.ClassA) {
-		c.FailCard(rule.Fault{
-			Message: "the ATR does not allow the clock to be stopped", Cause: "clock stop",
-			Expected: "clock stop on a card that is not class A only", Observed: "no clock stop; classes: " + classes.String(),
-		})
-	}
 }
 
 // The bits of the first TB after T=15 (TS 102 221 table 6.7).
@@ -189,40 +157,46 @@ const (
 
 func featuresAreDefined(c *rule.Check, a atr.ATR) {
 	tb, present := a.Specific(atr.TB, atr.Global)
-	if !present || c.Holds(tb == 0 || tb > featuresPresent && tb&(secureChannel|securedAPDUs) != securedAPDUs) {
+	if !present {
 		return
 	}
-	f := rule.Fault{
-		Message: "the first TB after T=15 has a reserved value", Cause: "TB",
-		Expected: "00, or b8 with the bits of the features offered", Observed: fmt.Sprintf("TB %02X", tb),
-	}
-	if tb&featuresPresent != 0 {
-		f.Caveat = "a later release may define this value"
-	}
-	c.FailCard(f)
+	c.Expect(tb == 0 || tb > featuresPresent && tb&(secureChannel|securedAPDUs) != securedAPDUs, func() rule.Fault {
+		f := rule.Fault{
+			Message: "the first TB after T=15 has a reserved value", Cause: "TB", NoFile: true,
+			Expected: "00, or b8 with the bits of the features offered", Observed: fmt.Sprintf("TB %02X", tb),
+		}
+		if tb&featuresPresent != 0 {
+			f.Caveat = "a later release may define this value"
+		}
+		return f
+	})
 }
 
 func characterWaitIsShort(c *rule.Check, a atr.ATR) {
 	const longest = 5
 	cwi := a.BlockParameters().CWI
-	if !a.Offers(atr.T1) || c.Holds(cwi <= longest) {
+	if !a.Offers(atr.T1) {
 		return
 	}
-	f := rule.Fault{
-		Message: "the ATR sets too long a character waiting time for T=1", Cause: "CWI",
-		Expected: "CWI from 0 to 5", Observed: fmt.Sprintf("CWI %d", cwi),
-	}
-	if _, stated := a.Specific(atr.TB, atr.T1); !stated {
-		f.Caveat = "the ATR has no TB for T=1, so this is the default of ISO/IEC 7816-3"
-	}
-	c.FailCard(f)
+	c.Expect(cwi <= longest, func() rule.Fault {
+		f := rule.Fault{
+			Message: "the ATR sets too long a character waiting time for T=1", Cause: "CWI", NoFile: true,
+			Expected: "CWI from 0 to 5", Observed: fmt.Sprintf("CWI %d", cwi),
+		}
+		if _, stated := a.Specific(atr.TB, atr.T1); !stated {
+			f.Caveat = "the ATR has no TB for T=1, so this is the default of ISO/IEC 7816-3"
+		}
+		return f
+	})
 }
 
 func selectsLRC(c *rule.Check, a atr.ATR) {
-	if tc, _ := a.Specific(atr.TC, atr.T1); a.Offers(atr.T1) && !c.Holds(tc == 0) {
-		c.FailCard(rule.Fault{
-			Message: "the ATR does not select the LRC for T=1", Cause: "TC",
-			Expected: "a first TC for T=1 of 00", Observed: fmt.Sprintf("TC %02X", tc),
+	if tc, _ := a.Specific(atr.TC, atr.T1); a.Offers(atr.T1) {
+		c.Expect(tc == 0, func() rule.Fault {
+			return rule.Fault{
+				Message: "the ATR does not select the LRC for T=1", Cause: "TC", NoFile: true,
+				Expected: "a first TC for T=1 of 00", Observed: fmt.Sprintf("TC %02X", tc),
+			}
 		})
 	}
 }

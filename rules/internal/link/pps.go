@@ -31,41 +31,49 @@ var onPPS = rule.Events(decode.PPSEvent)
 
 // The answer to a request is judged at the PPS, and its absence at the next reset.
 var ppsRules = []rule.Rule{
+	// The card agrees to (512,32) (TS 31.101 clause 5.1).
 	{
 		ID: "8.2.1/CR1", Also: []rule.ID{"6.3.2.2/D1"}, How: how512by32,
 		On: onPPS, Needs: rule.NeedsPPS, RestsOn: rule.OnOwnBytes, Topic: rule.LineTopic,
 		Check: acceptsSpeeds(speed512by32),
 	},
+	// Nor does it meet that request with silence (TS 31.101 clause 5.1).
 	{
 		ID: "8.2.1/CR1", Also: []rule.ID{"6.3.2.2/D1"}, How: how512by32,
 		On: onReset, Needs: rule.NeedsPPS, Topic: rule.SilenceTopic,
 		Check: acceptsSpeeds(speed512by32),
 	},
+	// Its ATR offers that speed (TS 31.101 clause 5.1).
 	{
 		ID: "8.2.1/CR1", How: how512by32,
 		On: onReset, RestsOn: rule.OnOwnBytes,
 		Check: onSoundATR(offers512by32),
 	},
+	// The card agrees to (512,8) and (512,16) (TS 102 221 clause 6.3.2).
 	{
 		ID: "6.3.2.2/D1", How: howSpeeds,
 		On: onPPS, Needs: rule.NeedsPPS, RestsOn: rule.OnOwnBytes, Topic: rule.LineTopic,
 		Check: acceptsSpeeds(speed512by8, speed512by16),
 	},
+	// Nor does it meet those requests with silence (TS 102 221 clause 6.3.2).
 	{
 		ID: "6.3.2.2/D1", How: howSpeeds,
 		On: onReset, Needs: rule.NeedsPPS, Topic: rule.SilenceTopic,
 		Check: acceptsSpeeds(speed512by8, speed512by16),
 	},
+	// The answer to a valid request is valid (TS 102 221 clause 6.4).
 	{
 		ID: "6.3.3/D1", How: howPPS,
 		On: onPPS, Needs: rule.NeedsPPS, RestsOn: rule.OnOwnBytes, Topic: rule.LineTopic,
 		Check: ppsAnswerIsValid,
 	},
+	// A valid request is answered (TS 102 221 clause 6.4).
 	{
 		ID: "6.3.3/D1", How: howPPS,
 		On: onReset, Needs: rule.NeedsPPS, Topic: rule.SilenceTopic,
 		Check: ppsIsAnswered,
 	},
+	// The terminal asks only for what is on offer (TS 102 221 clause 6.4).
 	{
 		ID: "terminal/pps-request", Title: "A PPS request asks only for what the ATR offers", Source: "TS 102 221 clause 6.4",
 		How: "Protocol, PPS1 and PPS2 are compared with the ATR. The speeds that every card must accept may always be asked for.",
@@ -116,13 +124,14 @@ func ppsRequestFitsATR(c *rule.Check) {
 	if _, known := rule.SoundATR(answer.Bytes); !sound || !known || !c.Line.Quiet {
 		return
 	}
-	if excess := beyondATR(c, request); !c.Holds(excess == "") {
-		c.FailCard(rule.Fault{
-			Message: "the terminal asks for " + excess + ", which the ATR does not offer", Cause: "PPS request",
+	excess := beyondATR(c, request)
+	c.Expect(excess == "", func() rule.Fault {
+		return rule.Fault{
+			Message: "the terminal asks for " + excess + ", which the ATR does not offer", Cause: "PPS request", NoFile: true,
 			Expected: "a request within what the ATR offers", Observed: fmt.Sprintf("PPS %X", request.Bytes()),
 			Evidence: []rule.Evidence{{Frame: answer.Frame, Note: "the ATR"}},
-		})
-	}
+		}
+	})
 }
 
 // silence describes a PPS request that a reset followed.
@@ -153,10 +162,12 @@ func acceptsSpeeds(speeds ...atr.Speed) func(*rule.Check) {
 			c.FailCard(silence(c, request))
 			return
 		}
-		if response, sound := rule.SoundPPS(c.Event.PPS.Response); sound && !c.Holds(response.Speed() == speed) {
-			c.FailCard(rule.Fault{
-				Message: "the card declines " + describeSpeed(speed), Cause: fmt.Sprintf("PPS1 %02X", byte(speed)),
-				Expected: fmt.Sprintf("a PPS response with PPS1 %02X", byte(speed)), Observed: fmt.Sprintf("PPS %X", response.Bytes()),
+		if response, sound := rule.SoundPPS(c.Event.PPS.Response); sound {
+			c.Expect(response.Speed() == speed, func() rule.Fault {
+				return rule.Fault{
+					Message: "the card declines " + describeSpeed(speed), Cause: fmt.Sprintf("PPS1 %02X", byte(speed)), NoFile: true,
+					Expected: fmt.Sprintf("a PPS response with PPS1 %02X", byte(speed)), Observed: fmt.Sprintf("PPS %X", response.Bytes()),
+				}
 			})
 		}
 	}
@@ -169,13 +180,13 @@ func offers512by32(c *rule.Check, a atr.ATR) {
 	if _, specific := a.SpecificMode(); specific || !a.Offers(atr.Global) || !offered.Valid() {
 		return
 	}
-	if !c.Holds(offered.F()*speed512by32.D() <= speed512by32.F()*offered.D()) {
-		c.FailCard(rule.Fault{
-			Message: "the ATR offers less than " + describeSpeed(speed512by32), Cause: "TA1",
+	c.Expect(offered.F()*speed512by32.D() <= speed512by32.F()*offered.D(), func() rule.Fault {
+		return rule.Fault{
+			Message: "the ATR offers less than " + describeSpeed(speed512by32), Cause: "TA1", NoFile: true,
 			Expected: "TA1 96 or faster", Observed: describeSpeed(offered),
 			Caveat: "the card may accept that speed all the same; only a PPS can show it",
-		})
-	}
+		}
+	})
 }
 
 func ppsIsAnswered(c *rule.Check) {
@@ -206,7 +217,7 @@ func ppsAnswerIsValid(c *rule.Check) {
 	case changed > 0:
 		f.Message = fmt.Sprintf("the PPS response has a PPS%d that was not asked for", changed)
 	default:
-		c.Holds(true)
+		c.Pass()
 		return
 	}
 	f.Observed = fmt.Sprintf("PPS %X", raw)

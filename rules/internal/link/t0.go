@@ -11,6 +11,7 @@ import (
 )
 
 var t0Rules = []rule.Rule{
+	// A header draws a procedure byte or a status word (TS 102 221 clause 7.2.2.3).
 	{
 		ID: "6.4.2.2/D2",
 		How: "The card's first byte after each header, NULLs aside, is looked at. A wrong one is an error if the terminal resets " +
@@ -18,56 +19,58 @@ var t0Rules = []rule.Rule{
 		On: rule.Transport(atr.T0), Needs: rule.NeedsWireBytes, RestsOn: rule.OnOwnBytes,
 		Check: procedureByteIsLegal,
 	},
+	// Case 1 gets a status word alone (TS 102 221 clause 7.3.1.1.1).
 	{
 		ID:  "6.4.3.1.1/D1",
 		How: "A command that neither sends nor asks for data must get no data, no 61xx and no 6Cxx.",
 		On: rule.Commands(decode.GetStatus, decode.Select, decode.ManageChannel, decode.VerifyPIN, decode.UnblockPIN,
-			decode.DeactivateFile, decode.ActivateFile).EvenIncomplete().Only(rule.WithoutData),
-		Needs: rule.NeedsTransport, RestsOn: rule.OnOwnBytes, Topic: rule.OutcomeTopic,
+			decode.DeactivateFile, decode.ActivateFile).EvenIncomplete(),
+		When: rule.WithoutData, Needs: rule.NeedsTransport, RestsOn: rule.OnOwnBytes, Topic: rule.OutcomeTopic,
 		Check: func(c *rule.Check) {
 			if c.TPDUs[0].P3 == 0 && rule.ExpectsStatusOnly(c.Exchange) {
 				getsStatusOnly(c)
 			}
 		},
 	},
+	// Case 3 is refused at the header, or gets a status word after its data (TS 102 221 clause 7.3.1.1.3).
 	{
 		ID:  "6.4.3.1.3/D1",
 		How: "A command that only sends data must not succeed before its data is sent, and must get no data, no 61xx and no 6Cxx.",
 		On: rule.Commands(decode.Select, decode.UpdateBinary, decode.UpdateRecord, decode.SetData,
 			decode.VerifyPIN, decode.ChangePIN, decode.DisablePIN, decode.EnablePIN, decode.UnblockPIN,
 			decode.DeactivateFile, decode.ActivateFile, decode.TerminalProfile, decode.TerminalResponse,
-			decode.TerminalCapability).EvenIncomplete().Only(rule.WithData),
-		Needs: rule.NeedsTransport, RestsOn: rule.OnOwnBytes, Topic: rule.OutcomeTopic,
+			decode.TerminalCapability).EvenIncomplete(),
+		When: rule.WithData, Needs: rule.NeedsTransport, RestsOn: rule.OnOwnBytes, Topic: rule.OutcomeTopic,
 		Check: func(c *rule.Check) {
 			if rule.ExpectsStatusOnly(c.Exchange) {
 				getsStatusOnly(c)
 			}
 		},
 	},
+	// Case 4 announces its response (TS 102 221 clause 7.3.1.1.4).
 	{
 		ID: "6.4.3.1.4/D1",
 		How: "A command that sends data and has a response must announce it with 61xx or a warning. " +
 			"SEARCH RECORD and ENVELOPE may have none, and then end in 9000.",
 		On: rule.Commands(decode.Select, decode.Authenticate, decode.Increase, decode.SearchRecord, decode.Envelope,
-			decode.RetrieveData).EvenIncomplete().Only(rule.WithData),
-		Needs: rule.NeedsTransport, RestsOn: rule.OnOwnBytes, Topic: rule.OutcomeTopic,
+			decode.RetrieveData).EvenIncomplete(),
+		When: rule.WithData, Needs: rule.NeedsTransport, RestsOn: rule.OnOwnBytes, Topic: rule.OutcomeTopic,
 		Check: responseIsAnnounced,
 	},
 }
 
 func procedureByteIsLegal(c *rule.Check) {
 	p := &c.Event.Wire.Procedure
-	if c.Holds(p.Illegal == wire.NotBroken) {
-		return
-	}
-	f := rule.Fault{
-		Message: fmt.Sprintf("the card answers a header with %02X, which is no procedure byte", p.Byte), Cause: "procedure byte",
-		Expected: fmt.Sprintf("%02X, %02X, 60 or a status word", p.Instruction, ^p.Instruction), Observed: fmt.Sprintf("%02X", p.Byte),
-	}
-	if p.Illegal == wire.Suspected {
-		f.Caveat = "the capture may have misread or added this byte"
-	}
-	c.FailCard(f)
+	c.Expect(p.Illegal == wire.NotBroken, func() rule.Fault {
+		f := rule.Fault{
+			Message: fmt.Sprintf("the card answers a header with %02X, which is no procedure byte", p.Byte), Cause: "procedure byte", NoFile: true,
+			Expected: fmt.Sprintf("%02X, %02X, 60 or a status word", p.Instruction, ^p.Instruction), Observed: fmt.Sprintf("%02X", p.Byte),
+		}
+		if p.Illegal == wire.Suspected {
+			f.Caveat = "the capture may have misread or added this byte"
+		}
+		return f
+	})
 }
 
 // firstAnswer returns the TPDU of a well-formed command, if T=0 carried it and its answer is known.
@@ -78,27 +81,29 @@ func firstAnswer(c *rule.Check) (t *decode.TPDU, known bool) {
 
 func getsStatusOnly(c *rule.Check) {
 	t, known := firstAnswer(c)
-	early := c.RefusedAtHeader() && endsNormally(t.Status)
-	if !known || c.Holds(len(t.Received) == 0 && !rule.Steers(t.Status) && !early) {
+	if !known {
 		return
 	}
-	f := rule.Fault{
-		Message:  fmt.Sprintf("%s asks for no response, but the card offers one", c.Command),
-		Expected: "a status word alone, and neither 61xx nor 6Cxx", Observed: describeAnswer(c, t),
-	}
-	if early {
-		f.Message, f.Expected = fmt.Sprintf("%s succeeds before its data is sent", c.Command), "a procedure byte or an error"
-	}
-	failTPDU(c, f)
+	early := c.RefusedAtHeader() && endsNormally(t.Status)
+	c.Expect(len(t.Received) == 0 && !rule.Steers(t.Status) && !early, func() rule.Fault {
+		f := rule.Fault{
+			Message:  fmt.Sprintf("%s asks for no response, but the card offers one", c.Command),
+			Expected: "a status word alone, and neither 61xx nor 6Cxx", Observed: describeAnswer(c, t),
+		}
+		if early {
+			f.Message, f.Expected = fmt.Sprintf("%s succeeds before its data is sent", c.Command), "a procedure byte or an error"
+		}
+		return ofTPDU(c, f)
+	})
 }
 
-// failTPDU allows for sniffers, which pass on a frame cut after two bytes of
+// ofTPDU allows for sniffers, which pass on a frame cut after two bytes of
 // data as a header with its status word.
-func failTPDU(c *rule.Check, f rule.Fault) {
+func ofTPDU(c *rule.Check, f rule.Fault) rule.Fault {
 	if c.RefusedAtHeader() && c.Sight.MayDrop {
 		f.Caveat = "the capture may have cut the command short"
 	}
-	c.Fail(f)
+	return f
 }
 
 func responseIsAnnounced(c *rule.Check) {
@@ -110,14 +115,16 @@ func responseIsAnnounced(c *rule.Check) {
 	switch {
 	case len(t.Received) > 0:
 		f.Message = "returns its response without a GET RESPONSE"
-	case t.Status == 0x9000 && c.Ending != decode.Withheld && alwaysResponds(c.Exchange):
+	case t.Status == decode.SWSuccess && c.Ending != decode.Withheld && alwaysResponds(c.Exchange):
 		f.Message = "succeeds without announcing its response"
+	case t.Status.SW1() == rule.MoreData || len(c.TPDUs) > 1:
+		c.Pass()
+		return
 	default:
-		c.Holds(t.Status.SW1() == rule.MoreData || len(c.TPDUs) > 1)
 		return
 	}
 	f.Message, f.Observed = c.Command.String()+" "+f.Message, describeAnswer(c, t)
-	failTPDU(c, f)
+	c.Fail(ofTPDU(c, f))
 }
 
 func alwaysResponds(x *decode.Exchange) bool {

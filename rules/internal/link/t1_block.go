@@ -11,41 +11,64 @@ import (
 const howGarbled = " It is a warning if the terminal asks for the block again, an error if the card then sends the same bytes, " +
 	"and a capture problem if the terminal accepts it."
 
+var onBlock = rule.Transport(atr.T1)
+
 // blockRules judge the form of each T=1 block (TS 102 221 clause 7.2.3.2).
 var blockRules = []rule.Rule{
-	blockRule("6.4.2.3.2.3/D1", checksumIsRight, "The LRC of each block from the card is recomputed. A wrong one may be noise."+howGarbled),
-	blockRule("6.4.2.3.2.1.3/D1", lengthIsRight,
-		"LEN must not be FF and, where the input marks directions, must match the bytes sent. A mismatch may be a lost byte."+howGarbled),
-	blockRule("6.4.2.3.2.1.4/D1", controlBlockHasRightSize, "LEN must be 1 in the card's IFS and WTX blocks, and 0 in its other S- and R-blocks."),
-	blockRule("6.4.2.3.2.1.1/D1", addressIsZero,
-		"NAD must be 00 in the card's blocks, unless the ATR offers logical interfaces or the terminal uses another NAD."),
+	// A block has the right LRC (TS 102 221 clause 7.2.3.2.2).
+	{
+		ID:  "6.4.2.3.2.3/D1",
+		How: "The LRC of each block from the card is recomputed. A wrong one may be noise." + howGarbled,
+		On:  onBlock, Needs: rule.NeedsWireBytes, RestsOn: rule.OnOwnBytes, Topic: rule.LineTopic,
+		Check: onCardBlock(checksumIsRight),
+	},
+	// LEN is the size of the information field (TS 102 221 clause 7.2.3.2.1.3).
+	{
+		ID:  "6.4.2.3.2.1.3/D1",
+		How: "LEN must not be FF and, where the input marks directions, must match the bytes sent. A mismatch may be a lost byte." + howGarbled,
+		On:  onBlock, Needs: rule.NeedsWireBytes, RestsOn: rule.OnOwnBytes, Topic: rule.LineTopic,
+		Check: onCardBlock(lengthIsRight),
+	},
+	// Of the control blocks, only IFS and WTX carry a byte (TS 102 221 clause 7.2.3.2.1.4).
+	{
+		ID:  "6.4.2.3.2.1.4/D1",
+		How: "LEN must be 1 in the card's IFS and WTX blocks, and 0 in its other S- and R-blocks.",
+		On:  onBlock, Needs: rule.NeedsWireBytes, RestsOn: rule.OnOwnBytes, Topic: rule.LineTopic,
+		Check: onCardBlock(controlBlockHasRightSize),
+	},
+	// No node is addressed unless that was agreed (TS 102 221 clause 7.2.3.2.1.1).
+	{
+		ID:  "6.4.2.3.2.1.1/D1",
+		How: "NAD must be 00 in the card's blocks, unless the ATR offers logical interfaces or the terminal uses another NAD.",
+		On:  onBlock, Needs: rule.NeedsWireBytes, RestsOn: rule.OnOwnBytes, Topic: rule.LineTopic,
+		Check: onCardBlock(addressIsZero),
+	},
+	// The terminal's blocks are valid too (TS 102 221 clause 7.2.3).
 	{
 		ID: "terminal/t1-block", Title: "The terminal sends valid T=1 blocks", Source: "TS 102 221 clause 7.2.3",
 		How: "Each block from the terminal is checked for its PCB, its length and the card's IFSC. " +
 			"A wrong LRC counts only if the card asks for the block again.",
-		On: rule.Transport(atr.T1), Needs: rule.NeedsWireBytes, Party: rule.Terminal, Severity: rule.Warning,
+		On: onBlock, Needs: rule.NeedsWireBytes, Party: rule.Terminal, Severity: rule.Warning,
 		Check: terminalBlockIsValid,
 	},
 }
 
-// blockRule runs a check for each block that the card sends.
-func blockRule(id rule.ID, judge func(c *rule.Check, b *wire.Block), how string) rule.Rule {
-	return rule.Rule{
-		ID: id, How: how, On: rule.Transport(atr.T1), Needs: rule.NeedsWireBytes, RestsOn: rule.OnOwnBytes, Topic: rule.LineTopic,
-		Check: func(c *rule.Check) {
-			if b := &c.Event.Wire.Block; b.From == wire.Card {
-				judge(c, b)
-			}
-		},
+// onCardBlock runs a check for each block that the card sends.
+func onCardBlock(judge func(c *rule.Check, b *wire.Block)) func(*rule.Check) {
+	return func(c *rule.Check) {
+		if b := &c.Event.Wire.Block; b.From == wire.Card {
+			judge(c, b)
+		}
 	}
 }
 
-// failBlock reports a fault in the card's block, as far as it is sure to be the card's.
-func failBlock(c *rule.Check, f rule.Fault) {
+// ofBlock lays a fault on the card, as far as the block is sure to be the card's.
+func ofBlock(c *rule.Check, f rule.Fault) rule.Fault {
 	if f.Caveat == "" && c.Event.Wire.Block.Guessed {
 		f.Caveat = "the input marks no directions, so the block may be the terminal's"
 	}
-	c.FailCard(f)
+	f.NoFile = true
+	return f
 }
 
 // failGarbled blames the card only as far as the terminal saw the same.
@@ -58,7 +81,7 @@ func failGarbled(c *rule.Check, b *wire.Block, f rule.Fault) {
 	default:
 		return
 	}
-	failBlock(c, f)
+	c.Fail(ofBlock(c, f))
 }
 
 func blockAt(b *wire.Block, note string) rule.Evidence {
@@ -66,7 +89,11 @@ func blockAt(b *wire.Block, note string) rule.Evidence {
 }
 
 func checksumIsRight(c *rule.Check, b *wire.Block) {
-	if b.Size == int(b.LEN) && !c.Holds(b.CheckOK) {
+	switch {
+	case b.Size != int(b.LEN): // lengthIsRight judges that
+	case b.CheckOK:
+		c.Pass()
+	default:
 		failGarbled(c, b, rule.Fault{
 			Message: "the card sends a block with a wrong LRC", Cause: "LRC",
 			Expected: "an LRC that makes the bytes XOR to 00", Observed: b.PCB.String() + " with another",
@@ -81,32 +108,43 @@ func lengthIsRight(c *rule.Check, b *wire.Block) {
 			Message: "the card sends a block whose LEN is not its length", Cause: "LEN",
 			Expected: fmt.Sprintf("LEN %d", b.Size), Observed: fmt.Sprintf("LEN %d", b.LEN),
 		})
-	case b.CheckOK && !c.Holds(b.LEN != wire.ReservedLength):
-		failBlock(c, rule.Fault{Message: "the card sends a block with the reserved LEN", Cause: "LEN FF", Expected: "LEN up to FE", Observed: "LEN FF"})
+	case b.CheckOK:
+		c.Expect(b.LEN != wire.ReservedLength, func() rule.Fault {
+			return ofBlock(c, rule.Fault{Message: "the card sends a block with the reserved LEN", Cause: "LEN FF", Expected: "LEN up to FE", Observed: "LEN FF"})
+		})
 	}
 }
 
 func controlBlockHasRightSize(c *rule.Check, b *wire.Block) {
-	if size, fixed := b.PCB.FixedLength(); fixed && !b.Garbled() && b.PCB.Valid() && !c.Holds(b.Size == size) {
-		failBlock(c, rule.Fault{
-			Message: fmt.Sprintf("the card sends %s with an information field of the wrong size", b.PCB), Cause: "INF",
-			Expected: fmt.Sprintf("LEN %d", size), Observed: fmt.Sprintf("LEN %d", b.LEN),
+	if size, fixed := b.PCB.FixedLength(); fixed && !b.Garbled() && b.PCB.Valid() {
+		c.Expect(b.Size == size, func() rule.Fault {
+			return ofBlock(c, rule.Fault{
+				Message: fmt.Sprintf("the card sends %s with an information field of the wrong size", b.PCB), Cause: "INF",
+				Expected: fmt.Sprintf("LEN %d", size), Observed: fmt.Sprintf("LEN %d", b.LEN),
+			})
 		})
 	}
 }
 
 func addressIsZero(c *rule.Check, b *wire.Block) {
-	if b.Garbled() || c.Holds(b.NAD == 0) {
-		return
-	}
-	a, _ := rule.SoundATR(c.Line.Answer.Bytes)
-	features, _ := a.Specific(atr.TB, atr.Global)
-	if previous := &c.Event.Wire.Link.Previous; previous.From == wire.Terminal && previous.NAD == 0 && features&logicalInterfaces == 0 {
-		failBlock(c, rule.Fault{
+	switch {
+	case b.Garbled():
+	case b.NAD == 0:
+		c.Pass()
+	case !mayAddressNodes(c):
+		c.Fail(ofBlock(c, rule.Fault{
 			Message: "the card uses a node address", Cause: "NAD",
 			Expected: "NAD 00", Observed: fmt.Sprintf("NAD %02X", b.NAD),
-		})
+		}))
 	}
+}
+
+// mayAddressNodes is false only after a terminal's block with NAD 00, and an ATR without logical interfaces.
+func mayAddressNodes(c *rule.Check) bool {
+	a, _ := rule.SoundATR(c.Line.Answer.Bytes)
+	features, _ := a.Specific(atr.TB, atr.Global)
+	previous := &c.Event.Wire.Link.Previous
+	return previous.From != wire.Terminal || previous.NAD != 0 || features&logicalInterfaces != 0
 }
 
 func terminalBlockIsValid(c *rule.Check) {
@@ -123,7 +161,7 @@ func terminalBlockIsValid(c *rule.Check) {
 	case oversized(b, ifsc):
 		f = rule.Fault{Message: "is longer than the card takes", Cause: "IFSC", Expected: fmt.Sprintf("LEN up to %d", ifsc)}
 	default:
-		c.Holds(true)
+		c.Pass()
 		return
 	}
 	f.Message, f.Observed = "a block from the terminal "+f.Message, describeBlock(b)

@@ -14,22 +14,25 @@ const howTolerant = " The etu follows from the ATR, the PPS and --clock. " +
 	"A time may be off by the input's last digit, a quarter of an etu and 1% of the limit."
 
 var timingRules = []rule.Rule{
+	// Characters come neither too soon nor too late (TS 102 221 clause 7.2.2.1).
 	{
 		ID:  "6.4.2.2/D1",
 		How: "The time before each of the card's characters is compared with 12 etu and with 960 x WI x Fi clock cycles." + howTolerant,
 		On:  rule.Transport(atr.T0), Needs: rule.NeedsWireBytes | rule.NeedsTiming, RestsOn: rule.OnOwnBytes,
 		Check: timed(charactersKeepTime),
 	},
+	// A block has no pause longer than CWT (TS 102 221 clause 7.2.3.1.3).
 	{
 		ID:  "6.4.2.3.1.3/D1",
 		How: "The time between the characters of each block from the card is compared with CWT." + howTolerant,
-		On:  rule.Transport(atr.T1), Needs: rule.NeedsWireBytes | rule.NeedsTiming, RestsOn: rule.OnOwnBytes,
+		On:  onBlock, Needs: rule.NeedsWireBytes | rule.NeedsTiming, RestsOn: rule.OnOwnBytes,
 		Check: timed(blockKeepsTime),
 	},
+	// A reply starts between BGT and BWT (TS 102 221 clauses 7.2.3.1.4 and 7.2.3.1.5).
 	{
 		ID:  "6.4.2.3.1.4/D1",
 		How: "The time before each block from the card is compared with 22 etu and with BWT, extended by any WTX." + howTolerant,
-		On:  rule.Transport(atr.T1), Needs: rule.NeedsWireBytes | rule.NeedsTiming, RestsOn: rule.OnOwnBytes,
+		On:  onBlock, Needs: rule.NeedsWireBytes | rule.NeedsTiming, RestsOn: rule.OnOwnBytes,
 		Check: timed(replyKeepsTime),
 	},
 }
@@ -97,8 +100,8 @@ func (r ruler) atLeast(gap wire.Gap, limit float64, what, cause string) {
 		r.Note("by the stated clock even the terminal's characters are too close together; check --clock")
 	case measured+tolerance < limit:
 		r.FailCard(r.describe(gap, what, cause, fmt.Sprintf("at least %.0f etu", limit)))
-	default: // coarse times prove nothing about a gap near the limit
-		r.Holds(tolerance < 1 || measured-tolerance >= limit)
+	case tolerance < 1 || measured-tolerance >= limit: // coarse times prove nothing about a gap near the limit
+		r.Pass()
 	}
 }
 
@@ -107,7 +110,9 @@ func (r ruler) atLeast(gap wire.Gap, limit float64, what, cause string) {
 func (r ruler) atMost(gap wire.Gap, limit float64, what, cause string) (f rule.Fault, broken bool) {
 	measured, tolerance := r.inETU(gap.Length), r.tolerance(limit)
 	if !gap.Measured || measured-tolerance <= limit {
-		r.Holds(gap.Measured && (tolerance < limit/10 || measured+tolerance <= limit))
+		if gap.Measured && (tolerance < limit/10 || measured+tolerance <= limit) {
+			r.Pass()
+		}
 		return rule.Fault{}, false
 	}
 	f = r.describe(gap, what, cause, fmt.Sprintf("at most %.0f etu (%s)", limit, roundedTime(limit*r.etu)))
@@ -149,7 +154,7 @@ func blockKeepsTime(r ruler) {
 	}
 	cwt := float64(characterTimeT1 + int(1)<<r.report.Parameters.CWI)
 	if f, broken := r.atMost(r.report.Timing.Longest[wire.Card], cwt, "the card pauses within a block for longer than CWT", "CWT"); broken {
-		failBlock(r.Check, f)
+		r.Fail(ofBlock(r.Check, f))
 	}
 }
 
@@ -165,6 +170,6 @@ func replyKeepsTime(r ruler) {
 		bwt *= float64(max(1, previous.Value))
 	}
 	if f, broken := r.atMost(lead, bwt, "the card replies after the block waiting time has run out", "BWT"); broken {
-		failBlock(r.Check, f)
+		r.Fail(ofBlock(r.Check, f))
 	}
 }
