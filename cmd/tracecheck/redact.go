@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -10,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/internal/atomicfile"
 	"github.com/tracecheck/tracecheck/internal/plural"
 	"github.com/tracecheck/tracecheck/internal/redact"
 	"github.com/tracecheck/tracecheck/internal/report"
@@ -58,10 +60,11 @@ func (c *redactCommand) format() (tracefile.Format, error) {
 }
 
 func (c *redactCommand) run(path string) error {
-	if err := c.checkOutput(c.output, path); err != nil {
-		return err
+	format, endingErr := c.format()
+	err := c.checkOutput(c.output, path)
+	if !errors.Is(err, atomicfile.ErrIsInput) { // only that is graver than a wrong ending
+		err = cmp.Or(endingErr, err)
 	}
-	format, err := c.format()
 	if err != nil {
 		return err
 	}
