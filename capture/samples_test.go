@@ -101,7 +101,10 @@ func (s formatSample) want(t *testing.T) logSession {
 		decoder.KnownFields(true)
 		require.NoError(t, decoder.Decode(&stated))
 	}
-	return logSession{format: s.format, exchanges: stated.Exchanges, resets: stated.Resets, problems: stated.Problems}
+	want := logSession{format: s.format, resets: stated.Resets}
+	want.exchanges = append(want.exchanges, stated.Exchanges...) // so that an empty list is nil
+	want.problems = append(want.problems, stated.Problems...)
+	return want
 }
 
 func TestEverySampleIsDetectedAndHoldsItsSession(t *testing.T) {
