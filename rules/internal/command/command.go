@@ -10,12 +10,8 @@ import (
 // Rules lists the rules. Within a topic, the first that fails names the finding.
 func Rules() []rule.Rule {
 	return slices.Concat(
-		channelRules, applicationRules, selectRules(), sfiRules(), pointerRules(), selectionRules(), contentRules(),
-		binaryRules, recordRules, searchRules(), increaseRules, lifeCycleRules(), objectRules, structureRules(),
-		gsmRules, responseRules, rule.General(statusRules, terminalRules, declarationRules),
+		channelRules, sharingRules, partialAIDRules, selectRules, answerRules, sfiRules, pointerRules, currentFileRules,
+		contentRules, binaryRules, recordRules, searchRules, increaseRules, lifeCycleRules, objectRules, structureRules,
+		gsmRules, responseRules, rule.General(statusWordRules, refusalRules, terminalRules, declarationRules),
 	)
 }
-
-func always(*rule.Check) bool { return true }
-
-type condition = func(*rule.Check) bool

@@ -8,6 +8,7 @@ import (
 )
 
 var declarationRules = []rule.Rule{
+	// The supplier states which options the card has (TS 31.122 clause 3.6).
 	{
 		ID:       "declaration/options",
 		Title:    "The card shows no option that its declaration rules out",
@@ -23,17 +24,19 @@ var declarationRules = []rule.Rule{
 				supported, known := declared.Get(option)
 				// Every descriptor has the shareable bit, also from before logical channels.
 				tooNew := c.Release.Before(option.Since()) && option != spec.OptionShareable && option != spec.OptionNonShareable
-				if !proven || !known && !tooNew || c.Holds(supported && !tooNew) {
+				if !proven || !known && !tooNew {
 					continue
 				}
-				f := rule.Fault{
-					Message: fmt.Sprintf("the trace shows %s, which contradicts the declaration", option), Cause: option.String(), NoFile: true,
-					Expected: option.String() + ": false", Observed: "the card uses it",
-				}
-				if tooNew {
-					f.Expected = fmt.Sprintf("no %s in %s", option, c.Release)
-				}
-				c.Fail(f)
+				c.Expect(supported && !tooNew, func() rule.Fault {
+					f := rule.Fault{
+						Message: fmt.Sprintf("the trace shows %s, which contradicts the declaration", option), Cause: option.String(), NoFile: true,
+						Expected: option.String() + ": false", Observed: "the card uses it",
+					}
+					if tooNew {
+						f.Expected = fmt.Sprintf("no %s in %s", option, c.Release)
+					}
+					return f
+				})
 			}
 		},
 	},

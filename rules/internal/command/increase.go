@@ -11,16 +11,18 @@ import (
 )
 
 var increaseRules = []rule.Rule{
+	// A sum that is too large is not stored (TS 102 221 clause 11.1.8).
 	{
 		ID:    "6.8.1.8/CR6",
 		How:   "When record 1 is known, INCREASE must be refused exactly if the sum does not fit the record.",
-		On:    rule.Commands(decode.Increase).Only(rule.Obstructed),
+		On:    rule.Commands(decode.Increase),
+		When:  rule.Obstructed,
 		Topic: rule.OutcomeTopic,
 		Check: func(c *rule.Check) {
 			switch {
 			case c.Obstacles&card.Overflow != 0:
 				c.ExpectRefusal(func() rule.Fault {
-					return rule.Fault{Message: "INCREASE runs although the sum overflows the record", Expected: c.InWords(0x9850), Evidence: newestRecord(c)}
+					return rule.Fault{Message: "INCREASE runs although the sum overflows the record", Expected: c.InWords(decode.SWMaximumReached), Evidence: newestRecord(c)}
 				})
 			case c.Claimed() == card.Overflow && c.Unfounded():
 				c.Fail(rule.Fault{
@@ -30,6 +32,7 @@ var increaseRules = []rule.Rule{
 			}
 		},
 	},
+	// INCREASE returns the new value, then the amount (TS 102 221 clause 11.1.8).
 	{
 		ID:    "6.8.1.8/CR5",
 		Also:  []rule.ID{"6.8.1.8/CR4"},
@@ -38,16 +41,19 @@ var increaseRules = []rule.Rule{
 		Topic: rule.OutcomeTopic,
 		Check: func(c *rule.Check) {
 			length, _ := c.Records()
-			if !increased(c) || c.Holds(len(c.Response) == length+c.Lc && bytes.HasSuffix(c.Response, c.Data)) {
+			if !increased(c) {
 				return
 			}
-			c.Fail(rule.Fault{
-				Message:  "INCREASE does not return the new record and the value added",
-				Expected: fmt.Sprintf("%d bytes of record, then the %d that were sent", length, c.Lc),
-				Observed: fmt.Sprintf("%d bytes that are not those", len(c.Response)), Evidence: []rule.Evidence{geometry(c)},
+			c.Expect(len(c.Response) == length+c.Lc && bytes.HasSuffix(c.Response, c.Data), func() rule.Fault {
+				return rule.Fault{
+					Message:  "INCREASE does not return the new record and the value added",
+					Expected: fmt.Sprintf("%d bytes of record, then the %d that were sent", length, c.Lc),
+					Observed: fmt.Sprintf("%d bytes that are not those", len(c.Response)), Evidence: []rule.Evidence{geometry(c)},
+				}
 			})
 		},
 	},
+	// INCREASE adds the amount to the newest record (TS 102 221 clause 11.1.8).
 	{
 		ID:    "6.8.1.8/CR1",
 		Also:  []rule.ID{"6.8.1.8/CR4"},
@@ -59,12 +65,14 @@ var increaseRules = []rule.Rule{
 				return
 			}
 			sum, overflows, known := c.Sum()
-			if !known || overflows || len(c.Response) < len(sum) || c.Holds(bytes.HasPrefix(c.Response, sum)) {
+			if !known || overflows || len(c.Response) < len(sum) {
 				return
 			}
-			c.Fail(rule.Fault{
-				Message: "INCREASE returns a wrong sum", Cause: "sum",
-				Expected: "record 1 plus the value sent", Observed: "another value", Evidence: newestRecord(c),
+			c.Expect(bytes.HasPrefix(c.Response, sum), func() rule.Fault {
+				return rule.Fault{
+					Message: "INCREASE returns a wrong sum", Cause: "sum",
+					Expected: "record 1 plus the value sent", Observed: "another value", Evidence: newestRecord(c),
+				}
 			})
 		},
 	},

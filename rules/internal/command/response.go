@@ -10,60 +10,75 @@ import (
 
 // responseRules judge how much data an answer has, and when it may be fetched.
 var responseRules = []rule.Rule{
-	withinLe("6.8.1.18/D1", rule.Commands(decode.GetChallenge)),
-	withinLe("6.7.1/D1", rule.EveryCommand),
+	// Le bounds the challenge (TS 102 221 clause 11.1.18).
+	{
+		ID:  "6.8.1.18/D1",
+		How: howLeBounds,
+		On:  rule.Commands(decode.GetChallenge), When: rule.StatesLe, RestsOn: rule.OnOwnBytes, Topic: rule.OutcomeTopic,
+		Check: answerIsWithinLe,
+	},
+	// Le bounds any answer (TS 102 221 clause 10.1).
+	{
+		ID:  "6.7.1/D1",
+		How: howLeBounds,
+		On:  rule.EveryCommand, When: rule.StatesLe, RestsOn: rule.OnOwnBytes, Topic: rule.OutcomeTopic,
+		Check: answerIsWithinLe,
+	},
+	// Any other command discards a pending response (TS 102 221 clause 12.1.1).
 	{
 		ID:    "6.9.1.1/D1",
 		How:   "GET RESPONSE that does not directly follow its command, on the same channel, must be answered with 6F00.",
 		On:    rule.Commands(decode.GetResponse),
 		Topic: rule.OutcomeTopic,
 		Check: func(c *rule.Check) {
-			f := rule.Fault{Expected: c.InWords(0x6F00), Observed: c.Answer()}
 			left := &c.Card.Unfetched
 			switch {
-			case c.Obstacles != 0 || c.Holds(c.Status == 0x6F00):
-				return
+			case c.Obstacles != 0:
+			case c.Status == decode.SWTechnicalProblem:
+				c.Pass()
 			case len(c.Response) > 0 && left.Known():
-				f.Message, f.Cause = "GET RESPONSE returns data that another command has discarded", "stale"
-				f.Evidence = []rule.Evidence{rule.Seen(left.Origin, "the response to %s was left behind", left.Command)}
-			case c.Refused() && c.Card.LastReset.Known() && c.Status != 0x6D00 && c.Status != 0x6E00: // a T=1 card need not know it
-				f.Message, f.Cause = "GET RESPONSE with nothing pending draws the wrong error", "status"
-			default:
-				return
+				c.Fail(rule.Fault{
+					Message: "GET RESPONSE returns data that another command has discarded", Cause: "stale",
+					Expected: c.InWords(decode.SWTechnicalProblem), Observed: c.Answer(),
+					Evidence: []rule.Evidence{rule.Seen(left.Origin, "the response to %s was left behind", left.Command)},
+				})
+			case c.Status == decode.SWUnknownInstruction || c.Status == decode.SWUnknownClass: // a T=1 card need not know the command
+			case c.Refused() && c.Card.LastReset.Known():
+				c.Fail(rule.Fault{
+					Message: "GET RESPONSE with nothing pending draws the wrong error", Cause: "status",
+					Expected: c.InWords(decode.SWTechnicalProblem), Observed: c.Answer(),
+				})
 			}
-			c.Fail(f)
 		},
 	},
+	// A response that was announced is there to be fetched (TS 102 221 clause 12.1.1).
 	{
 		ID:  "6.9.1.1/D1",
 		How: "GET RESPONSE that does directly follow 61xx should get the data.",
 		On: rule.Commands(decode.Select, decode.Authenticate, decode.GetIdentity, decode.Increase, decode.SearchRecord, decode.RetrieveData).
-			EvenIncomplete().Only(rule.AnswerIncomplete),
+			EvenIncomplete(),
+		When:  rule.AnswerIncomplete,
 		Topic: rule.OutcomeTopic,
 		Check: func(c *rule.Check) {
 			n := len(c.TPDUs)
-			if c.Ending != decode.Unfetched || n < 2 || c.TPDUs[n-2].Status.SW1() != rule.MoreData || c.TPDUs[n-1].Status != 0x6F00 ||
+			if c.Ending != decode.Unfetched || n < 2 || c.TPDUs[n-2].Status.SW1() != rule.MoreData || c.TPDUs[n-1].Status != decode.SWTechnicalProblem ||
 				c.Command == decode.Select && rule.ExpectsStatusOnly(c.Exchange) { // then 61xx is the fault (6.4.3.1.3/D1)
 				return
 			}
 			c.Fail(rule.Fault{
 				Message: fmt.Sprintf("the card announces a response to %s and then has none", c.Command), Cause: "lost",
-				Expected: "the data that " + c.TPDUs[n-2].Status.String() + " announces", Observed: c.InWords(0x6F00),
+				Expected: "the data that " + c.TPDUs[n-2].Status.String() + " announces", Observed: c.InWords(decode.SWTechnicalProblem),
 				Caveat: "the card may have had a technical problem, or a command that the trace lacks came in between",
 			})
 		},
 	},
 }
 
-func withinLe(id rule.ID, on rule.Trigger) rule.Rule {
-	return rule.Rule{
-		ID: id, How: "The answer to a command that states Le must not be longer than that.",
-		On: on.Only(rule.StatesLe), RestsOn: rule.OnOwnBytes, Topic: rule.OutcomeTopic,
-		Check: func(c *rule.Check) {
-			if c.Result == card.Done && len(c.TPDUs) == 1 && !c.Holds(len(c.Response) <= c.Le || c.Le == 256) {
-				c.Fail(moreThanLe(c))
-			}
-		},
+const howLeBounds = "The answer to a command that states Le must not be longer than that."
+
+func answerIsWithinLe(c *rule.Check) {
+	if c.Result == card.Done && len(c.TPDUs) == 1 {
+		c.Expect(len(c.Response) <= c.Le || c.Le == 256, func() rule.Fault { return moreThanLe(c) })
 	}
 }
 

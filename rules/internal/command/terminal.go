@@ -13,13 +13,35 @@ import (
 // counts as not fetching. It may put FETCH off while it is busy, but then it does not poll.
 const idlePolls = 3
 
+// proactivePending is the first byte of 91xx.
+const proactivePending = 0x91
+
+// terminalRules judge the terminal, and only ever warn.
 var terminalRules = ofTerminal([]rule.Rule{
-	malformed("terminal/bad-parameters", apdu.BadParameters, "P1 and P2 have values that the command defines"),
-	malformed("terminal/bad-length", apdu.BadLength, "Command data has the length that the command and the file call for"),
+	// Each command defines its P1 and P2 (TS 102 221 clause 11).
 	{
-		ID:  "terminal/bad-length",
-		How: "The data of an update is compared with the record length or the size in the file's FCP.",
-		On:  rule.Commands(decode.UpdateBinary, decode.UpdateRecord).Only(rule.Obstructed),
+		ID:     "terminal/bad-parameters",
+		Title:  "P1 and P2 have values that the command defines",
+		Source: "TS 102 221 clause 11",
+		How:    howCodingIsHeld,
+		On:     rule.EveryCommand.EvenIncomplete(),
+		Check:  mustBeFreeOf(apdu.BadParameters),
+	},
+	// Each command defines its data (TS 102 221 clause 11).
+	{
+		ID:     "terminal/bad-length",
+		Title:  "Command data has the length that the command and the file call for",
+		Source: "TS 102 221 clause 11",
+		How:    howCodingIsHeld,
+		On:     rule.EveryCommand.EvenIncomplete(),
+		Check:  mustBeFreeOf(apdu.BadLength),
+	},
+	// An update fits its record or file (TS 102 221 clauses 11.1.4 and 11.1.6).
+	{
+		ID:   "terminal/bad-length",
+		How:  "The data of an update is compared with the record length or the size in the file's FCP.",
+		On:   rule.Commands(decode.UpdateBinary, decode.UpdateRecord),
+		When: rule.Obstructed,
 		Check: func(c *rule.Check) {
 			if c.Obstacles&card.WrongLength != 0 {
 				c.Fail(rule.Fault{
@@ -30,15 +52,19 @@ var terminalRules = ofTerminal([]rule.Rule{
 			}
 		},
 	},
+	// A channel is opened before it is used (TS 102 221 clause 8.7).
 	{
 		ID:     "terminal/closed-channel",
 		Title:  "Commands go only to logical channels that are open",
 		Source: "TS 102 221 clause 8.7",
 		How:    "Each command on a channel other than 0 is compared with the MANAGE CHANNEL commands since the reset.",
-		On:     rule.EveryCommand.InAnyScope().Only(rule.OnOtherChannel),
+		On:     rule.EveryCommand.InAnyScope(),
+		When:   rule.OnOtherChannel,
 		Check: func(c *rule.Check) {
-			// If the command works, the card is at fault or an opening was lost.
-			if open := &c.State.Open; open.Known() && !c.Holds(open.Value()) && c.Refused() {
+			switch open := &c.State.Open; {
+			case open.Is(true):
+				c.Pass()
+			case open.Is(false) && c.Refused(): // if the command works, the card is at fault or an opening was lost
 				c.Fail(rule.Fault{
 					Message: fmt.Sprintf("%s is sent on channel %d, which is not open", c.Command, c.Channel), Cause: "closed", NoFile: true,
 					Expected: "MANAGE CHANNEL first", Observed: fmt.Sprintf("class %02X", byte(c.Class)),
@@ -47,6 +73,7 @@ var terminalRules = ofTerminal([]rule.Rule{
 			}
 		},
 	},
+	// A command on an EF needs a current one of its kind (TS 102 221 clause 11.1).
 	{
 		ID:     "terminal/wrong-file",
 		Title:  "A command on an EF is sent only while one of the right structure is selected",
@@ -56,7 +83,9 @@ var terminalRules = ofTerminal([]rule.Rule{
 		Check: func(c *rule.Check) {
 			const expected = "SELECT of a file that the command works on"
 			switch {
-			case c.Description != nil && c.Holds(c.Obstacles&card.WrongStructure == 0), !c.Refused():
+			case c.Description != nil && c.Obstacles&card.WrongStructure == 0:
+				c.Pass()
+			case !c.Refused():
 			case c.Obstacles&card.NoEF != 0:
 				c.Fail(rule.Fault{
 					Message:  fmt.Sprintf("%s is sent while no EF is selected", c.Command),
@@ -70,8 +99,25 @@ var terminalRules = ofTerminal([]rule.Rule{
 			}
 		},
 	},
-	leftOpen("terminal/ignored-6cxx", 0x6C, "After 6Cxx the terminal repeats the command with that length", "the command again, with that length"),
-	leftOpen("terminal/ignored-61xx", 0x61, "After 61xx the terminal fetches the response", "GET RESPONSE"),
+	// 6Cxx asks for the command again (TS 102 221 clause 7.3.1.1.5).
+	{
+		ID:     "terminal/ignored-6cxx",
+		Title:  "After 6Cxx the terminal repeats the command with that length",
+		Source: "TS 102 221 clause 7.3.1.1.5",
+		How:    "The last answer before a reset must not be 6Cxx.",
+		On:     rule.Events(decode.ResetEvent),
+		Check:  func(c *rule.Check) { expectFollowUp(c, rule.WrongLength, "the command again, with that length") },
+	},
+	// 61xx asks for GET RESPONSE (TS 102 221 clause 7.3.1.1.5).
+	{
+		ID:     "terminal/ignored-61xx",
+		Title:  "After 61xx the terminal fetches the response",
+		Source: "TS 102 221 clause 7.3.1.1.5",
+		How:    "The last answer before a reset must not be 61xx.",
+		On:     rule.Events(decode.ResetEvent),
+		Check:  func(c *rule.Check) { expectFollowUp(c, rule.MoreData, "GET RESPONSE") },
+	},
+	// A proactive command is fetched within the session (TS 102 221 clause 7.4.2.1).
 	{
 		ID:     "terminal/proactive-not-fetched",
 		Title:  "After 91xx the terminal fetches the proactive command",
@@ -84,13 +130,17 @@ var terminalRules = ofTerminal([]rule.Rule{
 			}
 		},
 	},
+	// An idle terminal has no reason to put FETCH off (TS 102 221 clause 7.4.2.1).
 	{
 		ID:  "terminal/proactive-not-fetched",
 		How: fmt.Sprintf("FETCH must come before %d further STATUS commands have drawn 91xx.", idlePolls),
 		On:  rule.Commands(decode.GetStatus, decode.Fetch),
 		Check: func(c *rule.Check) {
-			toolkit := &c.Card.Toolkit
-			if toolkit.Announced.Known() && !c.Holds(c.Command == decode.Fetch) && toolkit.Polls == idlePolls-1 && c.Status.SW1() == 0x91 {
+			switch toolkit := &c.Card.Toolkit; {
+			case !toolkit.Announced.Known():
+			case c.Command == decode.Fetch:
+				c.Pass()
+			case toolkit.Polls == idlePolls-1 && c.Status.SW1() == proactivePending:
 				c.Fail(notFetched(c, "only STATUS, again and again"))
 			}
 		},
@@ -104,43 +154,43 @@ func ofTerminal(list []rule.Rule) []rule.Rule {
 	return list
 }
 
-func malformed(id rule.ID, kind apdu.DefectKind, title string) rule.Rule {
-	return rule.Rule{
-		ID: id, Title: title, Source: "TS 102 221 clause 11", On: rule.EveryCommand.EvenIncomplete(),
-		How: "Each command to the UICC is held against the coding of its parameters and data.",
-		Check: func(c *rule.Check) {
-			if c.Holds(c.Defect == nil) || c.Defect.Kind != kind {
-				return
-			}
-			f := rule.Fault{Expected: c.Defect.Wanted, NoFile: true}
-			if kind == apdu.BadLength {
-				f.Message, f.Observed = fmt.Sprintf("%s has data of a wrong length", c.Command), fmt.Sprintf("Lc %d", c.Lc)
-			} else {
-				f.Message, f.Observed = fmt.Sprintf("%s has invalid parameters", c.Command), fmt.Sprintf("class %02X, P1 %02X, P2 %02X", byte(c.Class), c.P1, c.P2)
-			}
-			c.Fail(f)
-		},
+const howCodingIsHeld = "Each command to the UICC is held against the coding of its parameters and data."
+
+func mustBeFreeOf(kind apdu.DefectKind) func(*rule.Check) {
+	return func(c *rule.Check) {
+		switch {
+		case c.Defect == nil:
+			c.Pass()
+		case c.Defect.Kind == kind:
+			c.Fail(defectFault(c))
+		}
 	}
 }
 
-// leftOpen judges only at a reset: before any other command, the terminal may
-// not want the data, or the capture may have lost the follow-up.
-func leftOpen(id rule.ID, sw1 byte, title, expected string) rule.Rule {
-	return rule.Rule{
-		ID: id, Title: title, Source: "TS 102 221 clause 7.3.1.1.5", On: rule.Events(decode.ResetEvent),
-		How: fmt.Sprintf("The last answer before a reset must not be %02Xxx.", sw1),
-		Check: func(c *rule.Check) {
-			open := &c.Card.LeftOpen
-			if c.Exchanges == 0 || c.Holds(open.Value().SW1() != sw1) {
-				return
-			}
-			c.Fail(rule.Fault{
-				Message:  fmt.Sprintf("the terminal resets the card instead of acting on %s after %s", open.Value(), open.Command),
-				Expected: expected, Observed: "a reset", Frame: open.Frame, Cause: open.Command.String(),
-				Evidence: []rule.Evidence{{Frame: c.Event.Frame, Note: "reset"}},
-			})
-		},
+func defectFault(c *rule.Check) rule.Fault {
+	f := rule.Fault{Expected: c.Defect.Wanted, NoFile: true}
+	if c.Defect.Kind == apdu.BadLength {
+		f.Message, f.Observed = fmt.Sprintf("%s has data of a wrong length", c.Command), fmt.Sprintf("Lc %d", c.Lc)
+	} else {
+		f.Message, f.Observed = fmt.Sprintf("%s has invalid parameters", c.Command), fmt.Sprintf("class %02X, P1 %02X, P2 %02X", byte(c.Class), c.P1, c.P2)
 	}
+	return f
+}
+
+// expectFollowUp judges only at a reset: before any other command, the terminal may
+// not want the data, or the capture may have lost the follow-up.
+func expectFollowUp(c *rule.Check, sw1 byte, expected string) {
+	open := &c.Card.LeftOpen
+	if c.Exchanges == 0 {
+		return
+	}
+	c.Expect(open.Value().SW1() != sw1, func() rule.Fault {
+		return rule.Fault{
+			Message:  fmt.Sprintf("the terminal resets the card instead of acting on %s after %s", open.Value(), open.Command),
+			Expected: expected, Observed: "a reset", Frame: open.Frame, Cause: open.Command.String(),
+			Evidence: []rule.Evidence{{Frame: c.Event.Frame, Note: "reset"}},
+		}
+	})
 }
 
 func notFetched(c *rule.Check, observed string) rule.Fault {

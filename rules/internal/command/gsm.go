@@ -1,0 +1,63 @@
+package command
+
+import (
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/spec"
+	"github.com/tracecheck/tracecheck/rules/internal/rule"
+)
+
+// gsmRules keep GSM and USIM sessions apart.
+var gsmRules = []rule.Rule{
+	// During a USIM session, the card does not know class A0 (TS 31.101 clause 4.1).
+	{
+		ID:    "8.1.1/CR2",
+		How:   "While a USIM is active, each command in class A0 must be answered with 6E00.",
+		On:    rule.EveryCommand.InAnyScope().EvenIncomplete(),
+		When:  rule.InGSMClass,
+		Topic: rule.OutcomeTopic,
+		Check: func(c *rule.Check) { expectDuringUSIMSession(c, c.Status == decode.SWUnknownClass) },
+	},
+	// A USIM session shuts out a GSM session (TS 31.101 clause 4.1).
+	{
+		ID:    "8.1.1/CR1",
+		Also:  []rule.ID{"6.5.5.5/D1"},
+		How:   "While a USIM is active, no command in class A0 may succeed.",
+		On:    rule.EveryCommand.InAnyScope().EvenIncomplete(),
+		When:  rule.InGSMClass,
+		Topic: rule.OutcomeTopic,
+		Check: func(c *rule.Check) { expectDuringUSIMSession(c, c.Result != card.Done) },
+	},
+	// A GSM session shuts out a USIM session (TS 31.101 clause 4.1).
+	{
+		ID:    "8.1.1/CR3",
+		Also:  []rule.ID{"6.5.5.5/D1"},
+		How:   "Once DF_GSM was selected in class A0, selecting a USIM must be refused until the next reset.",
+		On:    rule.Commands(decode.Select),
+		When:  rule.ByAID,
+		Topic: rule.OutcomeTopic,
+		Check: func(c *rule.Check) {
+			if session := &c.Card.GSMSession; session.Is(true) && c.File.Is(spec.USIM) {
+				c.ExpectRefusal(func() rule.Fault {
+					return rule.Fault{
+						Message:  "a USIM session starts during a GSM session",
+						Evidence: []rule.Evidence{rule.Seen(session.Origin, "DF.GSM selected in class A0")},
+					}
+				})
+			}
+		},
+	},
+}
+
+func expectDuringUSIMSession(c *rule.Check, turnedAway bool) {
+	usim := c.Card.ActiveUSIM()
+	if usim == nil || c.Status == 0 {
+		return
+	}
+	c.Expect(turnedAway, func() rule.Fault {
+		return rule.Fault{
+			Message: "a GSM command is not turned away during a USIM session", Cause: "class A0", NoFile: true,
+			Expected: c.InWords(decode.SWUnknownClass), Observed: c.Answer(), Evidence: []rule.Evidence{rule.Seen(usim.Origin, "USIM activated")},
+		}
+	})
+}
