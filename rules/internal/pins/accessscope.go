@@ -14,6 +14,7 @@ import (
 
 // The access rules that look beyond one file's own condition at the time of the command.
 
+// The USIM's PIN also guards DF_TELECOM (TS 31.102 clause 6.4).
 var telecomNeedsPIN = rule.Rule{
 	ID:    "7.2/CR8",
 	How:   "While the USIM's PIN is enabled and not verified, the files of DF_TELECOM for which the table says PIN must stay closed.",
@@ -36,6 +37,7 @@ var telecomNeedsPIN = rule.Rule{
 	},
 }
 
+// PIN2 counts only within the USIM (TS 31.102 clause 6.4).
 var secondPINStaysInside = rule.Rule{
 	ID:    "7.2/CR2",
 	How:   "A file outside the USIM that a local key guards must stay closed if that key was presented only inside the USIM.",
@@ -50,7 +52,7 @@ var secondPINStaysInside = rule.Rule{
 			c.ExpectRefusal(func() rule.Fault {
 				return rule.Fault{
 					Message:  fmt.Sprintf("the USIM's %s opens %s, which is outside the USIM", pin.Key, c.FileName()),
-					Expected: c.InWords(0x6982), Evidence: []rule.Evidence{rule.Seen(origin, "%s presented in the USIM", pin.Key)},
+					Expected: c.InWords(decode.SWSecurityNotSatisfied), Evidence: []rule.Evidence{rule.Seen(origin, "%s presented in the USIM", pin.Key)},
 					Caveat: "a card that maps PIN2 onto the CHV2 of a GSM application shares it",
 				}
 			})
@@ -58,6 +60,7 @@ var secondPINStaysInside = rule.Rule{
 	},
 }
 
+// Only a proper resumption carries a verified PIN across a reset (TS 102 221 clauses 6.5 and 11.1.22).
 var resumeNeedsToken = rule.Rule{
 	ID:    "6.3.4/D2",
 	How:   "A resumption, which brings verified PINs back, must be refused with a wrong token or once the saved state was discarded.",
@@ -81,6 +84,7 @@ var resumeNeedsToken = rule.Rule{
 	},
 }
 
+// No command runs unless its access rule is met, whenever the trace shows that rule (TS 102 221 clause 9.2).
 var ruleReadLater = rule.Rule{
 	ID:  "6.6.2/D2",
 	How: "A command that ran before its record of EF_ARR was read is judged then, by the state that the keys were in.",
@@ -96,13 +100,15 @@ var ruleReadLater = rule.Rule{
 				continue
 			}
 			condition := rules.For(fcp.Operation(operation))
-			if condition.HasOpaque() || c.Holds(condition.MetBy(ran.MayHaveHad)) {
+			if condition.HasOpaque() {
 				continue
 			}
-			c.Fail(rule.Fault{
-				Message: fmt.Sprintf("%s on %s runs although its access rule is not met", ran.Command, c.Revised.Name()),
-				Frame:   ran.Frame, Cause: ran.Command.String(), Expected: "6982 (security status not satisfied)", Observed: "success",
-				Evidence: []rule.Evidence{rule.Seen(origin, "access rule: %s %s", fcp.Operation(operation), condition)},
+			c.Expect(condition.MetBy(ran.MayHaveHad), func() rule.Fault {
+				return rule.Fault{
+					Message: fmt.Sprintf("%s on %s runs although its access rule is not met", ran.Command, c.Revised.Name()),
+					Frame:   ran.Frame, Cause: ran.Command.String(), Expected: c.InWords(decode.SWSecurityNotSatisfied), Observed: "success",
+					Evidence: []rule.Evidence{rule.Seen(origin, "access rule: %s %s", fcp.Operation(operation), condition)},
+				}
 			})
 		}
 	},

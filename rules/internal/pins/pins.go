@@ -9,9 +9,5 @@ import (
 
 // Rules lists the rules. Within a topic, the first that fails names the finding.
 func Rules() []rule.Rule {
-	return slices.Concat(deniedRules(), grantedRules(), pinStateRules(), pinValueRules(), pinCounterRules(), pinStatusRules())
+	return slices.Concat(deniedRules, grantedRules, stateRules, valueRules, counterRules, statusTemplateRules)
 }
-
-func always(*rule.Check) bool { return true }
-
-type condition = func(*rule.Check) bool

@@ -17,6 +17,7 @@ const (
 
 // authenticateRules need no keys.
 var authenticateRules = []rule.Rule{
+	// AUTHENTICATE belongs to the active USIM and its directories (TS 31.102 clause 7.1).
 	{
 		ID:    "7.3.1/CR4",
 		How:   "AUTHENTICATE must be refused while no application is active, or the USIM is and the current directory is outside it.",
@@ -24,6 +25,7 @@ var authenticateRules = []rule.Rule{
 		Topic: rule.OutcomeTopic,
 		Check: runsOnlyInsideUSIM,
 	},
+	// AUTHENTICATE waits for the PIN (TS 31.102 clause 7.1).
 	{
 		ID:    "7.3.1/CR5",
 		How:   "While the USIM's PIN is known to be enabled and not verified, AUTHENTICATE must be refused with 6982.",
@@ -31,6 +33,7 @@ var authenticateRules = []rule.Rule{
 		Topic: rule.OutcomeTopic,
 		Check: runsOnlyAfterPIN,
 	},
+	// The GSM context is a service that a USIM may lack (TS 31.102 clause 7.1).
 	{
 		ID:      "7.3.1/CR7",
 		How:     "If EF.UST lacks service 38, AUTHENTICATE in the GSM context must be refused.",
@@ -39,6 +42,7 @@ var authenticateRules = []rule.Rule{
 		Topic:   rule.OutcomeTopic,
 		Check:   gsmContextNeedsService,
 	},
+	// 9864 means a context that the USIM lacks (TS 31.102 clause 7.3.1).
 	{
 		ID:    "7.3.2.1/CR1",
 		How:   "9864 must answer the GSM context if EF.UST lacks service 38, and never a context that the USIM has.",
@@ -46,6 +50,7 @@ var authenticateRules = []rule.Rule{
 		Topic: rule.StatusTopic,
 		Check: unsupportedContextIsNamed,
 	},
+	// An accepted challenge yields the result and the session keys (TS 31.102 clause 7.1).
 	{
 		ID:      "7.3.1/CR2",
 		How:     "A result must be DB with RES, CK and IK, and Kc exactly if EF.UST has service 27; in the GSM context, SRES and Kc.",
@@ -54,22 +59,16 @@ var authenticateRules = []rule.Rule{
 		Topic:   rule.OutcomeTopic,
 		Check:   resultHasItsLayout,
 	},
+	// Once the PIN is satisfied, security is no reason to refuse (TS 31.102 clause 7.1).
 	{
 		ID:    "7.3.1/CR2",
 		How:   "Inside the USIM and with its PIN satisfied, a well-formed challenge must not be refused with 6982.",
-		On:    rule.Commands(decode.Authenticate).Only(rule.Obstructed),
+		On:    rule.Commands(decode.Authenticate),
+		When:  rule.Obstructed,
 		Topic: rule.OutcomeTopic,
-		Check: func(c *rule.Check) {
-			// With keys, the rules that know the challenge judge this.
-			if _, wellFormed := challenge(c); wellFormed && c.Status == swSecurityStatus && usimReady(c) && c.Keys == nil {
-				pin := c.Card.ApplicationAccess(usim(c)).PIN
-				c.Fail(rule.Fault{
-					Message: "AUTHENTICATE is refused although " + rule.PINState(pin), Cause: "security status", File: usim(c),
-					Expected: "a result", Observed: c.Answer(), Evidence: []rule.Evidence{rule.PINEvidence(pin)},
-				})
-			}
-		},
+		Check: satisfiedPINIsEnough,
 	},
+	// A stale challenge yields AUTS (TS 31.102 clause 7.1).
 	{
 		ID:      "7.3.1/CR3",
 		How:     "A response that starts with DC must hold one AUTS.",
@@ -78,6 +77,7 @@ var authenticateRules = []rule.Rule{
 		Topic:   rule.OutcomeTopic,
 		Check:   autsHasItsLayout,
 	},
+	// A challenge is fresh only once (TS 31.102 clause 7.1).
 	{
 		ID: "7.3.1/CR3",
 		How: "A challenge that was accepted before must not be accepted again. " +
@@ -89,8 +89,8 @@ var authenticateRules = []rule.Rule{
 	},
 }
 
-// challenge reads a well-formed AUTHENTICATE in the GSM or the 3G context to what may be a USIM.
-func challenge(c *rule.Check) (challenge aka.Challenge, ok bool) {
+// sentChallenge reads a well-formed AUTHENTICATE in the GSM or the 3G context to what may be a USIM.
+func sentChallenge(c *rule.Check) (challenge aka.Challenge, ok bool) {
 	const evenInstruction = 0x88
 	if c.Instruction != evenInstruction || c.P1 != 0 || c.Obstacles != 0 || !mayBeUSIM(c) {
 		return challenge, false
@@ -106,6 +106,17 @@ func challengeAnswer(c *rule.Check) aka.Answer {
 	return aka.ParseAnswer(aka.Context(c.P2), c.Response)
 }
 
+func satisfiedPINIsEnough(c *rule.Check) {
+	// With keys, the rules that know the challenge judge this.
+	if _, wellFormed := sentChallenge(c); wellFormed && c.Status == decode.SWSecurityNotSatisfied && usimReady(c) && c.Keys == nil {
+		pin := c.Card.ApplicationAccess(activeUSIM(c)).PIN
+		c.Fail(rule.Fault{
+			Message: "AUTHENTICATE is refused although " + rule.PINState(pin), Cause: "security status", File: activeUSIM(c),
+			Expected: "a result", Observed: c.Answer(), Evidence: []rule.Evidence{rule.PINEvidence(pin)},
+		})
+	}
+}
+
 func gsmContextNeedsService(c *rule.Check) {
 	available, origin := usimService(c, gsmContextService)
 	if aka.Context(c.P2) != aka.GSMContext || available != card.No || !testsPreconditions(c) {
@@ -114,16 +125,16 @@ func gsmContextNeedsService(c *rule.Check) {
 	c.ExpectRefusal(func() rule.Fault {
 		return rule.Fault{
 			Message:  "AUTHENTICATE runs in the GSM context, which the USIM does not offer",
-			Expected: c.InWords(swUnsupportedContext),
+			Expected: c.InWords(decode.SWContextNotSupported),
 			Evidence: []rule.Evidence{serviceSeen(origin, gsmContextService, available)},
-			File:     usim(c),
+			File:     activeUSIM(c),
 		}
 	})
 }
 
 func unsupportedContextIsNamed(c *rule.Check) {
-	_, wellFormed := challenge(c)
-	judgedByHeader := c.RefusedAtHeader() && c.P1 == 0 && c.Status != swWrongLength
+	_, wellFormed := sentChallenge(c)
+	judgedByHeader := c.RefusedAtHeader() && c.P1 == 0 && c.Status != decode.SWWrongLength
 	if c.Result != card.Refused || !wellFormed && !judgedByHeader || insideUSIM(c) != card.Yes {
 		return
 	}
@@ -134,108 +145,20 @@ func unsupportedContextIsNamed(c *rule.Check) {
 	case aka.UMTSContext:
 		available = card.Yes
 	}
-	f := rule.Fault{File: usim(c)}
-	switch named := c.Status == swUnsupportedContext; {
+	f := rule.Fault{File: activeUSIM(c)}
+	switch named := c.Status == decode.SWContextNotSupported; {
+	case available == card.No && named:
+		c.Pass()
+		return
+	case available == card.No && usimReady(c):
+		f.Message, f.Cause = fmt.Sprintf("the missing GSM context is reported with %s", c.Status), "unsupported context"
+		f.Expected = c.InWords(decode.SWContextNotSupported)
 	case available == card.Yes && named && wellFormed:
 		f.Message, f.Cause = "AUTHENTICATE calls a security context unsupported that the USIM has", "supported context"
 		f.Expected = "an answer to the challenge"
-	case available != card.No || c.Holds(named) || !usimReady(c):
-		return
 	default:
-		f.Message, f.Cause = fmt.Sprintf("the missing GSM context is reported with %s", c.Status), "unsupported context"
-		f.Expected = c.InWords(swUnsupportedContext)
+		return
 	}
 	f.Observed, f.Evidence = c.Answer(), []rule.Evidence{serviceSeen(origin, gsmContextService, available)}
-	c.Fail(f)
-}
-
-// answersChallenge reports a whole response to a well-formed challenge, and whether it claims to be an AUTS.
-func answersChallenge(c *rule.Check) (answers, outOfSync bool) {
-	challenge, wellFormed := challenge(c)
-	return wellFormed && c.Whole(), challenge.AUTN != nil && len(c.Response) > 0 && c.Response[0] == aka.OutOfSyncTag
-}
-
-func resultHasItsLayout(c *rule.Check) {
-	if answers, outOfSync := answersChallenge(c); !answers || outOfSync {
-		return
-	}
-	switch answer := challengeAnswer(c); {
-	case answer.Outcome == aka.Accepted:
-		kcFollowsService(c, answer.Kc != nil)
-	case c.Holds(answer.Outcome == aka.GSMResult):
-	case aka.Context(c.P2) == aka.GSMContext:
-		failLayout(c, "04 SRES 08 Kc")
-	default:
-		failLayout(c, "DB, then RES, CK, IK and perhaps Kc, each after its length; or DC and AUTS")
-	}
-}
-
-func autsHasItsLayout(c *rule.Check) {
-	if answers, outOfSync := answersChallenge(c); answers && outOfSync && !c.Holds(challengeAnswer(c).Outcome == aka.OutOfSync) {
-		failLayout(c, "DC 0E and the 14 bytes of AUTS")
-	}
-}
-
-func failLayout(c *rule.Check, expected string) {
-	if responseMayBeCut(c) {
-		return
-	}
-	c.Fail(rule.Fault{
-		Message:  "the response to AUTHENTICATE is malformed",
-		Expected: expected,
-		Observed: fmt.Sprintf("%d bytes in another layout", len(c.Response)),
-		Cause:    "layout",
-		File:     usim(c),
-	})
-}
-
-func kcFollowsService(c *rule.Check, hasKc bool) {
-	available, origin := usimService(c, gsmAccessService)
-	if !hasKc && responseMayBeCut(c) {
-		available = card.Unknown
-	}
-	if c.Holds(available == card.Unknown || hasKc == (available == card.Yes)) {
-		return
-	}
-	f := rule.Fault{
-		Message: "AUTHENTICATE returns no Kc although the USIM offers GSM access", Cause: "Kc missing",
-		Expected: "RES, CK, IK and Kc", Observed: "RES, CK and IK",
-		Evidence: []rule.Evidence{serviceSeen(origin, gsmAccessService, available)}, File: usim(c),
-	}
-	if hasKc {
-		f.Message, f.Cause = "AUTHENTICATE returns Kc although the USIM does not offer GSM access", "Kc surplus"
-		f.Expected, f.Observed = f.Observed, f.Expected
-	}
-	c.Fail(f)
-}
-
-func replayIsNotAccepted(c *rule.Check) {
-	if challenge, _ := challenge(c); challenge.AUTN != nil {
-		judgeFreshness(c, &security.Of(c).challenges, recentValueOf(c, challenge.RAND[:], challenge.AUTN), "challenge")
-	}
-}
-
-// judgeFreshness judges an answer by whether the value, which names a challenge, was accepted before.
-func judgeFreshness(c *rule.Check, accepted *recentValues, value recentValue, what string) {
-	answer := challengeAnswer(c)
-	if answer.Outcome == 0 || aka.IsTestAlgorithm(answer.CK, answer.IK) {
-		return
-	}
-	before, used := accepted.find(c, value)
-	if answer.Outcome == aka.Accepted {
-		accepted.add(c, value)
-	}
-	if !used || c.Holds(answer.Outcome == aka.OutOfSync) {
-		return
-	}
-	f := rule.Fault{
-		Message:  "AUTHENTICATE accepts a " + what + " that it has accepted before",
-		Expected: "DC and AUTS", Observed: "DB and session keys",
-		Evidence: []rule.Evidence{rule.Seen(before, "the same %s accepted", what)},
-		Cause:    "replay", File: usim(c),
-	}
-	if !c.Card.Fresh(before) {
-		f.Caveat = fmt.Sprintf("the card's sequence numbers may have been reset at frame %d", c.Card.Reconfigured.Frame)
-	}
 	c.Fail(f)
 }

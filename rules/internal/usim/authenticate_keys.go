@@ -1,7 +1,6 @@
 package usim
 
 import (
-	"cmp"
 	"fmt"
 	"strings"
 
@@ -13,30 +12,48 @@ import (
 
 // authenticateKeyRules recompute AUTHENTICATE. Their findings name values and never show them.
 var authenticateKeyRules = []rule.Rule{
-	withSubscriberKey(rule.Rule{
+	// A challenge that the network did not make is refused (TS 31.102 clause 7.1).
+	{
 		ID:  "7.3.1/CR6",
 		How: "With keys: a challenge whose MAC is wrong must be refused, once some exchange has shown that the card holds these keys.",
-	}, wrongMACIsRefused),
-	withSubscriberKey(rule.Rule{
-		ID: "7.3.2.1/CR1", Topic: rule.StatusTopic,
+		On:  rule.Commands(decode.Authenticate), Needs: rule.NeedsKeys, Topic: rule.OutcomeTopic,
+		Check: withSubscriberKey(wrongMACIsRefused), AtEnd: settleSubscriberKey,
+	},
+	// 9862 means a wrong MAC (TS 31.102 clause 7.3.1).
+	{
+		ID:  "7.3.2.1/CR1",
 		How: "With keys: a wrong MAC must be answered with 9862 when nothing else stands in the way.",
-	}, wrongMACIsNamed),
-	withSubscriberKey(rule.Rule{
+		On:  rule.Commands(decode.Authenticate), Needs: rule.NeedsKeys, Topic: rule.StatusTopic,
+		Check: withSubscriberKey(wrongMACIsNamed), AtEnd: settleSubscriberKey,
+	},
+	// A genuine, fresh challenge yields what the algorithm gives (TS 31.102 clause 7.1).
+	{
 		ID: "7.3.1/CR2", Also: []rule.ID{"7.3.1/CR1"},
 		How: "With keys: RES, CK, IK and Kc are recomputed, and a genuine challenge must not be refused.",
-	}, genuineChallengeIsAnswered),
-	withSubscriberKey(rule.Rule{
+		On:  rule.Commands(decode.Authenticate), Needs: rule.NeedsKeys, Topic: rule.OutcomeTopic,
+		Check: withSubscriberKey(genuineChallengeIsAnswered), AtEnd: settleSubscriberKey,
+	},
+	// AUTS proves the key as a result does (TS 31.102 clause 7.1).
+	{
 		ID: "7.3.1/CR3", Also: []rule.ID{"7.3.1/CR1"},
 		How: "With keys: the MAC in AUTS is recomputed.",
-	}, autsIsGenuine),
-	withSubscriberKey(rule.Rule{
+		On:  rule.Commands(decode.Authenticate), Needs: rule.NeedsKeys, Topic: rule.OutcomeTopic,
+		Check: withSubscriberKey(autsIsGenuine), AtEnd: settleSubscriberKey,
+	},
+	// A sequence number is fresh only once (TS 31.102 clause 7.1).
+	{
 		ID:  "7.3.1/CR3",
 		How: "With keys: a sequence number that was accepted before must not be accepted with a new RAND either.",
-	}, sequenceNumberIsUsedOnce),
-	withSubscriberKey(rule.Rule{
+		On:  rule.Commands(decode.Authenticate), Needs: rule.NeedsKeys, Topic: rule.OutcomeTopic,
+		Check: withSubscriberKey(sequenceNumberIsUsedOnce), AtEnd: settleSubscriberKey,
+	},
+	// Every answer comes from the card's key (TS 31.102 clause 7.1).
+	{
 		ID:  "7.3.1/CR1",
 		How: "With keys: SRES and Kc of the GSM context are recomputed. An answer in which nothing fits the keys is a warning.",
-	}, answerComesFromKey),
+		On:  rule.Commands(decode.Authenticate), Needs: rule.NeedsKeys, Topic: rule.OutcomeTopic,
+		Check: withSubscriberKey(answerComesFromKey), AtEnd: settleSubscriberKey,
+	},
 }
 
 // recomputation is an AUTHENTICATE held against the subscriber key.
@@ -53,18 +70,17 @@ func (r *recomputation) fit(c *rule.Check) card.Agreement {
 	switch {
 	case r.Right > 0 || r.Genuine && r.outcome != 0:
 		return card.Agrees
-	case r.outcome != 0 || r.Genuine && c.Status == swWrongMAC:
+	case r.outcome != 0 || r.Genuine && c.Status == decode.SWWrongMAC:
 		return card.Differs
 	}
 	return card.Untested
 }
 
-func withSubscriberKey(r rule.Rule, judge func(keyed, *recomputation)) rule.Rule {
-	r.On, r.Needs, r.Topic = rule.Commands(decode.Authenticate), rule.NeedsKeys, cmp.Or(r.Topic, rule.OutcomeTopic)
-	r.AtEnd = settleSubscriberKey
-	r.Check = func(c *rule.Check) {
+// withSubscriberKey has each well-formed challenge judged against its recomputation.
+func withSubscriberKey(judge func(keyed, *recomputation)) func(*rule.Check) {
+	return func(c *rule.Check) {
 		subscriber := c.Keys.Subscriber
-		challenge, wellFormed := challenge(c)
+		challenge, wellFormed := sentChallenge(c)
 		if !wellFormed {
 			return
 		}
@@ -79,31 +95,30 @@ func withSubscriberKey(r rule.Rule, judge func(keyed, *recomputation)) rule.Rule
 		}
 		judge(withKey(c, subscriberKey, recomputed.fit(c)), recomputed)
 	}
-	return r
 }
 
 func wrongMACIsRefused(k keyed, r *recomputation) {
 	// An answer in which nothing fits may come from another key, under which the MAC is right.
-	if !r.hasAUTN || r.Genuine || r.Right == 0 && k.Status != swWrongMAC {
+	if !r.hasAUTN || r.Genuine || r.Right == 0 && k.Status != decode.SWWrongMAC {
 		return
 	}
 	k.judge(k.Result == card.Refused, func() rule.Fault {
 		return rule.Fault{
 			Message:  "AUTHENTICATE answers a challenge whose MAC is wrong",
-			Expected: k.InWords(swWrongMAC), Observed: k.Answer(),
+			Expected: k.InWords(decode.SWWrongMAC), Observed: k.Answer(),
 		}
 	})
 }
 
 func wrongMACIsNamed(k keyed, r *recomputation) {
-	named := k.Status == swWrongMAC
+	named := k.Status == decode.SWWrongMAC
 	if !r.hasAUTN || r.Genuine || !k.Refused() || !named && !usimReady(k.Check) {
 		return
 	}
 	k.judge(named, func() rule.Fault {
 		return rule.Fault{
 			Message:  fmt.Sprintf("a wrong MAC is reported with %s", k.Status),
-			Expected: k.InWords(swWrongMAC), Observed: k.Answer(),
+			Expected: k.InWords(decode.SWWrongMAC), Observed: k.Answer(),
 			Evidence: []rule.Evidence{k.InDirectory()}, Cause: "wrong MAC",
 		}
 	})
@@ -114,7 +129,7 @@ func genuineChallengeIsAnswered(k keyed, r *recomputation) {
 	case !r.Genuine:
 	case r.outcome == aka.Accepted:
 		k.judgeResults(r, "")
-	case k.Status == swWrongMAC, k.Status == swSecurityStatus && usimReady(k.Check):
+	case k.Status == decode.SWWrongMAC, k.Status == decode.SWSecurityNotSatisfied && usimReady(k.Check):
 		k.judge(false, func() rule.Fault {
 			return rule.Fault{
 				Message:  fmt.Sprintf("AUTHENTICATE refuses a genuine challenge with %s", k.Status),

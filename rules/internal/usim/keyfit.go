@@ -86,7 +86,7 @@ func (k keyed) trusted() bool { return k.record.proven && k.Card.Fresh(k.record.
 // judge gives a verdict, now or once the key fits. The fault is built only if ok is false.
 func (k keyed) judge(ok bool, describe func() rule.Fault) {
 	if ok && k.trusted() {
-		k.Holds(true)
+		k.Pass()
 		return
 	}
 	if ok {
@@ -94,7 +94,7 @@ func (k keyed) judge(ok bool, describe func() rule.Fault) {
 		return
 	}
 	f := describe()
-	f.Frame, f.File = k.Frame, usim(k.Check)
+	f.Frame, f.File = k.Frame, activeUSIM(k.Check)
 	if k.trusted() {
 		k.failWithProof(f)
 	} else if queue := k.queue(); len(queue.faults) < maxWaitingFaults {

@@ -16,7 +16,7 @@ type owner struct {
 }
 
 func ownerOf(c *rule.Check) owner {
-	if usim := usim(c); usim != nil {
+	if usim := activeUSIM(c); usim != nil {
 		return owner{application: usim}
 	}
 	return owner{channel: c.Channel}

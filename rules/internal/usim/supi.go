@@ -23,7 +23,7 @@ const (
 
 // usimBytes returns the start of a transparent EF of the active USIM, or nil if it may have changed since.
 func usimBytes(c *rule.Check, path spec.Path) ([]byte, card.Origin) {
-	file := usim(c).Find(path)
+	file := activeUSIM(c).Find(path)
 	if file == nil || len(file.Content.Runs()) == 0 {
 		return nil, card.Origin{}
 	}
@@ -48,8 +48,8 @@ type supi struct {
 // naiKinds are the tags of EF.SUPI_NAI (TS 31.102 clause 4.4.11.10).
 var naiKinds = map[tlv.Tag]aka.SUPIType{0x80: aka.SUPINetworkSpecific, 0x81: aka.SUPIGlobalLine, 0x82: aka.SUPIGlobalCable}
 
-// supi is unknown for a USIM that shows both kinds and does not say which one counts.
-func supiOf(c *rule.Check) (identity supi, known bool) {
+// shownSUPI is unknown for a USIM that shows both kinds and does not say which one counts.
+func shownSUPI(c *rule.Check) (identity supi, known bool) {
 	data, imsiOrigin := usimBytes(c, spec.IMSI)
 	imsi, hasIMSI := content.IMSI(data)
 	data, naiOrigin := usimBytes(c, spec.SUPINAI)
@@ -94,14 +94,14 @@ func otherSubscriber(c *rule.Check, s supi) rule.Fault {
 	return rule.Fault{
 		Message:  "the SUCI stands for another subscriber than " + s.file,
 		Expected: "the identity in " + s.file, Observed: "another identity",
-		Evidence: []rule.Evidence{rule.Seen(s.Origin, "the content of %s", s.file)}, Cause: "identity", File: usim(c),
+		Evidence: []rule.Evidence{rule.Seen(s.Origin, "the content of %s", s.file)}, Cause: "identity", File: activeUSIM(c),
 	}
 }
 
 // misdirected describes a SUCI that would not reach the subscriber's home network, or returns nil.
 func misdirected(c *rule.Check, suci aka.SUCI) *rule.Fault {
 	const indicatorSize = 2
-	if s, known := supiOf(c); known && !s.hasNetwork(suci) {
+	if s, known := shownSUPI(c); known && !s.hasNetwork(suci) {
 		f := otherSubscriber(c, s)
 		f.Observed = "another home network or kind of identity"
 		return &f
@@ -117,7 +117,7 @@ func misdirected(c *rule.Check, suci aka.SUCI) *rule.Fault {
 	return &rule.Fault{
 		Message:  "the SUCI has another routing indicator than EF.Routing_Indicator",
 		Expected: fmt.Sprintf("%q", indicator), Observed: fmt.Sprintf("%q", suci.RoutingIndicator),
-		Evidence: []rule.Evidence{rule.Seen(origin, "the content of EF.Routing_Indicator")}, Cause: "routing indicator", File: usim(c),
+		Evidence: []rule.Evidence{rule.Seen(origin, "the content of EF.Routing_Indicator")}, Cause: "routing indicator", File: activeUSIM(c),
 	}
 }
 
@@ -126,7 +126,7 @@ func misdirected(c *rule.Check, suci aka.SUCI) *rule.Fault {
 func lacksHomeNetworkKey(c *rule.Check) (origin card.Origin, lacks bool) {
 	const schemesTag, keysTag tlv.Tag = 0xA0, 0xA1
 	path := ownCalculationInfoPath
-	if file := usim(c).Find(path); file == nil || file.Exists.Is(false) {
+	if file := activeUSIM(c).Find(path); file == nil || file.Exists.Is(false) {
 		path = calculationInfoPath
 	}
 	data, origin := usimBytes(c, path)
@@ -135,7 +135,7 @@ func lacksHomeNetworkKey(c *rule.Check) (origin card.Origin, lacks bool) {
 		return origin, false
 	}
 	if len(rest) == 0 { // the keys may lie beyond what was read
-		description := c.Card.Description(usim(c).Find(path))
+		description := c.Card.Description(activeUSIM(c).Find(path))
 		return origin, description != nil && description.Size == len(data)
 	}
 	keys, _, err := tlv.Read(rest)

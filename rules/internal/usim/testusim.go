@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
@@ -18,28 +19,27 @@ import (
 // their findings are warnings.
 func testUSIMRules() []rule.Rule {
 	list := []rule.Rule{
+		// A test system can authenticate without a secret algorithm (TS 34.108 clause 8.1.2).
 		{
 			ID: "test-usim/algorithm", Title: "The USIM runs the XOR test algorithm with a key that is not zero.",
 			Source: "8.1.2 and 8.2", How: "In the test algorithm, IK is CK rotated by a byte; with a zero key, CK is RAND rotated.",
 			On: rule.Commands(decode.Authenticate), Check: runsTestAlgorithm,
 		},
+		// A phone under test starts without asking for a PIN (TS 34.108 clause 8.2).
 		{
 			ID: "test-usim/pin", Title: "The USIM's PIN is disabled.",
 			Source: "8.2", How: "The USIM's first FCP is judged, unless the terminal has enabled or disabled the PIN before.",
-			On: rule.Commands(decode.Select, decode.GetStatus).Only(rule.FirstDescribed), Check: pinStartsDisabled,
+			On: rule.Commands(decode.Select, decode.GetStatus), When: rule.FirstDescribed, Check: pinStartsDisabled,
 		},
+		// The lists are long enough for the test cases (TS 34.108 clause 8.3).
 		{
 			ID: "test-usim/capacity", Title: "There is room for 34 preferred PLMNs, 5 short messages and 101 entries in DF.TELECOM's EF.ADN.",
 			Source: "8.3.2.5, 8.3.2.24 and 8.3.4.1", How: "The sizes come from the FCP. All other sizes are left to today's file table (7.1/CR5).",
 			On: rule.EveryFCP, Check: hasTestCapacity,
 		},
 	}
-	for _, d := range testUSIMDefaults() {
-		list = append(list, rule.Rule{
-			ID: "test-usim/" + d.name, Title: d.file + " holds " + d.words + ".", Source: d.clause,
-			How: "The first read of each part is judged, unless the terminal has written to the file before." + d.remark,
-			On:  rule.Commands(decode.ReadBinary, decode.ReadRecord).InAnyScope().Only(rule.FirstRead), Check: d.check,
-		})
+	for i := range testUSIMDefaults {
+		list = append(list, testUSIMDefaults[i].rule())
 	}
 	for i := range list {
 		r := &list[i]
@@ -49,21 +49,22 @@ func testUSIMRules() []rule.Rule {
 }
 
 func runsTestAlgorithm(c *rule.Check) {
-	challenge, wellFormed := challenge(c)
+	challenge, wellFormed := sentChallenge(c)
 	answer := challengeAnswer(c)
-	if !wellFormed || answer.Outcome != aka.Accepted || usim(c) == nil {
+	if !wellFormed || answer.Outcome != aka.Accepted || activeUSIM(c) == nil {
 		return
 	}
-	f := rule.Fault{Expected: "the test algorithm with a key that is not zero", File: usim(c)}
-	switch {
-	case !aka.IsTestAlgorithm(answer.CK, answer.IK):
-		f.Message, f.Observed = "the USIM does not run the test algorithm", "another algorithm"
-	case c.Holds(!slices.Equal(answer.CK[:len(challenge.RAND)-1], challenge.RAND[1:])):
-		return
-	default:
-		f.Message, f.Observed, f.Cause = "the USIM runs the test algorithm without a key", "a key of all zeros", "zero key"
-	}
-	c.Fail(f)
+	isTestAlgorithm := aka.IsTestAlgorithm(answer.CK, answer.IK)
+	c.Expect(isTestAlgorithm && !slices.Equal(answer.CK[:len(challenge.RAND)-1], challenge.RAND[1:]), func() rule.Fault {
+		f := rule.Fault{
+			Message: "the USIM does not run the test algorithm", File: activeUSIM(c),
+			Expected: "the test algorithm with a key that is not zero", Observed: "another algorithm",
+		}
+		if isTestAlgorithm {
+			f.Message, f.Observed, f.Cause = "the USIM runs the test algorithm without a key", "a key of all zeros", "zero key"
+		}
+		return f
+	})
 }
 
 func pinStartsDisabled(c *rule.Check) {
@@ -74,8 +75,10 @@ func pinStartsDisabled(c *rule.Check) {
 	switched := slices.ContainsFunc(c.Card.PINs(), func(pin *card.PIN) bool {
 		return pin.Key == status.Key && pin.Enabled.Known() && apdu.IsPINCommand(pin.Enabled.Command) && pin.Enabled.Command != decode.VerifyPIN
 	})
-	if listed && !switched && !c.Holds(!status.Enabled) {
-		c.Fail(rule.Fault{Message: "the PIN is enabled, so a phone under test will ask for it", Expected: "disabled", Observed: "enabled", Cause: "enabled"})
+	if listed && !switched {
+		c.Expect(!status.Enabled, func() rule.Fault {
+			return rule.Fault{Message: "the PIN is enabled, so a phone under test will ask for it", Expected: "disabled", Observed: "enabled", Cause: "enabled"}
+		})
 	}
 }
 
@@ -95,18 +98,28 @@ func hasTestCapacity(c *rule.Check) {
 		if !c.File.Is(wanted.path) || c.FCP.Size == fcp.NoSize || entrySize == 0 {
 			continue
 		}
-		if entries := c.FCP.Size / entrySize; !c.Holds(entries >= wanted.entries) {
-			c.Fail(rule.Fault{
+		entries := c.FCP.Size / entrySize
+		c.Expect(entries >= wanted.entries, func() rule.Fault {
+			return rule.Fault{
 				Message:  c.FileName() + " is too small for the tests",
 				Expected: fmt.Sprintf("room for %d entries", wanted.entries), Observed: fmt.Sprintf("room for %d", entries),
-			})
-		}
+			}
+		})
+	}
+}
+
+// rule says that a file of the test USIM starts out with its default (TS 34.108 clause 8.3).
+func (d *defaultContent) rule() rule.Rule {
+	return rule.Rule{
+		ID: d.id, Title: d.file + " holds " + d.inWords() + ".", Source: cmp.Or(d.clause, draftTable),
+		How: strings.TrimSpace("The first read of each part is judged, unless the terminal has written to the file before. " + d.remark),
+		On:  rule.Commands(decode.ReadBinary, decode.ReadRecord).InAnyScope(), When: rule.FirstRead, Check: d.check,
 	}
 }
 
 func (d *defaultContent) check(c *rule.Check) {
 	// The files of a phone book share one path, so the name is needed too.
-	if !slices.ContainsFunc(d.paths, c.File.Is) || c.File.Spec.Name != d.file {
+	if !c.File.Is(d.path) && (d.gsmPath == "" || !c.File.Is(d.gsmPath)) || c.File.Spec.Name != d.file {
 		return
 	}
 	offset := 0
@@ -114,14 +127,13 @@ func (d *defaultContent) check(c *rule.Check) {
 		offset = apdu.Offset(c.Header)
 	}
 	difference := d.compare(offset, c.Response)
-	if c.Holds(difference == "") {
-		return
-	}
-	if c.Command == decode.ReadRecord && c.Record.Number > 0 {
-		difference = fmt.Sprintf("in record %d, %s", c.Record.Number, difference)
-	}
-	c.Fail(rule.Fault{
-		Message:  c.FileName() + " does not hold the test USIM's default",
-		Expected: d.words, Observed: difference, Evidence: []rule.Evidence{c.Selected()}, Cause: "content",
+	c.Expect(difference == "", func() rule.Fault {
+		if c.Command == decode.ReadRecord && c.Record.Number > 0 {
+			difference = fmt.Sprintf("in record %d, %s", c.Record.Number, difference)
+		}
+		return rule.Fault{
+			Message:  c.FileName() + " does not hold the test USIM's default",
+			Expected: d.inWords(), Observed: difference, Evidence: []rule.Evidence{c.Selected()}, Cause: "content",
+		}
 	})
 }

@@ -1,6 +1,7 @@
 package usim
 
 import (
+	"cmp"
 	"fmt"
 	"math/bits"
 	"strconv"
@@ -13,10 +14,14 @@ import (
 
 // defaultContent is what the draft wants in a file, or in each of its records.
 type defaultContent struct {
-	name         rule.ID
-	file, clause string
-	paths        []spec.Path
-	words        string
+	id   rule.ID
+	file string
+	// gsmPath, if set, is where DF.GSM has the same file.
+	path, gsmPath spec.Path
+	// clause is empty for a default that only the draft's table gives.
+	clause string
+	// words stand for patterns that do not speak for themselves.
+	words string
 	// patterns are the alternatives, in hex. An x is any digit, a d a decimal one, and a final *
 	// repeats the last byte. Bytes beyond a pattern are free.
 	patterns []string
@@ -35,86 +40,100 @@ const (
 	draftTable = "8.3"
 )
 
-func testUSIMDefaults() []*defaultContent {
-	return []*defaultContent{
-		blank("li", "EF.LI", "USIM/6F05").noting("Today an entry has two bytes, not one."),
-		holding("imsi", "EF.IMSI", "8.3.2.2", spec.IMSI, "08 09 10 10 dd dd dd dd dd").
-			meaning("15 digits that start with 00101 and end in 063-125, 189-251, 315-377, 441-503, 567-629, 693-755, 819-881 or 945-999").
-			judging(imsiPagingGroup),
-		holding("plmnwact", "EF.PLMNwAcT", "8.3.2.5", plmnListPath, testPLMNList("xxxx"), strings.Repeat("FFFFFFxxxx", testPLMNs)).
-			meaning("the networks 234 01 to 234 34, or none").
-			noting("In a USIM it has replaced the draft's EF.PLMNsel; the access technologies are free. " + twoValues),
-		holding("plmnsel", "EF.PLMNsel", "8.3.2.5", "MF/7F20/6F30", testPLMNList(""), "FF*").
-			meaning("the networks 234 01 to 234 34, or none").noting(onlyInGSM + " " + twoValues),
-		holding("hpplmn", "EF.HPPLMN", "8.3.2.6", "USIM/6F31", "00").noting("The draft calls it EF.HPLMN."),
-		holding("acmmax", "EF.ACMmax", "8.3.2.7", "USIM/6F37", "00 00 00"),
-		holding("acm", "EF.ACM", "8.3.2.9", "USIM/6F39", "00 00 00"),
-		blank("spn", "EF.SPN", "USIM/6F46"),
-		holding("puct", "EF.PUCT", "8.3.2.13", "USIM/6F41", "FF FF FF 00 00"),
-		holding("acc", "EF.ACC", "8.3.2.15", "USIM/6F78", "00").meaning("exactly one of the access classes 0 to 7").judging(oneAccessClass),
-		holding("fplmn", "EF.FPLMN", "8.3.2.16", "USIM/6F7B", "FF*").noting("Today it may be longer than 12 bytes."),
-		holding("loci", "EF.LOCI", "8.3.2.17", "USIM/6F7E", "FF FF FF FF 42 F6 18 FF FE FF 01"),
-		holding("ad", "EF.AD", "8.3.2.18", spec.AD, "80").meaning("80 (type approval) in its first byte").
-			noting("The draft's 80 FF FF is overridden: today bytes 2 and 3 are flags and a fourth gives the MNC's length, so those are free."),
-		blank("cbmid", "EF.CBMID", "USIM/6F48"),
-		blank("cbmir", "EF.CBMIR", "USIM/6F50"),
-		blank("fdn", "EF.FDN", "USIM/6F3B"),
-		holding("sms", "EF.SMS", "8.3.2.24", "USIM/6F3C", "00 FF*"),
-		blank("msisdn", "EF.MSISDN", "USIM/6F40"),
-		holding("smss", "EF.SMSS", "8.3.2.27", "USIM/6F43", "00 FF", "FF FF").noting(twoValues),
-		blank("sdn", "EF.SDN", "USIM/6F49"),
-		extension("ext2", "EF.EXT2", "USIM/6F4B"),
-		extension("ext3", "EF.EXT3", "USIM/6F4C"),
-		holding("smsr", "EF.SMSR", draftTable, "USIM/6F47", "00 FF*"),
-		blank("ccp2", "EF.CCP2", "USIM/6F4F"),
-		holding("kc", "EF.Kc", "8.3.2.42.1", "USIM/5F3B/4F20", "xx xx xx xx xx xx xx xx 07").alsoAt("MF/7F20/6F20").
-			meaning("07 (no key) in byte 9").noting(inGSMAccess).hidden(),
-		holding("kcgprs", "EF.KcGPRS", draftTable, "USIM/5F3B/4F52", "FF FF FF FF FF FF FF FF 07").alsoAt("MF/7F20/6F52").
-			noting(inGSMAccess).hidden(),
-		holding("locigprs", "EF.LOCIGPRS", draftTable, "MF/7F20/6F53", "FF FF FF FF FF FF FF dd Fd dd 00 00 FF 01").
-			meaning("FF FF FF FF FF FF FF, any network with a two-digit MNC, and 00 00 FF 01").noting(onlyInGSM),
-		holding("bcch", "EF.BCCH", "8.3.2.42.5", "MF/7F20/6F74", "FF*").noting(onlyInGSM),
-		holding("sai", "EF.SAI", draftTable, "USIM/5F70/4F30", "00 FF*"),
-		blank("sll", "EF.SLL", "USIM/5F70/4F31"),
-		blank("adn", "EF.ADN", "USIM/5F3A/4FXX").noting(inPhoneBook),
-		extension("ext1", "EF.EXT1", "USIM/5F3A/4FXX").noting(inPhoneBook),
-		holding("ccp", "EF.CCP", "8.3.4.3", "MF/7F10/6F3D", "04 01 A0 FF*", "01 01 A0 FF*").noting(twoValues),
-	}
+var (
+	blank         = []string{"FF*"}
+	freeExtension = []string{"FF*", "00 FF*"}
+)
+
+var testUSIMDefaults = []defaultContent{
+	{id: "test-usim/li", file: "EF.LI", path: "USIM/6F05", patterns: blank, remark: "Today an entry has two bytes, not one."},
+	{
+		id: "test-usim/imsi", file: "EF.IMSI", path: spec.IMSI, clause: "8.3.2.2",
+		patterns: []string{"08 09 10 10 dd dd dd dd dd"}, whole: imsiPagingGroup,
+		words: "15 digits that start with 00101 and end in 063-125, 189-251, 315-377, 441-503, 567-629, 693-755, 819-881 or 945-999",
+	},
+	{
+		id: "test-usim/plmnwact", file: "EF.PLMNwAcT", path: plmnListPath, clause: "8.3.2.5",
+		patterns: []string{testPLMNList("xxxx"), strings.Repeat("FFFFFFxxxx", testPLMNs)},
+		words:    "the networks 234 01 to 234 34, or none",
+		remark:   "In a USIM it has replaced the draft's EF.PLMNsel; the access technologies are free. " + twoValues,
+	},
+	{
+		id: "test-usim/plmnsel", file: "EF.PLMNsel", path: "MF/7F20/6F30", clause: "8.3.2.5", patterns: []string{testPLMNList(""), "FF*"},
+		words:  "the networks 234 01 to 234 34, or none",
+		remark: onlyInGSM + " " + twoValues,
+	},
+	{
+		id: "test-usim/hpplmn", file: "EF.HPPLMN", path: "USIM/6F31", clause: "8.3.2.6", patterns: []string{"00"},
+		remark: "The draft calls it EF.HPLMN.",
+	},
+	{id: "test-usim/acmmax", file: "EF.ACMmax", path: "USIM/6F37", clause: "8.3.2.7", patterns: []string{"00 00 00"}},
+	{id: "test-usim/acm", file: "EF.ACM", path: "USIM/6F39", clause: "8.3.2.9", patterns: []string{"00 00 00"}},
+	{id: "test-usim/spn", file: "EF.SPN", path: "USIM/6F46", patterns: blank},
+	{id: "test-usim/puct", file: "EF.PUCT", path: "USIM/6F41", clause: "8.3.2.13", patterns: []string{"FF FF FF 00 00"}},
+	{
+		id: "test-usim/acc", file: "EF.ACC", path: "USIM/6F78", clause: "8.3.2.15", patterns: []string{"00"}, whole: oneAccessClass,
+		words: "exactly one of the access classes 0 to 7",
+	},
+	{
+		id: "test-usim/fplmn", file: "EF.FPLMN", path: "USIM/6F7B", clause: "8.3.2.16", patterns: blank,
+		remark: "Today it may be longer than 12 bytes.",
+	},
+	{id: "test-usim/loci", file: "EF.LOCI", path: "USIM/6F7E", clause: "8.3.2.17", patterns: []string{"FF FF FF FF 42 F6 18 FF FE FF 01"}},
+	{
+		id: "test-usim/ad", file: "EF.AD", path: spec.AD, clause: "8.3.2.18", patterns: []string{"80"},
+		words:  "80 (type approval) in its first byte",
+		remark: "The draft's 80 FF FF is overridden: today bytes 2 and 3 are flags and a fourth gives the MNC's length, so those are free.",
+	},
+	{id: "test-usim/cbmid", file: "EF.CBMID", path: "USIM/6F48", patterns: blank},
+	{id: "test-usim/cbmir", file: "EF.CBMIR", path: "USIM/6F50", patterns: blank},
+	{id: "test-usim/fdn", file: "EF.FDN", path: "USIM/6F3B", patterns: blank},
+	{id: "test-usim/sms", file: "EF.SMS", path: "USIM/6F3C", clause: "8.3.2.24", patterns: []string{"00 FF*"}},
+	{id: "test-usim/msisdn", file: "EF.MSISDN", path: "USIM/6F40", patterns: blank},
+	{id: "test-usim/smss", file: "EF.SMSS", path: "USIM/6F43", clause: "8.3.2.27", patterns: []string{"00 FF", "FF FF"}, remark: twoValues},
+	{id: "test-usim/sdn", file: "EF.SDN", path: "USIM/6F49", patterns: blank},
+	{id: "test-usim/ext2", file: "EF.EXT2", path: "USIM/6F4B", patterns: freeExtension, remark: inAnnexE},
+	{id: "test-usim/ext3", file: "EF.EXT3", path: "USIM/6F4C", patterns: freeExtension, remark: inAnnexE},
+	{id: "test-usim/smsr", file: "EF.SMSR", path: "USIM/6F47", patterns: []string{"00 FF*"}},
+	{id: "test-usim/ccp2", file: "EF.CCP2", path: "USIM/6F4F", patterns: blank},
+	{
+		id: "test-usim/kc", file: "EF.Kc", path: "USIM/5F3B/4F20", gsmPath: "MF/7F20/6F20", clause: "8.3.2.42.1",
+		patterns: []string{"xx xx xx xx xx xx xx xx 07"}, secret: true,
+		words:  "07 (no key) in byte 9",
+		remark: inGSMAccess,
+	},
+	{
+		id: "test-usim/kcgprs", file: "EF.KcGPRS", path: "USIM/5F3B/4F52", gsmPath: "MF/7F20/6F52",
+		patterns: []string{"FF FF FF FF FF FF FF FF 07"}, secret: true,
+		remark: inGSMAccess,
+	},
+	{
+		id: "test-usim/locigprs", file: "EF.LOCIGPRS", path: "MF/7F20/6F53",
+		patterns: []string{"FF FF FF FF FF FF FF dd Fd dd 00 00 FF 01"},
+		words:    "FF FF FF FF FF FF FF, any network with a two-digit MNC, and 00 00 FF 01",
+		remark:   onlyInGSM,
+	},
+	{id: "test-usim/bcch", file: "EF.BCCH", path: "MF/7F20/6F74", clause: "8.3.2.42.5", patterns: blank, remark: onlyInGSM},
+	{id: "test-usim/sai", file: "EF.SAI", path: "USIM/5F70/4F30", patterns: []string{"00 FF*"}},
+	{id: "test-usim/sll", file: "EF.SLL", path: "USIM/5F70/4F31", patterns: blank},
+	{id: "test-usim/adn", file: "EF.ADN", path: "USIM/5F3A/4FXX", patterns: blank, remark: inPhoneBook},
+	{id: "test-usim/ext1", file: "EF.EXT1", path: "USIM/5F3A/4FXX", patterns: freeExtension, remark: inAnnexE + " " + inPhoneBook},
+	{
+		id: "test-usim/ccp", file: "EF.CCP", path: "MF/7F10/6F3D", clause: "8.3.4.3", patterns: []string{"04 01 A0 FF*", "01 01 A0 FF*"},
+		remark: twoValues,
+	},
 }
 
 const (
 	twoValues   = "The draft's table and its text give different values; either passes."
 	onlyInGSM   = "Today's USIM has no such file, so it is judged in DF.GSM."
 	inGSMAccess = "Today it is in DF.GSM-ACCESS; the one in DF.GSM is judged too."
+	inAnnexE    = "The draft has FF throughout; TS 31.102 annex E now starts a free record with 00."
 	inPhoneBook = "It is the one in the USIM's phone book, known once EF.PBR was read."
 )
 
-func holding(name rule.ID, file, clause string, path spec.Path, patterns ...string) *defaultContent {
-	words := strings.ReplaceAll(strings.Join(patterns, " or "), "FF*", "FF...FF")
-	return &defaultContent{name: name, file: file, clause: clause, paths: []spec.Path{path}, words: words, patterns: patterns}
-}
-
-func blank(name rule.ID, file string, path spec.Path) *defaultContent {
-	return holding(name, file, draftTable, path, "FF*")
-}
-
-func extension(name rule.ID, file string, path spec.Path) *defaultContent {
-	return holding(name, file, draftTable, path, "FF*", "00 FF*").
-		noting("The draft has FF throughout; TS 31.102 annex E now starts a free record with 00.")
-}
-
-func (d *defaultContent) meaning(words string) *defaultContent { d.words = words; return d }
-func (d *defaultContent) noting(remark string) *defaultContent { d.remark += " " + remark; return d }
-func (d *defaultContent) hidden() *defaultContent              { d.secret = true; return d }
-
-func (d *defaultContent) alsoAt(path spec.Path) *defaultContent {
-	d.paths = append(d.paths, path)
-	return d
-}
-
-func (d *defaultContent) judging(whole func([]byte) string) *defaultContent {
-	d.whole = whole
-	return d
+func (d *defaultContent) inWords() string {
+	return cmp.Or(d.words, strings.ReplaceAll(strings.Join(d.patterns, " or "), "FF*", "FF...FF"))
 }
 
 // testPLMNList is the pattern of the networks 234 01 to 234 34, each followed by suffix.

@@ -10,17 +10,7 @@ import (
 	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
 
-// What AUTHENTICATE and GET IDENTITY have in common: their preconditions and their status words.
-
-const (
-	swWrongLength        decode.Status = 0x6700
-	swSecurityStatus     decode.Status = 0x6982
-	swConditionsOfUse    decode.Status = 0x6985
-	swUnknownInstruction decode.Status = 0x6D00
-	swUnknownClass       decode.Status = 0x6E00
-	swWrongMAC           decode.Status = 0x9862
-	swUnsupportedContext decode.Status = 0x9864
-)
+// What AUTHENTICATE and GET IDENTITY have in common: their preconditions, and what is remembered of them.
 
 var security = rule.NewMemory[securityState]()
 
@@ -31,8 +21,8 @@ type securityState struct {
 	recomputed                                 recomputation
 }
 
-// usim is the USIM that is active on the exchange's channel, or nil.
-func usim(c *rule.Check) *card.File {
+// activeUSIM is the USIM that is active on the exchange's channel, or nil.
+func activeUSIM(c *rule.Check) *card.File {
 	if application := c.State.Application.Value(); application.Is(spec.USIM) {
 		return application
 	}
@@ -47,7 +37,7 @@ func mayBeUSIM(c *rule.Check) bool {
 
 // insideUSIM tells whether a USIM is active and holds the current directory.
 func insideUSIM(c *rule.Check) card.Answer {
-	usim, root := usim(c), c.State.Directory.Value().Root()
+	usim, root := activeUSIM(c), c.State.Directory.Value().Root()
 	switch {
 	case usim != nil && root == usim:
 		return card.Yes
@@ -59,12 +49,12 @@ func insideUSIM(c *rule.Check) card.Answer {
 
 // usimReady reports that the trace shows every precondition to be met.
 func usimReady(c *rule.Check) bool {
-	return c.Obstacles == 0 && insideUSIM(c) == card.Yes && c.Card.ApplicationAccess(usim(c)).Granted == card.Yes
+	return c.Obstacles == 0 && insideUSIM(c) == card.Yes && c.Card.ApplicationAccess(activeUSIM(c)).Granted == card.Yes
 }
 
 // usimService reports a service of the active USIM, unless EF.UST may have changed since it was seen.
 func usimService(c *rule.Check, service spec.Service) (available card.Answer, origin card.Origin) {
-	if available, origin = c.Card.Service(usim(c), service); !c.Card.Fresh(origin) {
+	if available, origin = c.Card.Service(activeUSIM(c), service); !c.Card.Fresh(origin) {
 		return card.Unknown, card.Origin{}
 	}
 	return available, origin
@@ -79,11 +69,11 @@ func serviceSeen(origin card.Origin, service spec.Service, available card.Answer
 
 // testsPreconditions reports a command in a context of the USIM that the card did not refuse out of hand.
 func testsPreconditions(c *rule.Check) bool {
-	if c.Obstacles != 0 || c.Status == swUnknownInstruction || c.Status == swUnknownClass {
+	if c.Obstacles != 0 || c.Status == decode.SWUnknownInstruction || c.Status == decode.SWUnknownClass {
 		return false
 	}
 	if c.Command == decode.GetIdentity {
-		return identityContextOf(c) != 0
+		return requestedContext(c) != 0
 	}
 	return aka.Context(c.P2).IsUSIMContext()
 }
@@ -93,7 +83,7 @@ func runsOnlyInsideUSIM(c *rule.Check) {
 		return
 	}
 	c.ExpectRefusal(func() rule.Fault {
-		if usim(c) == nil {
+		if activeUSIM(c) == nil {
 			return rule.Fault{
 				Message:  fmt.Sprintf("%s runs although no application is active", c.Command),
 				Evidence: []rule.Evidence{rule.Seen(c.State.Application.Origin, "no application is active from here on")},
@@ -103,37 +93,38 @@ func runsOnlyInsideUSIM(c *rule.Check) {
 		return rule.Fault{
 			Message:  fmt.Sprintf("%s runs with %s as the current directory", c.Command, c.State.Directory.Value().Name()),
 			Evidence: []rule.Evidence{c.InDirectory()},
-			File:     usim(c),
+			File:     activeUSIM(c),
 		}
 	})
 }
 
 func runsOnlyAfterPIN(c *rule.Check) {
-	access := c.Card.ApplicationAccess(usim(c))
+	access := c.Card.ApplicationAccess(activeUSIM(c))
 	if !testsPreconditions(c) || access.Granted != card.No || c.Result == card.Uncertain {
 		return
 	}
-	if c.Result == card.Refused && c.Status != swSecurityStatus && hasOtherReasonToRefuse(c) {
+	if c.Result == card.Refused && c.Status != decode.SWSecurityNotSatisfied && hasOtherReasonToRefuse(c) {
 		return
 	}
-	if c.Holds(c.Status == swSecurityStatus) {
-		return
-	}
+	c.Expect(c.Status == decode.SWSecurityNotSatisfied, func() rule.Fault { return missingPINFault(c, access.PIN) })
+}
+
+func missingPINFault(c *rule.Check, pin *card.PIN) rule.Fault {
 	f := rule.Fault{
 		Message:  fmt.Sprintf("%s runs although the PIN is enabled and not verified", c.Command),
-		Expected: c.InWords(swSecurityStatus),
+		Expected: c.InWords(decode.SWSecurityNotSatisfied),
 		Observed: c.Answer(),
 		Evidence: []rule.Evidence{
-			rule.Seen(access.PIN.Enabled.Origin, "the PIN is enabled"),
-			rule.Seen(access.PIN.Verified.Origin, "the PIN is not verified from here on"),
+			rule.Seen(pin.Enabled.Origin, "the PIN is enabled"),
+			rule.Seen(pin.Verified.Origin, "the PIN is not verified from here on"),
 		},
-		File: usim(c), Caveat: rule.BlockedCaveat(access.PIN),
+		File: activeUSIM(c), Caveat: rule.BlockedCaveat(pin),
 	}
 	if c.Result == card.Refused {
 		f.Message = fmt.Sprintf("%s without the PIN is refused with %s", c.Command, c.Status)
 		f.Cause, f.Caveat = "status word", "the card may have had another reason to refuse"
 	}
-	c.Fail(f)
+	return f
 }
 
 // hasOtherReasonToRefuse allows for the card's free choice of which obstacle to name.
@@ -143,10 +134,10 @@ func hasOtherReasonToRefuse(c *rule.Check) bool {
 	}
 	if c.Command == decode.GetIdentity {
 		available, _ := suciOffered(c)
-		return available != card.Yes || !plainIdentityRequest(c) || c.Status == swConditionsOfUse || c.Status == swWrongLength
+		return available != card.Yes || !plainIdentityRequest(c) || c.Status == decode.SWConditionsNotSatisfied || c.Status == decode.SWWrongLength
 	}
-	challenge, wellFormed := challenge(c)
-	return !wellFormed || challenge.AUTN == nil || c.Status == swWrongMAC
+	challenge, wellFormed := sentChallenge(c)
+	return !wellFormed || challenge.AUTN == nil || c.Status == decode.SWWrongMAC
 }
 
 // responseMayBeCut reports that the terminal, not the card, may be why a response is too short.
