@@ -1,5 +1,6 @@
-// Package apdu reads the parameters of the commands of TS 102 221 clause 11,
-// and tells which commands are malformed whatever state the card is in.
+// Package apdu reads the parameters of the commands of TS 102 221 clause 11.
+// A function that takes only a header does not check that it is that of the
+// command it names, and none checks that a command is well formed.
 package apdu
 
 import (
@@ -12,27 +13,27 @@ type Method byte
 
 // The methods (TS 102 221 table 11.1).
 const (
-	ByID       Method = 0x00
-	ByChild    Method = 0x01
-	ByParent   Method = 0x03
-	ByAID      Method = 0x04
-	FromMF     Method = 0x08
-	FromHere   Method = 0x09
-	maxAIDSize        = 16
+	ByID     Method = 0x00
+	ByChild  Method = 0x01
+	ByParent Method = 0x03
+	ByAID    Method = 0x04
+	FromMF   Method = 0x08
+	FromHere Method = 0x09
 )
 
 // IsPath reports selection by path.
 func (m Method) IsPath() bool { return m == FromMF || m == FromHere }
 
-// The values of P2 that ask SELECT and STATUS for a response.
+// The values of P2 that say what SELECT and STATUS are to return.
 const (
 	SelectFCP     = 0x04
 	StatusFCP     = 0x00
-	StatusAID     = 0x01
-	ReturnNothing = 0x0C
+	StatusAID     = 0x01 // the DF name of the current application
+	ReturnNothing = 0x0C // in both commands
 )
 
-// WantsFCP reports a SELECT or STATUS that asks for an FCP.
+// WantsFCP reports a SELECT or STATUS that asks for an FCP. It looks at
+// neither class nor answer: a 2G STATUS counts too, though it returns no FCP.
 func WantsFCP(x *decode.Exchange) bool {
 	return x.Command == decode.Select && x.P2&0x1C == SelectFCP ||
 		x.Command == decode.GetStatus && x.P2 == StatusFCP
@@ -48,6 +49,8 @@ type Occurrence byte
 const (
 	FirstMatch Occurrence = iota
 	LastMatch
+	NextMatch
+	PreviousMatch
 )
 
 // OccurrenceOf reads P2 of a SELECT by AID.
@@ -58,9 +61,9 @@ type Mode uint8
 
 // The modes (TS 102 221 table 11.11).
 const (
-	NoMode Mode = iota
-	Absolute
-	Current
+	NoMode   Mode = iota // P2 holds no mode that the standard defines
+	Absolute             // the record whose number is P1
+	Current              // coded like Absolute, with P1 00
 	Next
 	Previous
 )
@@ -68,9 +71,6 @@ const (
 func (m Mode) String() string {
 	return [...]string{"no mode", "ABSOLUTE", "CURRENT", "NEXT", "PREVIOUS"}[m]
 }
-
-// UsesPointer reports a mode that depends on the record pointer.
-func (m Mode) UsesPointer() bool { return m > Absolute }
 
 // MovesPointer reports NEXT and PREVIOUS.
 func (m Mode) MovesPointer() bool { return m >= Next }
@@ -95,7 +95,8 @@ func RecordMode(h decode.Header) Mode {
 	return NoMode
 }
 
-// SFI returns the short identifier by which a command selects its file, or fcp.NoSFI.
+// SFI returns the short identifier by which a command selects its file, or fcp.NoSFI
+// if it names none. A malformed command can give one that is not Valid.
 func SFI(command decode.Command, h decode.Header) fcp.SFI {
 	switch command {
 	case decode.ReadBinary, decode.UpdateBinary, decode.Increase:
@@ -120,7 +121,8 @@ func Offset(h decode.Header) int {
 	return int(h.P1)<<8 | int(h.P2)
 }
 
-// Operation returns what a command does to an EF, if it works on one.
+// Operation returns the operation whose access condition governs a command. It
+// reports false for a command that does not work on an EF.
 func Operation(command decode.Command) (operation fcp.Operation, onEF bool) {
 	switch command {
 	case decode.ReadBinary, decode.ReadRecord, decode.SearchRecord, decode.RetrieveData:
@@ -137,21 +139,6 @@ func Operation(command decode.Command) (operation fcp.Operation, onEF bool) {
 	return 0, false
 }
 
-// Fits reports whether a command works on files of a structure.
-func Fits(command decode.Command, structure fcp.Structure) bool {
-	switch command {
-	case decode.ReadBinary, decode.UpdateBinary:
-		return structure == fcp.Transparent
-	case decode.ReadRecord, decode.UpdateRecord, decode.SearchRecord:
-		return structure.HasRecords()
-	case decode.Increase:
-		return structure == fcp.Cyclic
-	case decode.RetrieveData, decode.SetData:
-		return structure == fcp.BERTLV
-	}
-	return true
-}
-
 // Block says which part of an object RETRIEVE DATA or SET DATA carries.
 type Block byte
 
@@ -162,7 +149,8 @@ const (
 	FirstBlock    Block = 0x80
 )
 
-// BlockOf reads P2 of RETRIEVE DATA and SET DATA.
+// BlockOf reads P2 of RETRIEVE DATA and SET DATA. The reserved coding gives
+// none of the named blocks.
 func BlockOf(h decode.Header) Block { return Block(h.P2 & 0xC0) }
 
 // The values of P1 in MANAGE CHANNEL and SUSPEND UICC.
@@ -173,12 +161,11 @@ const (
 	Resume       = 0x01
 )
 
-// Replacement returns the key that DISABLE PIN puts in the PIN's place, if any.
+// Replacement returns the key that DISABLE PIN puts in the PIN's place. The
+// key means nothing unless replaces is true.
 func Replacement(h decode.Header) (key fcp.Key, replaces bool) {
 	return fcp.Key(h.P1 & 0x1F), h.P1&0x80 != 0
 }
 
-// IsPINCommand reports the five commands that present a PIN or unblock code.
-func IsPINCommand(command decode.Command) bool {
-	return command.IsPIN()
-}
+// SecretSize is the length of a PIN or unblock code in a command, padding included.
+const SecretSize = 8

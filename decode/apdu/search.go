@@ -1,23 +1,21 @@
 package apdu
 
-import (
-	"bytes"
-
-	"github.com/tracecheck/tracecheck/decode"
-)
+import "github.com/tracecheck/tracecheck/decode"
 
 // Search is what SEARCH RECORD asks for (TS 102 221 clause 11.1.7.2).
 type Search struct {
 	// Start addresses the first record to look at. It is NoMode for a
-	// proprietary or malformed search.
+	// proprietary search, and if the mode is undefined or was never sent.
 	Start    Mode
 	Backward bool
+	// Enhanced marks the form that has Position and AfterValue.
 	Enhanced bool
 	// Position is an offset in each record or, with AfterValue, the byte after
 	// whose first occurrence the search starts.
 	Position   byte
 	AfterValue bool
-	Pattern    []byte
+	// Pattern points into the command's data.
+	Pattern []byte
 }
 
 const (
@@ -25,7 +23,8 @@ const (
 	proprietarySearch = 0x07
 )
 
-// ReadSearch reads the parameters and data of SEARCH RECORD.
+// ReadSearch reads the parameters and data of SEARCH RECORD. The 2G SEEK gives
+// the zero Search.
 func ReadSearch(x *decode.Exchange) Search {
 	search, direction := Search{Pattern: x.Data}, x.P2&0x07
 	switch {
@@ -47,34 +46,4 @@ func ReadSearch(x *decode.Exchange) Search {
 		search.Start = Previous
 	}
 	return search
-}
-
-// Match is how a record relates to a search.
-type Match uint8
-
-// The standard does not say whether a pattern may match later than where the
-// search starts, so such a record may be found or not.
-const (
-	MayMatch Match = iota
-	MustMatch
-	CannotMatch
-)
-
-// Match compares one record with the search.
-func (s *Search) Match(record []byte) Match {
-	start := int(s.Position)
-	if s.AfterValue {
-		if start = bytes.IndexByte(record, s.Position) + 1; start == 0 {
-			return CannotMatch
-		}
-	}
-	switch {
-	case start > len(record):
-		return CannotMatch
-	case bytes.HasPrefix(record[start:], s.Pattern):
-		return MustMatch
-	case bytes.Contains(record[start:], s.Pattern):
-		return MayMatch
-	}
-	return CannotMatch
 }

@@ -1,11 +1,12 @@
 // Package atr reads the answer to reset and the PPS exchange of ISO/IEC 7816-3,
-// with the meanings that TS 102 221 clauses 6.3 and 6.4 give them. Nothing here
-// allocates.
+// with the meanings that TS 102 221 clauses 6.3 and 6.4 give them. Parsing
+// allocates nothing, and does not check TCK or PCK: ChecksumOK does.
 package atr
 
 import (
-	"encoding/binary"
 	"errors"
+
+	"github.com/tracecheck/tracecheck/internal/checksum"
 )
 
 // MaxLength is the longest ATR: TS and 32 more characters.
@@ -27,7 +28,7 @@ var (
 // Protocol is the T of T=0, T=1 and T=15.
 type Protocol uint8
 
-// The protocols of a UICC. Global is none: it introduces global interface bytes.
+// The protocols of a UICC. Global is not a protocol: it introduces global interface bytes.
 const (
 	T0     Protocol = 0
 	T1     Protocol = 1
@@ -109,6 +110,7 @@ func Length(prefix []byte) (length int, settled bool) {
 
 // Parse reads the ATR at the start of b. An ATR that lacks only its TCK is
 // returned along with ErrTruncated, since loggers often leave that byte out.
+// Any other error comes with the zero ATR.
 func Parse(b []byte) (ATR, error) {
 	if len(b) == 0 {
 		return ATR{}, ErrTruncated
@@ -140,7 +142,8 @@ func (a *ATR) Surplus() int { return a.surplus }
 // Inverse reports whether the card uses the inverse convention.
 func (a *ATR) Inverse() bool { return len(a.bytes) > 0 && a.bytes[0] == Inverse }
 
-// TCK returns the check byte, which is absent if only T=0 is offered.
+// TCK returns the check byte, which is absent if no TD names anything but T=0,
+// or if the ATR was cut short before it.
 func (a *ATR) TCK() (tck byte, present bool) {
 	if !a.hasTCK {
 		return 0, false
@@ -149,22 +152,7 @@ func (a *ATR) TCK() (tck byte, present bool) {
 }
 
 // ChecksumOK reports whether TCK is absent or right.
-func (a *ATR) ChecksumOK() bool { return !a.hasTCK || XOR(a.bytes[1:]) == 0 }
-
-// XOR returns the exclusive or of all bytes: the check used by TCK, PCK and LRC.
-func XOR(b []byte) (sum byte) {
-	var words uint64
-	for ; len(b) >= 8; b = b[8:] {
-		words ^= binary.LittleEndian.Uint64(b)
-	}
-	words ^= words >> 32
-	words ^= words >> 16
-	sum = byte(words ^ words>>8)
-	for _, octet := range b {
-		sum ^= octet
-	}
-	return sum
-}
+func (a *ATR) ChecksumOK() bool { return !a.hasTCK || checksum.XOR(a.bytes[1:]) == 0 }
 
 // Interface returns an interface byte by level, counted from 1: TA1 is
 // Interface(TA, 1).

@@ -6,6 +6,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/tracecheck/tracecheck/internal/checksum"
 )
 
 // bothProtocols offers T=0 and T=1 (IFSC 254, BWI 4, CWI 5), classes A to C and four channels.
@@ -19,7 +21,7 @@ func unhex(s string) []byte {
 	return b
 }
 
-func withTCK(s string) []byte { return append(unhex(s), XOR(unhex(s)[1:])) }
+func withTCK(s string) []byte { return append(unhex(s), checksum.XOR(unhex(s)[1:])) }
 
 func TestParseReadsEveryParameter(t *testing.T) {
 	a, err := Parse(bothProtocols)
@@ -103,8 +105,4 @@ func FuzzParse(f *testing.F) {
 			p.Parameter(3)
 		}
 	})
-}
-
-func TestXORTakesInEveryByte(t *testing.T) {
-	assert.EqualValues(t, 0xFF^0x55, XOR(unhex("010204081020408055")))
 }

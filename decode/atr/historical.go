@@ -26,7 +26,7 @@ func (a *ATR) Historical() []byte {
 }
 
 // Objects yields the COMPACT-TLV objects of the historical bytes, up to the
-// first one that overruns them. A proprietary category has none.
+// first one that overruns them. Only the two categories named here have any.
 func (a *ATR) Objects() iter.Seq2[Tag, []byte] {
 	return func(yield func(Tag, []byte) bool) {
 		for rest := a.objectBytes(); len(rest) > 0; {
@@ -88,6 +88,7 @@ func (c Capabilities) ExtendedLengths() bool { return c.has(2, 0x40) }
 const ManyChannels = 8
 
 // Channels returns the number of logical channels, the basic one included.
+// ManyChannels is the largest count that an ATR can state.
 func (c Capabilities) Channels() (count int, stated bool) {
 	if len(c) < 3 {
 		return 0, false

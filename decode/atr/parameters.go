@@ -50,10 +50,11 @@ func (a *ATR) SpecificMode() (mode Mode, specific bool) {
 	return Mode(ta2), specific
 }
 
-// ExtraGuardTime returns N of TC1.
+// ExtraGuardTime returns N of TC1, or 0 without one.
 func (a *ATR) ExtraGuardTime() int { return int(a.interfaceOr(TC, 1, 0)) }
 
-// WaitingInteger returns WI of TC2, which sets the work waiting time of T=0.
+// WaitingInteger returns WI of TC2, which sets the work waiting time of T=0,
+// or the default of 10.
 func (a *ATR) WaitingInteger() int { return int(a.interfaceOr(TC, 2, 10)) }
 
 // Classes is a set of supply voltage classes.

@@ -1,9 +1,12 @@
 package atr
 
+import "github.com/tracecheck/tracecheck/internal/checksum"
+
 // PPSS is the first byte of a PPS request or response.
 const PPSS = 0xFF
 
 // PPS is a parsed request or response. It refers to the bytes it was parsed from.
+// The zero PPS, which comes with an error, must not be read.
 type PPS struct {
 	bytes []byte
 }
@@ -49,4 +52,4 @@ func (p PPS) Speed() Speed {
 }
 
 // ChecksumOK reports whether PCK is right.
-func (p PPS) ChecksumOK() bool { return XOR(p.bytes) == 0 }
+func (p PPS) ChecksumOK() bool { return checksum.XOR(p.bytes) == 0 }

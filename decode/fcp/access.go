@@ -18,10 +18,10 @@ const (
 	Increase
 	Deactivate
 	Activate
-	Operations // their number
+	operations // their number
 )
 
-var operationTable = [Operations]struct {
+var operationTable = [operations]struct {
 	name         string
 	mode         Mode
 	instructions []byte
@@ -35,31 +35,14 @@ var operationTable = [Operations]struct {
 
 func (o Operation) String() string { return operationTable[o].name }
 
-// Mode is an access mode byte (ISO/IEC 7816-4).
+// Mode is an access mode byte (ISO/IEC 7816-4): a bit for each group of commands.
+// AccessRules.For reads it for an EF.
 type Mode byte
 
-// proprietaryMode gives b7 to b4 a meaning that only the card knows.
-const proprietaryMode Mode = 0x80
+// ProprietaryMode is the bit that gives b7 to b4 a meaning that only the card knows.
+const ProprietaryMode Mode = 0x80
 
-// Names lists what the mode covers in an EF or a directory.
-func (m Mode) Names(structure Structure) []string {
-	meanings := [7]string{"read", "update", "write", "deactivate", "activate", "terminate", "delete"}
-	if structure == Directory {
-		meanings[0], meanings[1], meanings[2] = "delete child", "create EF", "create DF"
-	}
-	var names []string
-	for bit, meaning := range meanings {
-		if m&(1<<bit) != 0 && (m&proprietaryMode == 0 || bit < 3) {
-			names = append(names, meaning)
-		}
-	}
-	if m&proprietaryMode != 0 {
-		names = append(names, "proprietary")
-	}
-	return names
-}
-
-// The tags of the expanded form (TS 102 221 clause 9.2.5).
+// The tags of the expanded form (TS 102 221 clause 9.2.6).
 const (
 	tagMode            tlv.Tag = 0x80
 	tagInstructionOnly tlv.Tag = 0x84
@@ -73,25 +56,28 @@ const (
 )
 
 // AccessRule is one access mode with its condition. It has either a Mode or,
-// in Command, an object that describes command headers.
+// if Command.Tag is not 0, an object that describes command headers.
 type AccessRule struct {
 	Mode      Mode
 	Command   tlv.Object
 	Condition Condition
 }
 
-// AccessRules are the rules of one file; meeting any one of them is enough.
+// AccessRules are the rules of one file; meeting any one that covers an
+// operation is enough. They are made by Parse and ParseExpanded.
 type AccessRules struct {
 	List       []AccessRule
-	conditions [Operations]Condition
+	conditions [operations]Condition
 }
 
-// For returns the condition of an operation. One that no rule covers is never allowed.
+// For returns the condition of an operation on an EF. It is Never if no rule covers
+// the operation, and Opaque for a rule that may cover it, or only some of its
+// commands. The compact form cannot name Increase, which is Opaque there.
 func (r *AccessRules) For(operation Operation) Condition { return r.conditions[operation] }
 
 func newAccessRules(list []AccessRule) *AccessRules {
 	rules := &AccessRules{List: list}
-	for operation := range Operations {
+	for operation := range operations {
 		parts := make([]Condition, len(list))
 		for i, rule := range list {
 			parts[i] = rule.conditionFor(operation)
@@ -107,7 +93,7 @@ func (r AccessRule) conditionFor(operation Operation) Condition {
 	row := operationTable[operation]
 	if r.Command.Tag == 0 {
 		switch {
-		case r.Mode&proprietaryMode != 0 && operation >= Increase:
+		case r.Mode&ProprietaryMode != 0 && operation >= Increase:
 			return Condition{Kind: Opaque}
 		case r.Mode&row.mode != 0:
 			return r.Condition
@@ -146,7 +132,7 @@ func (r AccessRule) mayCover(instruction byte) bool {
 }
 
 // parseCompact reads groups of a mode byte and one condition byte for each of
-// its bits from b7 down (TS 102 221 clause 9.2.4).
+// its bits from b7 down (TS 102 221 clause 9.2.5).
 func parseCompact(value []byte) (*AccessRules, error) {
 	var list []AccessRule
 	var modes Mode
@@ -159,13 +145,13 @@ func parseCompact(value []byte) (*AccessRules, error) {
 				continue
 			}
 			// Cards that use the proprietary bit may give it a condition byte too.
-			if len(value) == 0 && modes&proprietaryMode != 0 {
+			if len(value) == 0 && modes&ProprietaryMode != 0 {
 				return newAccessRules([]AccessRule{{Mode: ^Mode(0), Condition: Condition{Kind: Opaque}}}), nil
 			}
 			if len(value) == 0 {
 				return nil, fmt.Errorf("access mode %02X has too few condition bytes", byte(mode))
 			}
-			list = append(list, AccessRule{Mode: bit | mode&proprietaryMode, Condition: conditionByte(value[0])})
+			list = append(list, AccessRule{Mode: bit | mode&ProprietaryMode, Condition: conditionByte(value[0])})
 			value = value[1:]
 		}
 	}
@@ -217,6 +203,9 @@ func ParseExpanded(value []byte) (*AccessRules, error) {
 	return newAccessRules(list), nil
 }
 
+// maxDepth is how deep nested conditions are followed.
+const maxDepth = 16
+
 // parseCondition leaves the AND and NOT templates opaque: TS 102 221 gives
 // neither tag, and implementations disagree on them.
 func parseCondition(object tlv.Object, depth int) Condition {
@@ -233,7 +222,7 @@ func parseCondition(object tlv.Object, depth int) Condition {
 		if len(key) == 1 && (len(qualifier) == 0 || Qualifier(qualifier[0]) == UseForUserAuth) {
 			return Condition{Kind: NeedsKey, Key: Key(key[0])}
 		}
-	case object.Tag == tagAnyOf && depth < tlv.MaxDepth && len(object.Value) > 0 && tlv.Validate(object.Value) == nil:
+	case object.Tag == tagAnyOf && depth < maxDepth && len(object.Value) > 0 && tlv.Validate(object.Value) == nil:
 		var parts []Condition
 		for inner := range tlv.All(object.Value) {
 			parts = append(parts, parseCondition(inner, depth+1))

@@ -54,7 +54,7 @@ func combine(kind ConditionKind, parts []Condition) Condition {
 	return Condition{Kind: kind, Parts: kept}
 }
 
-// Keys lists the keys that the condition names.
+// Keys lists the keys that the condition names, each as often as it does.
 func (c Condition) Keys() []Key {
 	if c.Kind == NeedsKey {
 		return []Key{c.Key}

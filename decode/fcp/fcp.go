@@ -1,6 +1,6 @@
 // Package fcp decodes file control parameters, the PIN status template and
-// access rules (TS 102 221 clauses 9 and 11.1.1). It reads what is there and
-// leaves judging it to the rules.
+// access rules (TS 102 221 clauses 9 and 11.1.1). It reads what is there,
+// and does not check that an FCP has the objects that the standard asks for.
 package fcp
 
 import (
@@ -54,39 +54,43 @@ var proprietaryTagNames = map[tlv.Tag]string{
 	0x88: "environment class", 0x89: "secured toolkit", 0x8A: "test state", 0x8B: "test criterion",
 }
 
-// TagName names a tag of the FCP; it is empty for one that is not standard.
+// TagName names a tag inside the FCP template; it is empty for any other.
 func TagName(tag tlv.Tag) string { return tagNames[tag] }
 
-// ProprietaryTagName names a tag inside A5; it is empty for a private one.
+// ProprietaryTagName names a tag inside A5; it is empty for a private or unknown one.
 func ProprietaryTagName(tag tlv.Tag) string { return proprietaryTagNames[tag] }
 
 // ErrNotFCP is returned for data that does not start with tag 62.
 var ErrNotFCP = errors.New("the data does not start with tag 62")
 
-// NoSize is the Size of an FCP without tag 80.
+// NoSize is the Size of an FCP whose tag 80 is missing or empty.
 const NoSize = -1
 
-// FCP is the description of a file. Fields whose object is missing or
-// malformed are zero.
+// FCP is the description of a file. A field whose object is missing or
+// malformed is zero, except Size, which is then NoSize. Of a tag that comes
+// twice, the fields hold the first.
 type FCP struct {
-	Raw         []byte
+	Raw         []byte       // all that was given to Parse; the other slices of bytes point into it
 	Objects     []tlv.Object // in the card's order
-	Proprietary []tlv.Object // inside A5
+	Proprietary []tlv.Object // inside A5, up to the first unreadable one
 
 	Structure                 Structure
 	Shareable                 bool
-	RecordLength, RecordCount int
-	ID                        FID
+	RecordLength, RecordCount int // of a linear fixed or cyclic EF
+	ID                        FID // an ADF need not have one
 	AID                       []byte
 	LifeCycle                 LifeCycle
-	Size                      int
+	Size                      int // in bytes, from tag 80
 	Security                  Security
 	PINs                      []PINStatus
 	// PINError says what is wrong with the PIN status template, if anything.
 	PINError error
 }
 
-// Parse decodes an FCP from a copy of data.
+// Parse decodes an FCP from a copy of data, and ignores what follows the
+// template. It fails with ErrNotFCP, or with an error of package tlv if the
+// template or an object directly in it is unreadable. Faults further in are
+// left in Security.Err and PINError.
 func Parse(data []byte) (*FCP, error) {
 	if len(data) == 0 || tlv.Tag(data[0]) != TagTemplate {
 		return nil, ErrNotFCP
@@ -170,10 +174,10 @@ func find(objects []tlv.Object, tag tlv.Tag) ([]byte, bool) {
 	return nil, false
 }
 
-// Find returns the value of a top-level object.
+// Find returns the value of the first top-level object with the tag.
 func (f *FCP) Find(tag tlv.Tag) (value []byte, found bool) { return find(f.Objects, tag) }
 
-// FindProprietary returns the value of an object inside A5.
+// FindProprietary returns the value of the first object inside A5 with the tag.
 func (f *FCP) FindProprietary(tag tlv.Tag) (value []byte, found bool) {
 	return find(f.Proprietary, tag)
 }
@@ -185,7 +189,8 @@ func (f *FCP) Has(tag tlv.Tag) bool {
 }
 
 // SFI returns an EF's short identifier, or NoSFI. Without tag 88 it is the low
-// five bits of the file identifier (TS 102 221 clause 11.1.1.4.8).
+// five bits of the file identifier (TS 102 221 clause 11.1.1.4.8). An empty tag
+// 88, a value that is not Valid and a directory all give NoSFI.
 func (f *FCP) SFI() SFI {
 	sfi := NoSFI
 	switch value, found := f.Find(TagSFI); {
@@ -210,7 +215,7 @@ const (
 	CurrentApplication FID = 0x7FFF
 )
 
-// ReadFID reads the first two bytes of data.
+// ReadFID reads the first two bytes of data, and panics if there are fewer.
 func ReadFID(data []byte) FID { return FID(data[0])<<8 | FID(data[1]) }
 
 func (id FID) String() string { return fmt.Sprintf("%04X", uint16(id)) }

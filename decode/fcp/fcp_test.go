@@ -6,7 +6,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/tracecheck/tracecheck/decode/tlv"
 	"github.com/tracecheck/tracecheck/internal/testkit"
 )
 
@@ -74,7 +73,7 @@ func TestExpandedRules(t *testing.T) {
 
 func TestNestingPastTheLimitIsOpaque(t *testing.T) {
 	nested := []byte{0x90, 0x00}
-	for range tlv.MaxDepth + 1 {
+	for range maxDepth + 1 {
 		nested = append([]byte{0xA0, byte(len(nested))}, nested...)
 	}
 	rules, err := ParseExpanded(append([]byte{0x80, 0x01, 0x01}, nested...))
@@ -93,7 +92,7 @@ func FuzzParse(f *testing.F) {
 		}
 		require.True(t, description.SFI() == NoSFI || description.SFI().Valid())
 		if rules := description.Security.Rules; rules != nil {
-			for operation := range Operations {
+			for operation := range operations {
 				require.NotEmpty(t, rules.For(operation).String())
 			}
 		}

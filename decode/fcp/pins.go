@@ -26,10 +26,11 @@ func (k Key) IsApplicationPIN() bool { return k >= 0x01 && k <= 0x08 }
 // IsSecondPIN reports the keys 81 to 88.
 func (k Key) IsSecondPIN() bool { return k >= 0x81 && k <= 0x88 }
 
-// IsPIN reports a key that the user holds.
+// IsPIN reports a key that the user holds: an application PIN, a second PIN or
+// the Universal PIN.
 func (k Key) IsPIN() bool { return k.IsApplicationPIN() || k.IsSecondPIN() || k == UniversalPIN }
 
-// IsADM reports an administrative key.
+// IsADM reports an administrative key: 0A to 0E, or 8A to 8E.
 func (k Key) IsADM() bool { return k&0x7F >= 0x0A && k&0x7F <= 0x0E }
 
 func (k Key) String() string {
@@ -65,7 +66,7 @@ const (
 type PINStatus struct {
 	Key          Key
 	Enabled      bool
-	Qualifier    Qualifier
+	Qualifier    Qualifier // means nothing without HasQualifier
 	HasQualifier bool
 }
 

@@ -23,10 +23,10 @@ type Reference struct {
 }
 
 // Security is a file's security attributes in one of the three forms
-// (TS 102 221 clause 9.2).
+// (TS 102 221 clause 9.2). Of an FCP with several forms it holds the last.
 type Security struct {
 	Form tlv.Tag // TagReferenced, TagCompact, TagExpanded, or 0 for none
-	// Rules are given by the compact and expanded forms.
+	// Rules are given by the compact and expanded forms, and nil if Err is set.
 	Rules *AccessRules
 	// ARR and References are given by the referenced form. ARR is 0 in the
 	// one-byte form of annex E.3.3.

@@ -6,7 +6,7 @@ type Structure uint8
 // The structures (TS 102 221 clause 8.2).
 const (
 	UnknownStructure Structure = iota
-	Directory
+	Directory                  // the MF, a DF or an ADF
 	Transparent
 	LinearFixed
 	Cyclic
@@ -26,10 +26,13 @@ func (s Structure) IsEF() bool { return s > Directory }
 // LifeCycle is the life cycle status integer (TS 102 221 clause 11.1.1.4.9).
 type LifeCycle byte
 
-// The operational states, as the commands leave them.
+// The states. Each operational one has a second coding, with b2 set, so test
+// for them with IsActivated and IsDeactivated.
 const (
-	Deactivated LifeCycle = 0x04
-	Activated   LifeCycle = 0x05
+	Creation       LifeCycle = 0x01
+	Initialisation LifeCycle = 0x03
+	Deactivated    LifeCycle = 0x04
+	Activated      LifeCycle = 0x05
 )
 
 // IsActivated reports the operational, activated state.
@@ -38,16 +41,13 @@ func (l LifeCycle) IsActivated() bool { return l&^0x02 == Activated }
 // IsDeactivated reports the operational, deactivated state.
 func (l LifeCycle) IsDeactivated() bool { return l&^0x02 == Deactivated }
 
-// IsUnfinished reports the creation and initialisation states.
-func (l LifeCycle) IsUnfinished() bool { return l == 0x01 || l == 0x03 }
-
 func (l LifeCycle) String() string {
 	switch {
 	case l == 0x00:
 		return "not stated"
-	case l == 0x01:
+	case l == Creation:
 		return "creation"
-	case l == 0x03:
+	case l == Initialisation:
 		return "initialisation"
 	case l.IsActivated():
 		return "activated"

@@ -8,9 +8,6 @@ import (
 	"iter"
 )
 
-// MaxDepth is how deep callers follow nested objects.
-const MaxDepth = 16
-
 // The ways in which an object can be unreadable.
 var (
 	ErrTruncated = errors.New("a data object runs past the end of its container")
@@ -58,6 +55,7 @@ func ReadTag(data []byte) (tag Tag, rest []byte, err error) {
 }
 
 // ReadLength reads the length field, of one to four bytes, at the start of data.
+// The indefinite form, 80, is ErrMalformed.
 func ReadLength(data []byte) (length int, rest []byte, err error) {
 	if len(data) == 0 {
 		return 0, nil, ErrTruncated
@@ -75,7 +73,7 @@ func ReadLength(data []byte) (length int, rest []byte, err error) {
 	return Uint(data[1 : 1+size]), data[1+size:], nil
 }
 
-// Read reads the object at the start of data.
+// Read reads the object at the start of data. Unlike All, it takes no byte for padding.
 func Read(data []byte) (object Object, rest []byte, err error) {
 	tag, rest, err := ReadTag(data)
 	if err != nil {
@@ -94,7 +92,8 @@ func Read(data []byte) (object Object, rest []byte, err error) {
 // padding reports whether the objects end here: cards fill up with FF or 00.
 func padding(data []byte) bool { return len(data) == 0 || data[0] == 0xFF || data[0] == 0x00 }
 
-// All yields the objects in data up to padding or the first unreadable one.
+// All yields the objects in data up to the first unreadable one, which
+// Validate reports, or up to padding: 00 or FF where a tag would start.
 func All(data []byte) iter.Seq[Object] {
 	return func(yield func(Object) bool) {
 		for rest := data; !padding(rest); {
@@ -115,7 +114,8 @@ func Validate(data []byte) (err error) {
 	return err
 }
 
-// Find returns the value of the first object in data that has the tag.
+// Find returns the value of the first object with the tag among those that All
+// yields. It does not look inside them.
 func Find(data []byte, tag Tag) (value []byte, found bool) {
 	for object := range All(data) {
 		if object.Tag == tag {

@@ -2,6 +2,12 @@ package aka
 
 import "slices"
 
+// The instructions of AUTHENTICATE. The odd one carries BER-TLV objects (TS 102 221 clause 11.1.16).
+const (
+	EvenInstruction = 0x88
+	OddInstruction  = 0x89
+)
+
 // Context is the security context that P2 of AUTHENTICATE names (TS 31.102 clause 7.1.2).
 type Context byte
 

@@ -166,6 +166,3 @@ func (s SUCI) Username(plaintext []byte) (name string, ok bool) {
 	name, ok = bcd.Decimal(plaintext)
 	return name, ok && name != ""
 }
-
-// Digits is bcd.Decimal.
-func Digits(b []byte) (digits string, ok bool) { return bcd.Decimal(b) }

@@ -6,6 +6,7 @@ import (
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/internal/spec"
+	"github.com/tracecheck/tracecheck/internal/syntax"
 )
 
 // beginActivation reads a SELECT by AID, which also decides the channel's scope.
@@ -25,7 +26,7 @@ func (c *Card) beginActivation(s *Step) {
 		s.Scope, s.Defect, s.FCP, s.FCPError, s.Shown.Identity = Foreign, nil, nil, nil, Untested
 		s.Obstacles &^= Malformed
 	} else if s.Scope != UICC {
-		s.Scope, s.Defect = UICC, apdu.FindDefect(s.Exchange)
+		s.Scope, s.Defect = UICC, syntax.FindDefect(s.Exchange)
 		s.obstruct(Malformed, s.Defect != nil)
 	}
 	if s.File = likely; likely == nil && len(aid) > 0 && len(aid) <= 16 {

@@ -32,7 +32,7 @@ type File struct {
 	LifeCycle Fact[fcp.LifeCycle]
 	Content   Content
 	// Unchecked holds, by operation, what ran before the access rule was known.
-	Unchecked [fcp.Operations]*Unchecked
+	Unchecked [spec.Operations]*Unchecked
 	// Updated reports that the terminal has written to the file.
 	Updated bool
 

@@ -21,7 +21,7 @@ func (c *Card) beginFileCommand(s *Step) {
 		s.Description = nil
 		s.Doubts |= WrongStructure | WrongLength
 	} else {
-		s.obstruct(WrongStructure, !apdu.Fits(s.Command, s.Description.Structure))
+		s.obstruct(WrongStructure, !Fits(s.Command, s.Description.Structure))
 	}
 	s.doubt(Deactivated, !c.inUse(s.File) && s.Command != decode.ActivateFile)
 	if s.Scope == UICC {
@@ -192,3 +192,18 @@ func (c *Card) noteContent(file *File, unchangedSince Origin, unchanged bool) {
 
 // NonIMSIService marks a USIM whose SUPI is no IMSI (TS 31.102 annex N).
 const NonIMSIService spec.Service = 130
+
+// Fits reports whether a command works on files of a structure.
+func Fits(command decode.Command, structure fcp.Structure) bool {
+	switch command {
+	case decode.ReadBinary, decode.UpdateBinary:
+		return structure == fcp.Transparent
+	case decode.ReadRecord, decode.UpdateRecord, decode.SearchRecord:
+		return structure.HasRecords()
+	case decode.Increase:
+		return structure == fcp.Cyclic
+	case decode.RetrieveData, decode.SetData:
+		return structure == fcp.BERTLV
+	}
+	return true
+}

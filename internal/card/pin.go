@@ -132,7 +132,7 @@ func (c *Card) readPINStatus(directory *File, description *fcp.FCP, origin Origi
 	for _, status := range description.PINs {
 		pin := c.PIN(status.Key, directory)
 		if pin.Enabled.Is(!status.Enabled) {
-			pin.misreported = pin.misreported || apdu.IsPINCommand(pin.Enabled.Command)
+			pin.misreported = pin.misreported || pin.Enabled.Command.IsPIN()
 			pin.Enabled.forget()
 			pin.Verified.forget()
 			pin.Replaced.forget()

@@ -110,7 +110,7 @@ func (s *Step) compareRecord() {
 
 // showPointer compares the outcome of a command with the record pointer.
 func (s *Step) showPointer() {
-	if !s.Record.Mode.UsesPointer() || !s.Record.Pointer.known || s.Doubts&(Malformed|NoFile) != 0 {
+	if s.Record.Mode == apdu.NoMode || s.Record.Mode == apdu.Absolute || !s.Record.Pointer.known || s.Doubts&(Malformed|NoFile) != 0 {
 		return
 	}
 	switch {

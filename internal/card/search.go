@@ -78,10 +78,10 @@ func (s *Step) compareHits(search *apdu.Search) {
 			continue
 		}
 		listed := bytes.IndexByte(s.Response, byte(number)) >= 0
-		switch match := search.Match(record.Data); {
-		case match == apdu.CannotMatch && listed:
+		switch found := matchRecord(search, record.Data); {
+		case found == cannotMatch && listed:
 			s.Hits = Hits{FalseHit, number}
-		case match == apdu.MustMatch && !listed && !cut:
+		case found == mustMatch && !listed && !cut:
 			s.Hits = Hits{MissedHit, number}
 		}
 		if s.Shown.Data, s.Expected = agreement(s.Hits.Fault == NoHitFault), record; s.Shown.Data == Differs {
@@ -113,4 +113,34 @@ func (c *Card) finishSearch(s *Step) {
 	default:
 		s.State.Pointer.forget()
 	}
+}
+
+// match is how a record relates to a search.
+type match uint8
+
+// The standard does not say whether a pattern may match later than where the
+// search starts, so such a record may be found or not.
+const (
+	mayMatch match = iota
+	mustMatch
+	cannotMatch
+)
+
+// matchRecord compares one record with the search.
+func matchRecord(s *apdu.Search, record []byte) match {
+	start := int(s.Position)
+	if s.AfterValue {
+		if start = bytes.IndexByte(record, s.Position) + 1; start == 0 {
+			return cannotMatch
+		}
+	}
+	switch {
+	case start > len(record):
+		return cannotMatch
+	case bytes.HasPrefix(record[start:], s.Pattern):
+		return mustMatch
+	case bytes.Contains(record[start:], s.Pattern):
+		return mayMatch
+	}
+	return cannotMatch
 }

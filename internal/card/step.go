@@ -5,6 +5,7 @@ import (
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/decode/fcp"
 	"github.com/tracecheck/tracecheck/internal/spec"
+	"github.com/tracecheck/tracecheck/internal/syntax"
 )
 
 // Scope says by which standard an exchange is to be read.
@@ -57,7 +58,7 @@ type Step struct {
 	Result Result
 	Origin Origin
 	State  *Channel
-	Defect *apdu.Defect
+	Defect *syntax.Defect
 
 	// File is what the command selects or works on; nil if there is none or the
 	// trace does not tell. Description is its FCP from before this exchange, or
@@ -106,7 +107,7 @@ func (c *Card) beginExchange(s *Step) {
 	s.mark(Failed, s.Result != Done)
 	s.mark(NoData, s.Lc == 0)
 	if s.Scope == UICC {
-		s.Defect = apdu.FindDefect(s.Exchange)
+		s.Defect = syntax.FindDefect(s.Exchange)
 		s.obstruct(Malformed, s.Defect != nil)
 	}
 	if s.Channel != 0 {
@@ -130,7 +131,7 @@ func (c *Card) beginExchange(s *Step) {
 	case onEF:
 		s.Operation = operation
 		c.beginFileCommand(s)
-	case apdu.IsPINCommand(s.Command) && s.Scope == UICC:
+	case s.Command.IsPIN() && s.Scope == UICC:
 		s.PIN = c.PIN(fcp.Key(s.P2), s.State.Directory.value)
 	}
 }

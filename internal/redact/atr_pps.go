@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/tracecheck/tracecheck/decode/atr"
+	"github.com/tracecheck/tracecheck/internal/checksum"
 )
 
 // answerToReset keeps an ATR, which names a product and not a card. Bytes after
@@ -17,9 +18,9 @@ func (r *Redactor) answerToReset(answer []byte) Category {
 	}
 	category := blankAfter(answer, length)
 	parsed, err := atr.Parse(answer)
-	if sum := atr.XOR(answer); r.strayIdentities(answer) {
+	if sum := checksum.XOR(answer); r.strayIdentities(answer) {
 		if _, hasTCK := parsed.TCK(); hasTCK && err == nil {
-			answer[length-1] ^= sum ^ atr.XOR(answer)
+			answer[length-1] ^= sum ^ checksum.XOR(answer)
 		}
 		return ICCID
 	}

@@ -7,14 +7,12 @@ import (
 	"github.com/tracecheck/tracecheck/internal/aka"
 )
 
-const oddAuthenticate = 0x89
-
 func (r *Redactor) authenticate(x *decode.Exchange) {
 	switch {
 	case x.Class.GSM():
 		r.random.scramble(x.Data)
 		r.random.scramble(x.Response)
-	case x.Instruction == oddAuthenticate:
+	case x.Instruction == aka.OddInstruction:
 		r.securityObject(x.Data)
 		r.securityObject(x.Response)
 	default:

@@ -182,7 +182,7 @@ func (v *Survey) category(s *card.Step) Category {
 	var listed bool
 	if file.Spec != nil {
 		category, listed = categoryByName()[file.Spec.Name]
-	} else if apdu.Fits(s.Command, fcp.Cyclic) { // only records can be rules or counts
+	} else if card.Fits(s.Command, fcp.Cyclic) { // only records can be rules or counts
 		listed = use.holdsRules || use.increased && (len(use.lengths) == 0 || slices.Max(use.lengths) <= maxCounterSize)
 	}
 	if !listed || category == harmless && use.doubted {

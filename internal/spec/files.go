@@ -70,7 +70,7 @@ type File struct {
 	MinSize int
 	// FixedSize reports that the table allows no size but MinSize.
 	FixedSize bool
-	Access    [fcp.Operations]Access
+	Access    [Operations]Access
 	Since     Release // Undeclared if it is Rel-6 or earlier, or not known
 	Authority Authority
 	Source    string // the standard and clause
@@ -152,7 +152,7 @@ const (
 )
 
 const (
-	clauseColumn = accessColumns + int(fcp.Operations) + iota
+	clauseColumn = accessColumns + int(Operations) + iota
 	sinceColumn
 	sourceColumn
 	sizeCheckColumn
@@ -210,3 +210,6 @@ func number(cell string, base int) int {
 	}
 	return int(n)
 }
+
+// Operations is the number of operations that the file table has a column for.
+const Operations = fcp.Activate + 1

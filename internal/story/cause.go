@@ -94,7 +94,7 @@ func (c *clues) note(s *card.Step, g *glimpse, n int) {
 			c.authentication = clue{kind: FailedAuthentication, glimpse: *g, until: n + windDown}
 		}
 	case !s.Succeeded():
-		if s.Refused() || apdu.IsPINCommand(s.Command) && describe.Failed(s.Exchange) {
+		if s.Refused() || s.Command.IsPIN() && describe.Failed(s.Exchange) {
 			c.refusal = clue{kind: Refused, glimpse: *g, at: n, until: n}
 		}
 	case s.Command == decode.Fetch:

@@ -3,7 +3,7 @@ package wire
 import (
 	"fmt"
 
-	"github.com/tracecheck/tracecheck/decode/atr"
+	"github.com/tracecheck/tracecheck/internal/checksum"
 )
 
 const (
@@ -149,7 +149,7 @@ func describeBlock(b []byte, m mode) Block {
 	if m.crc {
 		block.CheckOK = crcOK(b)
 	} else {
-		block.CheckOK = atr.XOR(b) == 0
+		block.CheckOK = checksum.XOR(b) == 0
 	}
 	return block
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"github.com/tracecheck/tracecheck/decode/atr"
+	"github.com/tracecheck/tracecheck/internal/checksum"
 )
 
 // inverseReadAsDirect is TS of an inverse-convention card as a plain UART reads it.
@@ -90,7 +91,7 @@ func (s *scanner) fitATR(at int, p piece) (piece, bool) {
 	b, inverse := s.atrAt(at)
 	length, _ := atr.Length(b)
 	a, _ := atr.Parse(b[:min(length-1, len(b))])
-	if len(a.Bytes()) == 0 && p.kind == atrPiece && length < len(b) && atr.XOR(b[1:length+1]) == 0 {
+	if len(a.Bytes()) == 0 && p.kind == atrPiece && length < len(b) && checksum.XOR(b[1:length+1]) == 0 {
 		p.end++
 	} else {
 		p = piece{kind: atrPiece, end: at + len(a.Bytes()), next: modeAfter(&a, inverse)}

@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/tracecheck/tracecheck/decode/atr"
+	"github.com/tracecheck/tracecheck/internal/checksum"
 )
 
 // apdu is one exchange of a made-up session.
@@ -107,7 +107,7 @@ func (rec *recording) send(fromCard bool, b ...byte) {
 
 func (rec *recording) reset() {
 	answer := []byte{0x3B, 0x97, 0x96, 0x80, 0xB1, 0x40, 0x45, 0x1F, 0xC7, 0x80, 0x31, 0xE0, 0x73, 0xFE, 0x21, 0x1B}
-	answer = append(answer, atr.XOR(answer[1:]))
+	answer = append(answer, checksum.XOR(answer[1:]))
 	if !rec.t1 && rec.r.IntN(3) == 0 {
 		answer = []byte{0x3B, 0x16, 0x94, 0x71, 0x01, 0x01, 0x06, 0x02, 0x00} // T=0 only, so no TCK
 	}
@@ -122,7 +122,7 @@ func (rec *recording) reset() {
 		if rec.t1 {
 			pps[1] |= 1
 		}
-		pps = append(pps, atr.XOR(pps))
+		pps = append(pps, checksum.XOR(pps))
 		rec.send(false, pps...)
 		rec.send(true, pps...)
 	}
@@ -169,7 +169,7 @@ const terminal, card = 0, 1
 
 func block(pcb byte, inf ...byte) []byte {
 	b := append([]byte{0, pcb, byte(len(inf))}, inf...)
-	return append(b, atr.XOR(b))
+	return append(b, checksum.XOR(b))
 }
 
 func (rec *recording) renderT1(a apdu) {

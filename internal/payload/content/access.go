@@ -34,7 +34,7 @@ func operations(rule fcp.AccessRule, structure fcp.Structure) string {
 	const instructionOnly, increase, resize = 0x84, "\x32", "\xD4"
 	switch command := rule.Command; {
 	case command.Tag == 0:
-		return strings.Join(rule.Mode.Names(structure), ", ")
+		return strings.Join(modeNames(rule.Mode, structure), ", ")
 	case command.Tag == instructionOnly && string(command.Value) == increase:
 		return "increase"
 	case command.Tag == instructionOnly && string(command.Value) == resize:
@@ -51,4 +51,22 @@ func accessRecord(data []byte) outline.Outline {
 		return outline.Outline{Summary: "unreadable rule: " + err.Error()}
 	}
 	return AccessRules(rules, fcp.Transparent)
+}
+
+// modeNames lists what an access mode covers in an EF or a directory.
+func modeNames(m fcp.Mode, structure fcp.Structure) []string {
+	meanings := [7]string{"read", "update", "write", "deactivate", "activate", "terminate", "delete"}
+	if structure == fcp.Directory {
+		meanings[0], meanings[1], meanings[2] = "delete child", "create EF", "create DF"
+	}
+	var names []string
+	for bit, meaning := range meanings {
+		if m&(1<<bit) != 0 && (m&fcp.ProprietaryMode == 0 || bit < 3) {
+			names = append(names, meaning)
+		}
+	}
+	if m&fcp.ProprietaryMode != 0 {
+		names = append(names, "proprietary")
+	}
+	return names
 }

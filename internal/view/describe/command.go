@@ -1,9 +1,6 @@
 package describe
 
-import (
-	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/decode/apdu"
-)
+import "github.com/tracecheck/tracecheck/decode"
 
 // Commands of GlobalPlatform and TS 102 222, which are named but not judged.
 var (
@@ -70,7 +67,7 @@ func Status(status decode.Status, command decode.Command, ending decode.Ending) 
 // counts, unless it only carries a counter or asks for the next block.
 func Failed(x *decode.Exchange) bool {
 	if _, counts := x.Status.Counter(); counts {
-		return apdu.IsPINCommand(x.Command) && x.Lc > 0
+		return x.Command.IsPIN() && x.Lc > 0
 	}
 	switch x.Status {
 	case 0:
@@ -82,4 +79,6 @@ func Failed(x *decode.Exchange) bool {
 }
 
 // NotFound reports the status word for a missing file, on a UICC or a 2G SIM.
-func NotFound(status decode.Status) bool { return status == 0x6A82 || status == 0x9404 }
+func NotFound(status decode.Status) bool {
+	return status == decode.SWFileNotFound || status == decode.SWGSMNotFound
+}

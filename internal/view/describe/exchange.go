@@ -27,7 +27,7 @@ func Exchange(s *card.Step, hidden secret.Found) outline.Outline {
 	if _, onEF := apdu.Operation(s.Command); onEF {
 		return fileCommand(s, hidden)
 	}
-	if apdu.IsPINCommand(s.Command) {
+	if s.Command.IsPIN() {
 		return say(when(s.Lc == 0, "query"))
 	}
 	switch s.Command {
@@ -145,7 +145,7 @@ func channelCommand(s *card.Step) string {
 // Key names the key of a PIN command; it is empty for any other exchange.
 func Key(s *card.Step) string {
 	switch {
-	case !apdu.IsPINCommand(s.Command):
+	case !s.Command.IsPIN():
 		return ""
 	case s.Scope == card.GSM:
 		return fmt.Sprintf("CHV%d", max(1, s.P2))

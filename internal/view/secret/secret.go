@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/aka"
 	"github.com/tracecheck/tracecheck/internal/payload/es10"
 	"github.com/tracecheck/tracecheck/internal/payload/toolkit"
 )
@@ -58,11 +59,9 @@ type Found struct{ Data, Response Spans }
 
 // Instructions are taken alone: a PIN sent in the wrong class is still a PIN.
 const (
-	authenticate    = 0x88
-	oddAuthenticate = 0x89
-	getResponse     = 0xC0
-	suspend         = 0x76
-	resuming        = 0x01 // P1 of SUSPEND UICC
+	getResponse = 0xC0
+	suspend     = 0x76
+	resuming    = 0x01 // P1 of SUSPEND UICC
 )
 
 var (
@@ -82,7 +81,7 @@ func Find(x *decode.Exchange, file File) Found {
 	switch instruction := x.Instruction; {
 	case isOneOf(instruction, secretInstructions):
 		return Found{Whole(x.Data), Whole(x.Response)}
-	case instruction == authenticate || instruction == oddAuthenticate:
+	case instruction == aka.EvenInstruction || instruction == aka.OddInstruction:
 		return Found{Response: inAuthentication(x)}
 	case instruction == getResponse:
 		return Found{Response: inOrphan(x)}

@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/aka"
 	"github.com/tracecheck/tracecheck/internal/testkit"
 )
 
@@ -70,7 +71,7 @@ func TestFind(t *testing.T) {
 func TestKeysAreNotTakenForRES(t *testing.T) {
 	key := strings.Repeat("5A", 16)
 	x := decode.Exchange{
-		Header:   decode.Header{Instruction: authenticate, P2: 0x81},
+		Header:   decode.Header{Instruction: aka.EvenInstruction, P2: 0x81},
 		Response: testkit.Hex(t, "DB 10"+key+"10"+key+"08"+key[:16]),
 	}
 	assert.NotContains(t, Find(&x, File{}).Response.Hex(x.Response), "5A")
@@ -87,7 +88,7 @@ func TestTypedInputIsMasked(t *testing.T) {
 }
 
 func FuzzFind(f *testing.F) {
-	f.Add(byte(0), byte(authenticate), byte(0), []byte{0xDD}, []byte{0xDB, 1, 2, 0})
+	f.Add(byte(0), byte(aka.EvenInstruction), byte(0), []byte{0xDD}, []byte{0xDB, 1, 2, 0})
 	f.Add(byte(0), byte(0xB0), byte(1), []byte{}, make([]byte, 33))
 	f.Fuzz(func(t *testing.T, class, instruction, p2 byte, data, response []byte) {
 		x := decode.Exchange{

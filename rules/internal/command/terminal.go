@@ -4,8 +4,8 @@ import (
 	"fmt"
 
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/syntax"
 	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
 
@@ -25,7 +25,7 @@ var terminalRules = ofTerminal([]rule.Rule{
 		Source: "TS 102 221 clause 11",
 		How:    howCodingIsHeld,
 		On:     rule.EveryCommand.EvenIncomplete(),
-		Check:  mustBeFreeOf(apdu.BadParameters),
+		Check:  mustBeFreeOf(syntax.BadParameters),
 	},
 	// Each command defines its data (TS 102 221 clause 11).
 	{
@@ -34,7 +34,7 @@ var terminalRules = ofTerminal([]rule.Rule{
 		Source: "TS 102 221 clause 11",
 		How:    howCodingIsHeld,
 		On:     rule.EveryCommand.EvenIncomplete(),
-		Check:  mustBeFreeOf(apdu.BadLength),
+		Check:  mustBeFreeOf(syntax.BadLength),
 	},
 	// An update fits its record or file (TS 102 221 clauses 11.1.4 and 11.1.6).
 	{
@@ -156,7 +156,7 @@ func ofTerminal(list []rule.Rule) []rule.Rule {
 
 const howCodingIsHeld = "Each command to the UICC is held against the coding of its parameters and data."
 
-func mustBeFreeOf(kind apdu.DefectKind) func(*rule.Check) {
+func mustBeFreeOf(kind syntax.DefectKind) func(*rule.Check) {
 	return func(c *rule.Check) {
 		switch {
 		case c.Defect == nil:
@@ -169,7 +169,7 @@ func mustBeFreeOf(kind apdu.DefectKind) func(*rule.Check) {
 
 func defectFault(c *rule.Check) rule.Fault {
 	f := rule.Fault{Expected: c.Defect.Wanted, NoFile: true}
-	if c.Defect.Kind == apdu.BadLength {
+	if c.Defect.Kind == syntax.BadLength {
 		f.Message, f.Observed = fmt.Sprintf("%s has data of a wrong length", c.Command), fmt.Sprintf("Lc %d", c.Lc)
 	} else {
 		f.Message, f.Observed = fmt.Sprintf("%s has invalid parameters", c.Command), fmt.Sprintf("class %02X, P1 %02X, P2 %02X", byte(c.Class), c.P1, c.P2)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/tracecheck/tracecheck/decode/fcp"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/spec"
 	"github.com/tracecheck/tracecheck/rules/internal/rule"
@@ -73,7 +74,7 @@ func existsIfRequired(c *rule.Check) {
 	c.Expect(exists, func() rule.Fault {
 		f.Message, f.Observed, f.Frame = file.Name()+" is missing", "6A82 (file not found)", file.Exists.Frame
 		f.Caveat = cmp.Or(f.Caveat, c.RowCaveat(row, spec.Presence))
-		if directory := file.Parent.FCP.Value(); directory != nil && directory.LifeCycle.IsUnfinished() {
+		if directory := file.Parent.FCP.Value(); directory != nil && (directory.LifeCycle == fcp.Creation || directory.LifeCycle == fcp.Initialisation) {
 			f.Caveat = file.Parent.Name() + " is still being personalised"
 		}
 		return f

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/atr"
+	"github.com/tracecheck/tracecheck/internal/checksum"
 	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
 
@@ -110,7 +111,7 @@ func atrIsWellFormed(c *rule.Check) {
 func failTCK(c *rule.Check, raw []byte) {
 	f := rule.Fault{
 		Message: "the ATR's check byte is wrong", Cause: "TCK",
-		Expected: fmt.Sprintf("TCK %02X", atr.XOR(raw[1:len(raw)-1])), Observed: fmt.Sprintf("TCK %02X", raw[len(raw)-1]),
+		Expected: fmt.Sprintf("TCK %02X", checksum.XOR(raw[1:len(raw)-1])), Observed: fmt.Sprintf("TCK %02X", raw[len(raw)-1]),
 		Caveat: "the capture may have misread a byte",
 	}
 	l := &c.Line

@@ -6,6 +6,7 @@ import (
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/decode/atr"
+	"github.com/tracecheck/tracecheck/internal/aka"
 	"github.com/tracecheck/tracecheck/internal/wire"
 	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
@@ -36,10 +37,9 @@ var t0Rules = []rule.Rule{
 	{
 		ID:  "6.4.3.1.3/D1",
 		How: "A command that only sends data must not succeed before its data is sent, and must get no data, no 61xx and no 6Cxx.",
-		On: rule.Commands(decode.Select, decode.UpdateBinary, decode.UpdateRecord, decode.SetData,
-			decode.VerifyPIN, decode.ChangePIN, decode.DisablePIN, decode.EnablePIN, decode.UnblockPIN,
+		On: rule.Commands(append(decode.PINCommands(), decode.Select, decode.UpdateBinary, decode.UpdateRecord, decode.SetData,
 			decode.DeactivateFile, decode.ActivateFile, decode.TerminalProfile, decode.TerminalResponse,
-			decode.TerminalCapability).EvenIncomplete(),
+			decode.TerminalCapability)...).EvenIncomplete(),
 		When: rule.WithData, Needs: rule.NeedsTransport, RestsOn: rule.OnOwnBytes, Topic: rule.OutcomeTopic,
 		Check: func(c *rule.Check) {
 			if rule.ExpectsStatusOnly(c.Exchange) {
@@ -128,12 +128,11 @@ func responseIsAnnounced(c *rule.Check) {
 }
 
 func alwaysResponds(x *decode.Exchange) bool {
-	const evenAuthenticate, gsmContext, umtsContext = 0x88, 0x80, 0x81
 	switch x.Command {
 	case decode.Select:
 		return !apdu.Terminates(x.Header)
 	case decode.Authenticate:
-		return x.Instruction == evenAuthenticate && (x.P2 == gsmContext || x.P2 == umtsContext)
+		return x.Instruction == aka.EvenInstruction && (aka.Context(x.P2) == aka.GSMContext || aka.Context(x.P2) == aka.UMTSContext)
 	}
 	return x.Command == decode.Increase || x.Command == decode.RetrieveData
 }

@@ -10,7 +10,7 @@ import (
 
 // What the rules on the five PIN commands have in common.
 
-var pinCommands = rule.Commands(decode.VerifyPIN, decode.ChangePIN, decode.DisablePIN, decode.EnablePIN, decode.UnblockPIN)
+var pinCommands = rule.Commands(decode.PINCommands()...)
 
 // onUserPIN leaves out the administrative keys, for which the standard gives no figures.
 func onUserPIN(c *rule.Check) bool { return c.PIN.Key.IsPIN() }

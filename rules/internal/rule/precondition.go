@@ -130,7 +130,7 @@ func (c *Check) receivesUnderT0() bool {
 }
 
 func setByCommand(pin *card.PIN) bool {
-	return apdu.IsPINCommand(pin.Enabled.Command) || apdu.IsPINCommand(pin.Replaced.Command)
+	return pin.Enabled.Command.IsPIN() || pin.Replaced.Command.IsPIN()
 }
 
 func selectPreconditions(step *card.Step) Precondition {

@@ -51,7 +51,6 @@ func General(lists ...[]Rule) []Rule {
 func InOrder(subjects ...[]Rule) []*Rule {
 	var specific, general []*Rule
 	for _, r := range slices.Concat(subjects...) {
-		r.When |= r.On.when
 		if r.general {
 			general = append(general, &r)
 		} else {

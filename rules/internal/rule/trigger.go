@@ -12,7 +12,6 @@ type Trigger struct {
 	Event    decode.Kind  // of an EventTrigger
 	Protocol atr.Protocol // of a TransportTrigger
 
-	when     Precondition
 	commands uint64 // a bit for each decode.Command
 	// earlier, if set, must accept the origin of the selection that the exchange shows.
 	earlier func(card.Origin) bool

@@ -91,8 +91,7 @@ var authenticateRules = []rule.Rule{
 
 // sentChallenge reads a well-formed AUTHENTICATE in the GSM or the 3G context to what may be a USIM.
 func sentChallenge(c *rule.Check) (challenge aka.Challenge, ok bool) {
-	const evenInstruction = 0x88
-	if c.Instruction != evenInstruction || c.P1 != 0 || c.Obstacles != 0 || !mayBeUSIM(c) {
+	if c.Instruction != aka.EvenInstruction || c.P1 != 0 || c.Obstacles != 0 || !mayBeUSIM(c) {
 		return challenge, false
 	}
 	return aka.ParseChallenge(aka.Context(c.P2), c.Data)

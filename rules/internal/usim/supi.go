@@ -7,6 +7,7 @@ import (
 	"github.com/tracecheck/tracecheck/decode/tlv"
 	"github.com/tracecheck/tracecheck/internal/aka"
 	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/payload/bcd"
 	"github.com/tracecheck/tracecheck/internal/payload/content"
 	"github.com/tracecheck/tracecheck/internal/spec"
 	"github.com/tracecheck/tracecheck/rules/internal/rule"
@@ -110,7 +111,7 @@ func misdirected(c *rule.Check, suci aka.SUCI) *rule.Fault {
 	if len(data) < indicatorSize {
 		return nil
 	}
-	indicator, ok := aka.Digits(data[:indicatorSize])
+	indicator, ok := bcd.Decimal(data[:indicatorSize])
 	if !ok || indicator == "" || indicator == suci.RoutingIndicator {
 		return nil
 	}

@@ -73,7 +73,7 @@ func pinStartsDisabled(c *rule.Check) {
 	}
 	status, listed := c.FCP.PIN(card.ApplicationPIN(c.FCP))
 	switched := slices.ContainsFunc(c.Card.PINs(), func(pin *card.PIN) bool {
-		return pin.Key == status.Key && pin.Enabled.Known() && apdu.IsPINCommand(pin.Enabled.Command) && pin.Enabled.Command != decode.VerifyPIN
+		return pin.Key == status.Key && pin.Enabled.Known() && pin.Enabled.Command.IsPIN() && pin.Enabled.Command != decode.VerifyPIN
 	})
 	if listed && !switched {
 		c.Expect(!status.Enabled, func() rule.Fault {

@@ -1,7 +1,10 @@
-package apdu
+// Package syntax tells which commands of TS 102 221 clause 11 are malformed,
+// whatever state the card is in.
+package syntax
 
 import (
 	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/decode/fcp"
 )
 
@@ -21,8 +24,10 @@ type Defect struct {
 	Wanted string
 }
 
-// SecretSize is the length of a PIN or unblock code in a command.
-const SecretSize = 8
+const (
+	maxAIDSize     = 16
+	enhancedSearch = 0x06 // the mode in P2
+)
 
 var (
 	lcMismatch       = &Defect{BadLength, "as many data bytes as Lc announces"}
@@ -77,7 +82,7 @@ func commandDefect(x *decode.Exchange) *Defect {
 	case decode.Select:
 		return selectDefect(x)
 	case decode.GetStatus:
-		return first(when(x.P1 > 0x02 || x.P2 > StatusAID && x.P2 != ReturnNothing, statusParameters), noData(x))
+		return first(when(x.P1 > 0x02 || x.P2 > apdu.StatusAID && x.P2 != apdu.ReturnNothing, statusParameters), noData(x))
 	case decode.ReadBinary:
 		return first(sfiInP1(x), noData(x))
 	case decode.UpdateBinary:
@@ -96,11 +101,11 @@ func commandDefect(x *decode.Exchange) *Defect {
 	case decode.DeactivateFile, decode.ActivateFile:
 		return lifeCycleDefect(x)
 	case decode.ManageChannel:
-		opens := x.P1 == OpenChannel && x.P2 == 0
-		closes := x.P1 == CloseChannel && x.P2 >= 1 && x.P2 < decode.Channels
+		opens := x.P1 == apdu.OpenChannel && x.P2 == 0
+		closes := x.P1 == apdu.CloseChannel && x.P2 >= 1 && x.P2 < decode.Channels
 		return when(!opens && !closes, channelCoding)
 	case decode.SuspendUICC:
-		return first(when(x.P1 > Resume || x.P2 != 0, suspendCoding), when(x.Lc != 4+4*int(x.P1), suspendLength))
+		return first(when(x.P1 > apdu.Resume || x.P2 != 0, suspendCoding), when(x.Lc != 4+4*int(x.P1), suspendLength))
 	case decode.TerminalProfile, decode.TerminalResponse, decode.Envelope, decode.TerminalCapability:
 		return first(when(x.P1|x.P2 != 0, zeroParameters), someData(x))
 	case decode.Fetch, decode.GetResponse, decode.GetChallenge:
@@ -133,34 +138,34 @@ func sfiInP1(x *decode.Exchange) *Defect {
 func sfiInP2(x *decode.Exchange) *Defect { return when(x.P2>>3 == 0x1F, sfiCoding) }
 
 func recordDefect(x *decode.Exchange) *Defect {
-	return first(when(RecordMode(x.Header) == NoMode, recordMode), sfiInP2(x))
+	return first(when(apdu.RecordMode(x.Header) == apdu.NoMode, recordMode), sfiInP2(x))
 }
 
 func selectDefect(x *decode.Exchange) *Defect {
 	response := x.P2
-	if Method(x.P1) == ByAID {
+	if apdu.Method(x.P1) == apdu.ByAID {
 		response &^= 0x43 // termination and occurrence
 	}
 	if defect := addressDefect(x); defect != nil {
 		return defect
 	}
-	if Method(x.P1) == ByID && x.Lc == 0 {
-		return when(x.P2 != ReturnNothing, emptySelect)
+	if apdu.Method(x.P1) == apdu.ByID && x.Lc == 0 {
+		return when(x.P2 != apdu.ReturnNothing, emptySelect)
 	}
-	return when(response != SelectFCP && response != ReturnNothing, selectResponse)
+	return when(response != apdu.SelectFCP && response != apdu.ReturnNothing, selectResponse)
 }
 
 func addressDefect(x *decode.Exchange) *Defect {
-	switch method := Method(x.P1); method {
-	case ByID:
+	switch method := apdu.Method(x.P1); method {
+	case apdu.ByID:
 		return when(x.Lc != 0 && x.Lc != 2, idLength)
-	case ByChild:
+	case apdu.ByChild:
 		return when(x.Lc != 2, idLength)
-	case ByParent:
+	case apdu.ByParent:
 		return noData(x)
-	case ByAID:
+	case apdu.ByAID:
 		return when(x.Lc > maxAIDSize, aidLength)
-	case FromMF, FromHere:
+	case apdu.FromMF, apdu.FromHere:
 		if x.Lc == 0 || x.Lc%2 != 0 {
 			return pathLength
 		}
@@ -168,13 +173,13 @@ func addressDefect(x *decode.Exchange) *Defect {
 			return nil
 		}
 		start := fcp.ReadFID(x.Data)
-		return first(when(start == fcp.MF, pathWithMF), when(start == fcp.CurrentApplication && method == FromHere, pathWithADF))
+		return first(when(start == fcp.MF, pathWithMF), when(start == fcp.CurrentApplication && method == apdu.FromHere, pathWithADF))
 	}
 	return selectMethod
 }
 
 func lifeCycleDefect(x *decode.Exchange) *Defect {
-	if method := Method(x.P1); method != ByID && !method.IsPath() || x.P2 != 0 {
+	if method := apdu.Method(x.P1); method != apdu.ByID && !method.IsPath() || x.P2 != 0 {
 		return lifeCycleCoding
 	}
 	return addressDefect(x)
@@ -186,7 +191,7 @@ func searchDefect(x *decode.Exchange) *Defect {
 		return searchMode
 	case x.Lc == 0 || mode == enhancedSearch && x.Lc < 3:
 		return searchLength
-	case mode == enhancedSearch && len(x.Data) > 0 && ReadSearch(x).Start == NoMode:
+	case mode == enhancedSearch && len(x.Data) > 0 && apdu.ReadSearch(x).Start == apdu.NoMode:
 		return searchMode
 	}
 	return sfiInP2(x)
@@ -196,9 +201,9 @@ func blockDefect(x *decode.Exchange) *Defect {
 	switch {
 	case x.P1 != 0:
 		return blockCoding
-	case x.P2&0xE0 == byte(FirstBlock):
+	case x.P2&0xE0 == byte(apdu.FirstBlock):
 		return first(when(x.P2&0x1F == 0x1F, sfiCoding), someData(x))
-	case Block(x.P2) != NextBlock && Block(x.P2) != RepeatedBlock:
+	case apdu.Block(x.P2) != apdu.NextBlock && apdu.Block(x.P2) != apdu.RepeatedBlock:
 		return blockCoding
 	case x.Command == decode.SetData:
 		return someData(x)
@@ -216,9 +221,9 @@ func pinDefect(x *decode.Exchange) *Defect {
 	case !fcp.Key(x.P2).IsPIN():
 		return nil // the length of an administrative key is the issuer's choice
 	case x.Command == decode.ChangePIN || x.Command == decode.UnblockPIN:
-		return when(x.Lc != 2*SecretSize, twoPINLength)
+		return when(x.Lc != 2*apdu.SecretSize, twoPINLength)
 	}
-	return when(x.Lc != SecretSize, onePINLength)
+	return when(x.Lc != apdu.SecretSize, onePINLength)
 }
 
 // MustBeRefused reports a defect that no card may overlook. The others are
