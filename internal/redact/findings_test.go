@@ -186,7 +186,7 @@ func TestRuleFixtures(t *testing.T) {
 		}
 		options := rules.Options{Release: strings.Join(flag("--release"), ""), Rules: flag("--rules")}
 		for _, declaration := range flag("--card") {
-			options.CardFile = filepath.Join(filepath.Dir(path), declaration)
+			options.CardFile = filepath.Join(filepath.Dir(path), "..", declaration)
 		}
 		assertSameJudgement(t, filepath.Base(path), ofBytes(text), tracefile.Plain, checker(t, options))
 	}
