@@ -94,6 +94,7 @@ func (r *run) soften(e *entry, atEnd bool) {
 		return
 	}
 	var unseen string
+	e.Doubted = r.losses.proven
 	switch {
 	case r.losses.proven:
 		unseen = fmt.Sprintf("the capture lost traffic (frame %d)", r.losses.damage)

@@ -44,6 +44,9 @@ type Finding struct {
 	Cause string `json:"cause"`
 	// Caveat says why a finding that would be an error is only a warning.
 	Caveat string `json:"caveat,omitempty"`
+	// Doubted marks an error that is only a warning because the capture lost, or
+	// seems to have lost, traffic that could explain it.
+	Doubted bool `json:"doubted,omitempty"`
 	// Repeats are the frames of the first few further occurrences.
 	Repeats []capture.Position `json:"repeats,omitempty"`
 }
@@ -105,7 +108,12 @@ type Result struct {
 	Frames      int            `json:"frames"`
 	Exchanges   int            `json:"exchanges"`
 	Resets      int            `json:"resets"`
-	Card        CardSummary    `json:"card"`
+	// Judged counts the exchanges on which some rule gave a verdict.
+	Judged int `json:"judged"`
+	// Incomplete says why the trace is too poor to pass. It is empty if the trace
+	// is good enough, and may be set beside an error.
+	Incomplete string      `json:"incomplete,omitempty"`
+	Card       CardSummary `json:"card"`
 	// Findings are sorted worst first, then by frame.
 	Findings []Finding `json:"findings"`
 	// Verdicts has an entry for each selected requirement, in catalogue order.

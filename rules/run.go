@@ -41,6 +41,7 @@ type run struct {
 
 	findingSet
 	losses                losses
+	coverage              coverage
 	allCards, thisCard    dialect
 	resets                int
 	problems              []CaptureProblem
@@ -92,6 +93,7 @@ func (r *run) handle(event *decode.Event) {
 	step := r.card.Begin(event)
 	r.check.Step = step
 	r.beginEvent(step)
+	verdicts := r.check.Verdicts
 	switch event.Kind {
 	case decode.ExchangeEvent:
 		r.check.Exchanges++
@@ -126,6 +128,7 @@ func (r *run) handle(event *decode.Event) {
 		}
 		r.check.Revised = nil
 	}
+	r.coverage.follow(step, r.check.Verdicts > verdicts)
 	if r.observer != nil {
 		r.raised, r.unseen = append(r.raised, r.unseen...), r.unseen[:0]
 		r.observer.Observe(step, r.raised)
@@ -203,7 +206,8 @@ func (r *run) result() Result {
 	}
 	findings, verdicts := r.conclude()
 	return Result{
-		Slot: r.slot, Exchanges: r.check.Exchanges, Resets: r.resets, Card: summarise(r.card),
+		Slot: r.slot, Exchanges: r.check.Exchanges, Resets: r.resets,
+		Judged: r.coverage.judged, Incomplete: r.whyIncomplete(findings), Card: summarise(r.card),
 		Findings: findings, Verdicts: verdicts, CaptureProblems: append([]CaptureProblem{}, r.problems...),
 		Notes: r.notes, Omitted: Omitted{r.findingsLeftOut, r.problemsLeftOut}, InternalErrors: r.internalErrors,
 	}

@@ -69,6 +69,7 @@ type Card struct {
 	FilesLeftOut bool
 
 	pins              pinStore
+	startUp           startUp
 	index             index
 	contentBytes      int
 	remembered        []*File // the files whose content is used for predictions

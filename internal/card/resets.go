@@ -88,7 +88,7 @@ func (c *Card) reset(s *Step) {
 	c.GSMSession.set(false, s.Origin)
 	c.Unfetched.forget()
 	c.LeftOpen.forget()
-	c.Toolkit = Toolkit{}
+	c.Toolkit, c.startUp = Toolkit{}, startUp{}
 	c.pins.reset(s.Origin)
 	c.forgetContents()
 	if answer := s.Event.Reset.ATR; len(answer) > 0 && (s.OtherCard || !bytes.Equal(answer, c.ATR)) {

@@ -1,6 +1,7 @@
 package card
 
 import (
+	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/decode/fcp"
@@ -51,6 +52,9 @@ type Step struct {
 	// OtherCard reports that the ATR or ICCID is not that of the card so far,
 	// which has been forgotten.
 	OtherCard bool
+	// RestartedAt is set on the exchange that shows a restart for which the trace
+	// has no reset. It is the frame where that start-up began, this one or earlier.
+	RestartedAt capture.Position
 
 	// Exchange, and all that follows, is set only for an exchange.
 	*decode.Exchange
@@ -101,6 +105,7 @@ func (c *Card) Begin(event *decode.Event) *Step {
 }
 
 func (c *Card) beginExchange(s *Step) {
+	c.startUp.follow(s)
 	s.State = c.use(s.Channel)
 	s.Scope, s.Result = s.scope(), s.result()
 	s.Origin = Origin{Frame: s.Frame, Command: s.Command, P1: s.P1, Channel: s.Channel}

@@ -18,6 +18,8 @@ type Check struct {
 	Revised *card.File
 	// Exchanges counts the exchanges so far, with this one.
 	Exchanges int
+	// Verdicts counts the verdicts of all rules so far.
+	Verdicts int
 	// Rule is the one that is running.
 	Rule   *Running
 	Driver Driver
@@ -104,11 +106,15 @@ func (c *Check) ExpectRefusal(describe func() Fault) {
 }
 
 // Pass and Fail are the halves of Expect, for a rule in which some outcomes prove nothing.
-func (c *Check) Pass() { c.Rule.Checks++ }
+func (c *Check) Pass() {
+	c.Rule.Checks++
+	c.Verdicts++
+}
 
 // Fail reports that the rule is broken.
 func (c *Check) Fail(f Fault) {
 	c.Rule.Checks++
+	c.Verdicts++
 	c.Line.doubt(c.Step, &f)
 	c.Driver.Raise(&f)
 }
