@@ -108,10 +108,3 @@ var deviceNames = map[byte]string{
 	0x21: "channel 1", 0x22: "channel 2", 0x23: "channel 3", 0x24: "channel 4", 0x25: "channel 5",
 	0x26: "channel 6", 0x27: "channel 7",
 }
-
-var locationStatuses = map[byte]string{0x00: "normal service", 0x01: "limited service", 0x02: "no service"}
-
-var technologyNames = map[byte]string{
-	0x00: "GSM", 0x01: "TIA/EIA-553", 0x02: "TIA/EIA-136", 0x03: "UTRAN", 0x04: "TETRA", 0x05: "TIA/EIA-95",
-	0x06: "cdma2000 1x", 0x07: "cdma2000 HRPD", 0x08: "E-UTRAN", 0x09: "eHRPD", 0x0A: "NG-RAN",
-}

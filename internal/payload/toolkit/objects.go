@@ -17,6 +17,14 @@ const (
 	commandDetailsTag tag = 0x01
 	resultTag         tag = 0x03
 	textTag           tag = 0x0D
+	locationTag       tag = 0x13
+	eventListTag      tag = 0x19
+	locationStatusTag tag = 0x1B
+	technologyTag     tag = 0x3F
+	routingAreaTag    tag = 0x73
+	procedureTag      tag = 0x74
+	rejectionCauseTag tag = 0x75
+	trackingAreaTag   tag = 0x7D
 	// longTag announces the three-byte form, in which no tag is named here.
 	longTag tag = 0x7F
 )
@@ -73,7 +81,7 @@ var objectKinds = map[tag]objectKind{
 	0x13:              {"location", hex, false},
 	0x14:              {name: "IMEI"},
 	0x19:              {"events", coded(eventNames, "event", ", "), true},
-	0x1B:              {"location status", coded(locationStatuses, "status", ", "), true},
+	0x1B:              {"location status", coded(serviceNames, "status", ", "), true},
 	0x24:              {"timer", func(v []byte) string { return fmt.Sprintf("timer %d", v[0]) }, true},
 	0x2D:              {"language", alpha, true},
 	0x2F:              {"AID", hex, false},
@@ -93,11 +101,11 @@ func alpha(value []byte) string { return `"` + simtext.Alpha(value) + `"` }
 
 func item(value []byte) string { return fmt.Sprintf("%d %s", value[0], alpha(value[1:])) }
 
-func coded(names map[byte]string, kind, separator string) func([]byte) string {
+func coded[Code ~uint8](names map[Code]string, kind, separator string) func([]byte) string {
 	return func(value []byte) string {
 		words := make([]string, len(value))
 		for i, code := range value {
-			words[i] = outline.Named(names, code, kind)
+			words[i] = outline.Named(names, Code(code), kind)
 		}
 		return strings.Join(words, separator)
 	}
@@ -138,4 +146,16 @@ func text(value []byte) string {
 		return `"` + simtext.UCS2(value[1:]) + `"`
 	}
 	return `"` + simtext.Unpacked(value[1:]) + `"`
+}
+
+// Objects is a run of COMPREHENSION-TLV objects.
+type Objects []byte
+
+func (o Objects) find(wanted tag) []byte { return find(o, wanted) }
+
+func (o Objects) first(wanted tag) (byte, bool) {
+	if value := o.find(wanted); len(value) > 0 {
+		return value[0], true
+	}
+	return 0, false
 }

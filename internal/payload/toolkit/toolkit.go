@@ -10,7 +10,7 @@ import (
 	"github.com/tracecheck/tracecheck/internal/view/outline"
 )
 
-const proactiveTag = 0xD0
+const proactiveTag, eventDownload = 0xD0, 0xD6
 
 // Command is what a proactive command asks for.
 type Command struct {
@@ -37,7 +37,7 @@ func readDetails(details []byte) (Command, bool) {
 
 // body returns what a template holds, or as much of it as is there. The tag is
 // one byte even where BER would read on.
-func body(template []byte) []byte {
+func body(template []byte) Objects {
 	if len(template) == 0 {
 		return nil
 	}
