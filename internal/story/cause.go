@@ -12,25 +12,25 @@ import (
 	"github.com/tracecheck/tracecheck/rules"
 )
 
-// Kind is a kind of cause.
-type Kind string
+// CauseKind is a kind of cause.
+type CauseKind string
 
 // The kinds of cause.
 const (
-	NoCause              Kind = "none"
-	Refresh              Kind = "refresh"
-	Unanswered           Kind = "unanswered"
-	NotRepeated          Kind = "not-repeated"
-	NotFetched           Kind = "not-fetched"
-	FailedAuthentication Kind = "authentication"
-	Refused              Kind = "refused"
-	Orderly              Kind = "orderly"
-	LostTraffic          Kind = "lost-traffic"
+	NoCause              CauseKind = "none"
+	RefreshAsked         CauseKind = "refresh"
+	Unanswered           CauseKind = "unanswered"
+	NotRepeated          CauseKind = "not-repeated"
+	NotFetched           CauseKind = "not-fetched"
+	FailedAuthentication CauseKind = "authentication"
+	Refused              CauseKind = "refused"
+	Orderly              CauseKind = "orderly"
+	LostTraffic          CauseKind = "lost-traffic"
 )
 
 // Cause is what the trace shows of why a session ended.
 type Cause struct {
-	Kind Kind `json:"kind"`
+	Kind CauseKind `json:"kind"`
 	// Party is set where the exchange shows who brought the end about.
 	Party rules.Party      `json:"party,omitempty"`
 	Frame capture.Position `json:"frame,omitempty"`
@@ -62,7 +62,7 @@ func (g *glimpse) exchange() Exchange {
 
 // clue is an exchange that explains the end of the session if that comes soon enough.
 type clue struct {
-	kind Kind
+	kind CauseKind
 	glimpse
 	mode toolkit.RefreshMode
 	// at counts the session's exchanges up to the clue, and until is the most
@@ -115,7 +115,7 @@ func (c *clues) note(s *card.Step, g *glimpse, n int) {
 func (c *clues) noteProactive(s *card.Step, g *glimpse, n int) {
 	const refreshWindDown = 64 // a terminal may first write its state back
 	if command, ok := toolkit.Fetched(s.Response); ok && command.Type == toolkit.Refresh {
-		c.refresh = clue{kind: Refresh, glimpse: *g, mode: toolkit.RefreshMode(command.Qualifier), until: n + refreshWindDown}
+		c.refresh = clue{kind: RefreshAsked, glimpse: *g, mode: toolkit.RefreshMode(command.Qualifier), until: n + refreshWindDown}
 	}
 }
 
@@ -144,7 +144,7 @@ func (c *clue) cause() Cause {
 	cause := Cause{Kind: c.kind, Frame: c.frame}
 	x := c.exchange()
 	switch c.kind {
-	case Refresh:
+	case RefreshAsked:
 		cause.Party, cause.Text = rules.Card, fmt.Sprintf("the card asked for a REFRESH (%s)", c.mode)
 	case Unanswered:
 		cause.Party, cause.Text = rules.Card, "the card did not answer "+x.subject()

@@ -47,14 +47,14 @@ func summarise(t *testing.T, trace string) Summary {
 func TestCauses(t *testing.T) {
 	for _, example := range []struct {
 		traffic string
-		kind    Kind
+		kind    CauseKind
 		party   rules.Party
 		text    string
 	}{
 		{readIMSI, NoCause, "", "the trace shows no cause"},
-		{refresh + readIMSI + terminate, Refresh, rules.Card, "the card asked for a REFRESH (UICC reset)"},
+		{refresh + readIMSI + terminate, RefreshAsked, rules.Card, "the card asked for a REFRESH (UICC reset)"},
 		{refresh + "> 801400000C 810301010482028281830120\n< 9000\n", NoCause, "", ""},
-		{fileChange, Refresh, rules.Card, "file change"},
+		{fileChange, RefreshAsked, rules.Card, "file change"},
 		{fileChange + "> 801400000C 810301010182028281830100\n< 9000\n", NoCause, "", ""},
 		{"> 00B0870009\n", Unanswered, rules.Card, "did not answer READ BINARY of ADF.USIM/EF.IMSI"},
 		{notAgain, NotRepeated, rules.Terminal, "did not repeat STATUS after 6C12"},

@@ -19,6 +19,60 @@ type Tracker struct {
 	current open
 	history
 	times responseTimes
+
+	book    book
+	tellers []teller
+	closed  bool
+}
+
+// The log is taken to have been paused if its clock moves further than this.
+const (
+	longestPause   = 10 * time.Minute
+	longestSetback = 2 * time.Second
+)
+
+// Story returns what happened, in frame order. It takes the trace to have ended.
+func (t *Tracker) Story() []Entry {
+	if !t.closed {
+		t.closed = true
+		t.interrupt(traceEnded)
+	}
+	return t.book.entries(t.origin)
+}
+
+// Omitted counts what Story had no room for.
+func (t *Tracker) Omitted() Omitted {
+	t.Story()
+	return t.book.omitted
+}
+
+func (t *Tracker) interrupt(why interruption) {
+	for _, each := range t.tellers {
+		each.interrupt(&t.book, why)
+	}
+}
+
+func (t *Tracker) tell(s *card.Step) {
+	b, before := &t.book, t.book.now.time
+	if t.tellers == nil {
+		t.tellers = newTellers()
+	}
+	b.now = moment{s.Event.Frame, s.Event.Time}
+	if pause := b.now.time.Sub(before); !before.IsZero() && !b.now.time.IsZero() && (pause > longestPause || pause < -longestSetback) {
+		t.interrupt(clockJumped)
+	}
+	switch s.Event.Kind {
+	case decode.ResetEvent:
+		t.interrupt(sessionEnded)
+	case decode.ProblemEvent:
+		t.interrupt(trafficLost)
+	case decode.ExchangeEvent:
+		b.exchanges++
+		for _, each := range t.tellers {
+			each.exchange(b, s)
+		}
+		b.last = spanOf(s).to
+	}
 }
 
 // open is the session under way.
@@ -38,6 +92,7 @@ func (t *Tracker) Observe(s *card.Step, _ []*rules.Finding) {
 	if t.origin.IsZero() {
 		t.origin = event.Time
 	}
+	t.tell(s)
 	switch event.Kind {
 	case decode.ResetEvent:
 		if o.started {
