@@ -32,7 +32,39 @@ const (
 	Wire
 	// Damage is traffic that was lost or could not be read; Problem says why.
 	Damage
+	// PowerOff says that the terminal does not power the card; Supply says more.
+	PowerOff
 )
+
+// Supply says in what way a card is without power.
+type Supply uint8
+
+// The ways to be without power.
+const (
+	// PowerRemoved: the terminal switched off a card that had power.
+	PowerRemoved Supply = iota
+	// NeverPowered: the input ends and has shown neither power nor clock.
+	NeverPowered
+	// NeverClocked: the input ends and has shown power but no clock.
+	NeverClocked
+)
+
+var supplyTexts = [...]string{
+	PowerRemoved: "the terminal removed power",
+	NeverPowered: "the terminal never gave the card power or clock",
+	NeverClocked: "the terminal gave the card power but never a clock",
+}
+
+func (s Supply) String() string { return supplyTexts[min(s, NeverClocked)] }
+
+// Mask says where a logger has put filler in place of the real bytes. Their
+// number is right, and the first few, such as a tag, may be real.
+type Mask struct {
+	Data, Response bool
+}
+
+// Any reports whether something is masked.
+func (m Mask) Any() bool { return m.Data || m.Response }
 
 // Side is the sender of a frame.
 type Side uint8
@@ -65,6 +97,10 @@ type Frame struct {
 	Kind             Kind
 	From             Side      // of PPS and Wire frames
 	Reset            ResetKind // of Reset frames
+	Supply           Supply    // of PowerOff frames
+	// Masked is set where the input itself says so. Package decode also knows
+	// a mask by its look.
+	Masked Mask
 	// Withheld marks a Pair whose response data, or whole answer, the logger
 	// left out.
 	Withheld bool

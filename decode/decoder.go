@@ -49,6 +49,9 @@ func (d *Decoder) dispatch(frame *capture.Frame) {
 		d.feedPPS(frame)
 	case capture.Damage:
 		d.reportProblem(frame.Position, frame.Time, frame.Problem)
+	case capture.PowerOff:
+		d.flush()
+		d.emit(&Event{Kind: PowerOffEvent, Frame: frame.Position, Time: frame.Time, Supply: frame.Supply})
 	}
 }
 
@@ -94,7 +97,7 @@ func (d *Decoder) emit(event *Event) {
 
 func (d *Decoder) feedCommand(frame *capture.Frame) {
 	d.releaseHeld()
-	u := unit{TPDU: TPDU{Frame: frame.Position, Time: frame.Time}, le: NoLe}
+	u := unit{TPDU: TPDU{Frame: frame.Position, Time: frame.Time}, le: NoLe, masked: frame.Masked}
 	var problem string
 	if frame.Kind == capture.TPDU {
 		problem = u.splitTPDU(frame.Data)

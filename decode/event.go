@@ -25,11 +25,13 @@ const (
 	// TransportEvent tells how one T=0 command or T=1 block crossed the line.
 	// It comes only from inputs with wire bytes, ahead of its exchange.
 	TransportEvent
+	// PowerOffEvent ends a session, or says that the terminal never began one.
+	PowerOffEvent
 )
 
 var kindNames = map[Kind]string{
 	ExchangeEvent: "exchange", ResetEvent: "reset", PPSEvent: "pps", ProblemEvent: "problem",
-	TransportEvent: "transport",
+	TransportEvent: "transport", PowerOffEvent: "power-off",
 }
 
 func (k Kind) String() string { return kindNames[k] }
@@ -42,14 +44,26 @@ type Event struct {
 	Frame capture.Position
 	Time  time.Time    // zero if the input has no times
 	Slot  capture.Slot // 0 if the input has no slots
+	// ClockShift is the sum of the jumps that the input's clock has made so far.
+	ClockShift time.Duration
 
-	Exchange *Exchange // set for an ExchangeEvent
-	Reset    Reset     // set for a ResetEvent
-	PPS      PPS       // set for a PPSEvent
-	Problem  string    // set for a ProblemEvent: traffic was lost or damaged
+	Exchange *Exchange      // set for an ExchangeEvent
+	Reset    Reset          // set for a ResetEvent
+	PPS      PPS            // set for a PPSEvent
+	Problem  string         // set for a ProblemEvent: traffic was lost or damaged
+	Supply   capture.Supply // set for a PowerOffEvent
 	// Wire is set for a TransportEvent and for an exchange that was framed from
 	// wire bytes. Its content serves the rules and may change.
 	Wire *wire.Report
+}
+
+// Steady takes the jumps of the input's clock out of one of the event's times.
+// Durations between events are to be measured on steady times.
+func (e *Event) Steady(at time.Time) time.Time {
+	if e.ClockShift == 0 || at.IsZero() {
+		return at
+	}
+	return at.Add(-e.ClockShift)
 }
 
 // Reset is a reset of the card. ATR is empty if the input shows none.

@@ -27,8 +27,8 @@ const (
 	// NotRepeated: the card answered 6Cxx and the terminal did not send the
 	// command again.
 	NotRepeated
-	// Withheld: the logger left out the response data. Status is 0 if it left
-	// that out too.
+	// Withheld: the logger left out the response data, or masked it. Status is 0
+	// if it left that out too.
 	Withheld
 	// Unanswered: no status word followed the command.
 	Unanswered
@@ -61,6 +61,9 @@ type Exchange struct {
 	// warning that came before the GET RESPONSE (TS 102 221 annex C.1.7).
 	Status Status
 	Ending Ending
+	// Masked says whether Data or Response holds a logger's filler. What the
+	// logger kept, such as the tag DB of an authentication, is still in place.
+	Masked capture.Mask
 
 	// TPDUs are the frames that make up the exchange. On an input that hides
 	// the transport each is a whole APDU.

@@ -93,7 +93,7 @@ func (j *joiner) begin(u *unit) {
 	x.Frame, x.Header, x.Command, x.Channel = u.Frame, u.Header, u.command(), u.Class.Channel()
 	x.Lc, x.Le, x.Data = u.lc, u.le, j.sent
 	x.Response, x.TPDUs, x.Status, x.Ending = x.Response[:0], x.TPDUs[:0], 0, Complete
-	j.warning, j.started = 0, true
+	x.Masked, j.warning, j.started = u.masked, 0, true
 }
 
 func (j *joiner) add(u *unit, answered time.Time) {
@@ -109,7 +109,8 @@ func (j *joiner) add(u *unit, answered time.Time) {
 		u.Sent = x.Data
 	}
 	x.TPDUs, x.End = append(x.TPDUs, u.TPDU), answered
-	if u.withheld {
+	x.Masked.Response = x.Masked.Response || u.masked.Response
+	if u.withheld || u.masked.Response {
 		x.Ending = Withheld
 	}
 	j.settle(u, fetching)

@@ -16,6 +16,7 @@ type unit struct {
 	TPDU
 	lc, le   int
 	withheld bool
+	masked   capture.Mask
 }
 
 func readHeader(data []byte) Header { return Header{Class(data[0]), data[1], data[2], data[3]} }

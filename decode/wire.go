@@ -30,7 +30,7 @@ func (d *Decoder) feedFramer(frame *capture.Frame) {
 		d.framer.PPS(frame.Data, wire.Side(frame.From))
 	case capture.Damage:
 		d.framer.Interrupt()
-	case capture.TPDU, capture.Pair:
+	case capture.TPDU, capture.Pair, capture.PowerOff:
 		d.framer.Flush()
 		d.event.Wire = nil
 	}
