@@ -109,7 +109,7 @@ type Result struct {
 	Exchanges   int            `json:"exchanges"`
 	Resets      int            `json:"resets"`
 	// Judged counts the exchanges on which some rule gave a verdict.
-	Judged int `json:"judged"`
+	Judged int `json:"judged,omitempty"`
 	// Incomplete says why the trace is too poor to pass. It is empty if the trace
 	// is good enough, and may be set beside an error.
 	Incomplete string      `json:"incomplete,omitempty"`
