@@ -292,7 +292,7 @@ func TestDecodeGivesFindingsTheFrameAndSeverityOfTheReport(t *testing.T) {
 	require.NotEmpty(t, traces)
 	for _, trace := range traces {
 		var want, got []string
-		for _, result := range reportAsJSON(t, 0, "--fail-on", "never", trace).Traces {
+		for _, result := range jsonValues[parsedReport](t, tracecheck("report", "--format", "json", trace).stdout)[0].Traces {
 			for _, f := range result.Findings {
 				want = append(want, fmt.Sprint(f.Frame, " ", f.Rule, " ", f.Severity))
 			}

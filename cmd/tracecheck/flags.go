@@ -31,6 +31,16 @@ func complete(cmd *cobra.Command, flag string, completion cobra.CompletionFunc) 
 	}
 }
 
+// completeList completes the last of several names with commas between.
+func completeList(names []string) cobra.CompletionFunc {
+	return func(_ *cobra.Command, _ []string, typed string) (completions []string, _ cobra.ShellCompDirective) {
+		for _, name := range names {
+			completions = append(completions, typed[:strings.LastIndexByte(typed, ',')+1]+name)
+		}
+		return completions, cobra.ShellCompDirectiveNoFileComp
+	}
+}
+
 func (c choice[T]) String() string { return string(*c.value) }
 func (c choice[T]) Type() string   { return "NAME" }
 

@@ -14,7 +14,7 @@ import (
 // reportFlags say how a report is written and what its exit status is.
 type reportFlags struct {
 	output   outputFlags
-	failOn   report.Threshold
+	failOn   report.Gate
 	baseline baselineFlags
 	coverage bool
 	verbose  bool
@@ -24,11 +24,11 @@ type reportFlags struct {
 func (f *reportFlags) register(cmd *cobra.Command, formats ...string) {
 	f.output.register(cmd, formats...)
 	f.failOn = report.FailOnError
-	addChoice(cmd, &f.failOn, "fail-on", "exit with status 1 on: error, warning or never",
-		report.FailOnError, report.FailOnWarning, report.FailNever)
+	cmd.Flags().Var(&f.failOn, "fail-on", "exit with status 1 on: error, warning, failure (of the story), doubt (a capture problem), with commas between; or never")
+	complete(cmd, "fail-on", completeList(report.GateWords()))
 	f.baseline.register(cmd)
 	cmd.Flags().BoolVar(&f.coverage, "coverage", false, "show by clause what was and was not asked of the card")
-	cmd.Flags().BoolVarP(&f.verbose, "verbose", "v", false, "show every trace and finding in full")
+	cmd.Flags().BoolVarP(&f.verbose, "verbose", "v", false, "show every trace, event and finding in full")
 }
 
 type reportCommand struct {
@@ -43,12 +43,13 @@ func newReportCommand(a *app) *cobra.Command {
 	c := &reportCommand{app: a}
 	cmd := &cobra.Command{
 		Use:   "report TRACE...",
-		Short: "Check traces and say what is wrong",
-		Long: `Check traces and say what is wrong. A trace is a file, or - for standard input;
-a folder stands for all the traces in and below it.`,
+		Short: "Say what happened in traces, what failed, and which rules are broken",
+		Long: `Say what happened in traces, what failed, and which rules are broken. A trace is
+a file, or - for standard input; a folder stands for all in and below it.`,
 		Example: `  tracecheck report session.pcap
   tracecheck report --release 16 --coverage session.pcap
   tracecheck report session.pcap --format html -o session.html
+  tracecheck report traces/ --fail-on error,failure
   tracecheck report traces/ --write-baseline known.yaml
   tracecheck report traces/ --baseline known.yaml --format junit -o report.xml`,
 		Args: needs("one or more traces (files, folders, or - for standard input)", 1, math.MaxInt),
@@ -123,6 +124,9 @@ func (a *app) conclude(flags *reportFlags, run *report.Run) error {
 func (a *app) complainOf(run *report.Run) {
 	for _, input := range run.Unreadable {
 		a.complainf("%s: %s", report.InputName(input.Path), input.Cause)
+	}
+	for _, trace := range run.TooPoor() {
+		a.complainf("%s: incomplete: %s", trace.Name(), trace.Incomplete)
 	}
 	for i := range run.Traces {
 		for _, crash := range run.Traces[i].InternalErrors {

@@ -23,8 +23,8 @@ type baselineFlags struct {
 }
 
 func (f *baselineFlags) register(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&f.readPath, "baseline", "", "fail only on findings that are not in this `FILE`")
-	cmd.Flags().StringVar(&f.writePath, "write-baseline", "", "record the findings as known in this `FILE`")
+	cmd.Flags().StringVar(&f.readPath, "baseline", "", "fail only on findings and failures that are not in this `FILE`")
+	cmd.Flags().StringVar(&f.writePath, "write-baseline", "", "record the findings and failures as known in this `FILE`")
 }
 
 func (f *baselineFlags) load(a *app, output string) (err error) {
@@ -104,31 +104,48 @@ func (f *baselineFlags) apply(a *app, run *report.Run) error {
 	if f.writePath == "" {
 		return nil
 	}
-	if !run.Complete() {
+	if !run.WhollyRead() {
 		return fmt.Errorf("%s is not written, since %s", f.writePath, evidence.Incomplete)
 	}
 	next := f.earlier.Rewrite(evidence)
 	if err := a.files.Write(f.writePath, next.Write); err != nil {
 		return err
 	}
-	a.complainf("wrote %s to %s", plural.Count(len(next.Entries()), "known finding"), f.writePath)
+	a.complainf("wrote %s to %s", countEntries(next.Entries()), f.writePath)
 	if f.known == nil {
 		run.Baseline = &report.Comparison{Path: f.writePath, Known: next, Missing: f.earlier.Missing(evidence)}
 	}
 	return nil
 }
 
+func countEntries(entries []baseline.Entry) string {
+	failures := 0
+	for _, entry := range entries {
+		if _, isFailure := entry.Failure(); isFailure {
+			failures++
+		}
+	}
+	text := plural.Count(len(entries)-failures, "known finding")
+	if failures > 0 {
+		text += " and " + plural.Count(failures, "known failure")
+	}
+	return text
+}
+
 func evidenceOf(run *report.Run) baseline.Evidence {
 	var evidence baseline.Evidence
 	switch {
-	case !run.Complete():
+	case !run.WhollyRead():
 		evidence.Incomplete = "not every trace could be checked"
 	case run.Partial:
 		evidence.Incomplete = "other shards may have it"
 	}
 	for i := range run.Traces {
-		if usage, watched := report.ObserverOf[*baseline.Usage](&run.Traces[i]); watched {
-			evidence.Traces = append(evidence.Traces, baseline.Trace{Result: &run.Traces[i].Result, Touched: usage.Touched})
+		t := &run.Traces[i]
+		if usage, watched := report.ObserverOf[*baseline.Usage](t); watched {
+			evidence.Traces = append(evidence.Traces, baseline.Trace{
+				Result: &t.Result, Touched: usage.Touched, Story: t.Story, FailuresOmitted: t.Untold.Failures > 0,
+			})
 		}
 	}
 	return evidence

@@ -15,6 +15,7 @@ import (
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/plural"
 	"github.com/tracecheck/tracecheck/internal/report"
+	"github.com/tracecheck/tracecheck/internal/story"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -82,7 +83,7 @@ func (b *batch) checkSource(path string, source capture.Source, shared ...rules.
 	makers := slices.Concat(reportFormatNamed(b.flags.output.format).observers, b.flags.baseline.observers())
 	watching := map[capture.Slot]observers{}
 	results, err := b.checker.Watch(source, func(slot capture.Slot) rules.Observer {
-		all := observers(slices.Clone(shared))
+		all := append(observers{new(story.Tracker)}, shared...)
 		for _, newObserver := range makers {
 			all = append(all, newObserver(b))
 		}
@@ -93,6 +94,9 @@ func (b *batch) checkSource(path string, source capture.Source, shared ...rules.
 	for i, result := range results {
 		result.Path = path
 		traces[i] = report.Trace{Result: result, Unit: report.UnitOf(source), Observers: watching[result.Slot]}
+		if tracker, watched := report.ObserverOf[*story.Tracker](&traces[i]); watched {
+			traces[i].Story, traces[i].Untold = tracker.Story(), tracker.Omitted()
+		}
 	}
 	if err == nil && !slices.ContainsFunc(results, hasTraffic) {
 		err = errOnlyDamage

@@ -7,26 +7,25 @@ import (
 
 	"github.com/tracecheck/tracecheck/internal/report"
 	"github.com/tracecheck/tracecheck/internal/report/html"
-	"github.com/tracecheck/tracecheck/internal/story"
 	"github.com/tracecheck/tracecheck/internal/view/console"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
 // reportFormats lists the formats of report; the first is the default.
 var reportFormats = []reportFormat{
-	{name: "text", write: report.Text, observers: []newObserver{newTracker}},
-	{name: "json", write: report.JSON, observers: []newObserver{newTracker}},
+	{name: "text", write: report.Text},
+	{name: "json", write: report.JSON},
 	{name: "junit", write: report.JUnit, showsUnreadable: true},
 	{name: "sarif", write: report.SARIF, showsUnreadable: true},
-	{name: "markdown", write: report.Markdown, observers: []newObserver{newTracker}, showsUnreadable: true},
-	{name: "html", write: report.HTML, observers: []newObserver{newTracker, newRecorder}, binary: true},
+	{name: "markdown", write: report.Markdown, showsUnreadable: true},
+	{name: "html", write: report.HTML, observers: []newObserver{newRecorder}, binary: true},
 	{name: "pcapng", write: report.Pcapng, rereads: true, oneInput: true, binary: true, observers: []newObserver{newPacketObserver}},
 }
 
 type reportFormat struct {
 	name  string
 	write func(*bufio.Writer, *report.Run) error
-	// observers gather what the format shows besides results. It gets them back
+	// observers gather what the format shows besides results and story. It gets them back
 	// with report.ObserverOf.
 	observers []newObserver
 	// rereads: the format uses Trace.Reread, so a pipe is kept in a temporary file.
@@ -42,8 +41,6 @@ type reportFormat struct {
 
 // newObserver makes the observer of one slot of one trace.
 type newObserver func(*batch) rules.Observer
-
-func newTracker(*batch) rules.Observer { return new(story.Tracker) }
 
 func newRecorder(b *batch) rules.Observer { return html.NewRecorder(b.size, b.input.showSecrets) }
 

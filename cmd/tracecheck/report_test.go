@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -208,7 +209,7 @@ func TestReportsOnReferenceTracesFitAndHideThePIN(t *testing.T) {
 		got := tracecheck("report", soft, "--verbose", "--format", format)
 		assert.Equal(t, 1, got.status, format)
 		// The trace also selects a file whose identifier is 1234.
-		text := strings.NewReplacer("SELECT 1234", "", "MF/1234", "", " 02 1234", "").Replace(got.stdout)
+		text := regexp.MustCompile(`SELECT\s+1234|MF/1234| 02 1234`).ReplaceAllString(got.stdout, "")
 		assert.NotRegexp(t, `31 ?32 ?33 ?34|\b1234\b|1234\xFF`, text, format)
 	}
 }

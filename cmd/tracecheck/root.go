@@ -42,10 +42,11 @@ func newRootCommand(a *app) *cobra.Command {
 		Use:   "tracecheck",
 		Short: "Check recorded SIM traffic against 3GPP TS 31.122",
 		Long: `tracecheck reads a capture or log of the traffic between a phone and its SIM,
-and judges it against 3GPP TS 31.122. It never talks to the card.
+tells what happened, and judges it against 3GPP TS 31.122. It never talks to
+the card.
 
-Exit status: 0 nothing at or above --fail-on; 1 findings; 2 wrong usage, or an
-input that is unreadable or holds no SIM traffic.`,
+Exit status: 1 for what --fail-on names (errors, by default); 2 for wrong usage,
+or an input that is unreadable or too poor to judge; otherwise 0.`,
 		Example: `  tracecheck report session.pcap
   tracecheck explain 7.1/CR7`,
 		Version:           version(),

@@ -1,5 +1,5 @@
-// Package baseline records known findings, so that a pipeline fails only on
-// new ones.
+// Package baseline records known findings and failures, so that a pipeline
+// fails only on new ones.
 package baseline
 
 import (

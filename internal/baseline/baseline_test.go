@@ -25,7 +25,7 @@ func findingOf(e Entry) rules.Finding {
 
 func traceWith(outcome rules.Outcome, touched bool, findings ...rules.Finding) Trace {
 	result := &rules.Result{Findings: findings, Verdicts: []rules.Verdict{{Rule: noSFI.Rule, Outcome: outcome}}}
-	return Trace{result, func(string) bool { return touched }}
+	return Trace{Result: result, Touched: func(string) bool { return touched }}
 }
 
 func TestMatch(t *testing.T) {

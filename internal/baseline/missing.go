@@ -3,6 +3,7 @@ package baseline
 import (
 	"slices"
 
+	"github.com/tracecheck/tracecheck/internal/story"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -18,12 +19,21 @@ type Trace struct {
 	Result *rules.Result
 	// Touched reports whether the trace had a command for a file of the card.
 	Touched func(file string) bool
+	Story   []story.Entry
+	// FailuresOmitted is set if the story had no room for every failure.
+	FailuresOmitted bool
 }
 
+// findings yields the failures too.
 func (e Evidence) findings(yield func(*rules.Finding) bool) {
 	for _, trace := range e.Traces {
 		for i := range trace.Result.Findings {
 			if !yield(&trace.Result.Findings[i]) {
+				return
+			}
+		}
+		for i := range trace.Story {
+			if trace.Story[i].Failure() && !yield(FindingOf(&trace.Story[i])) {
 				return
 			}
 		}
@@ -91,6 +101,9 @@ var shortfalls = [...]string{
 }
 
 func (e Evidence) whyUnjudged(key Key) string {
+	if kind, isFailure := key.Failure(); isFailure {
+		return e.whyUntried(kind)
+	}
 	if _, err := rules.Lookup(string(key.Rule)); err != nil {
 		return err.Error()
 	}

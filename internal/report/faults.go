@@ -3,10 +3,13 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"path"
 	"slices"
 	"strings"
 
+	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/internal/baseline"
+	"github.com/tracecheck/tracecheck/internal/story"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -16,9 +19,12 @@ type fault struct {
 	traces         []*Trace // never empty
 	known          bool
 	reason         string // from the baseline
+	// effect is the failure that the finding is part of, in the first of the traces.
+	effect *story.Entry
 }
 
-// faults folds the findings of traces: new before known, then worst first.
+// faults folds the findings of traces: new before known, then those that had
+// an effect, then worst first.
 func (r *Run) faults(traces []Trace) []*fault {
 	type identity struct {
 		baseline.Key
@@ -36,7 +42,13 @@ func (r *Run) faults(traces []Trace) []*fault {
 				seen[id].reason, seen[id].known = r.Known(finding)
 				faults = append(faults, seen[id])
 			}
-			seen[id].traces = append(seen[id].traces, trace)
+			f := seen[id]
+			f.traces = append(f.traces, trace)
+			if f.effect == nil {
+				if f.effect = effectOf(finding, trace); f.effect != nil {
+					f.Finding, f.traces[0], f.traces[len(f.traces)-1] = finding, trace, f.traces[0]
+				}
+			}
 		}
 	}
 	slices.SortStableFunc(faults, func(a, b *fault) int { return cmp.Compare(a.rank(), b.rank()) })
@@ -48,10 +60,35 @@ func (f *fault) rank() int {
 	if f.Severity != rules.Error {
 		rank++
 	}
-	if f.known {
+	if f.effect == nil {
 		rank += 2
 	}
+	if f.known {
+		rank += 4
+	}
 	return rank
+}
+
+// effectOf returns the failure that a finding is part of: one told of the same
+// exchange, or the refusal of its file. A failure's span would not do, since its
+// repeats may have hours of other traffic between them.
+func effectOf(f *rules.Finding, t *Trace) *story.Entry {
+	at := func(frame capture.Position) bool { return frame == f.Frame || slices.Contains(f.Repeats, frame) }
+	for i := range t.Story {
+		e := &t.Story[i]
+		if !e.Failure() {
+			continue
+		}
+		sameExchange := at(e.LastFrame) || e.Kind != story.ResetLoop && (at(e.Frame) || slices.ContainsFunc(e.Frames, at))
+		if sameExchange || e.Kind == story.Refusal && f.File != "" && slices.Contains(wordsOf(e.Message), path.Base(f.File)) {
+			return e
+		}
+	}
+	return nil
+}
+
+func wordsOf(text string) []string {
+	return strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(" ,;:()/", r) })
 }
 
 // detail is a labelled line about a finding. Its text is not escaped.
@@ -67,6 +104,13 @@ func details(f *rules.Finding, where string) []detail {
 	return slices.DeleteFunc(lines, func(d detail) bool { return d.text == "" })
 }
 
+func inOneLine(message string, lines []detail) string {
+	for _, d := range lines {
+		message += "; " + d.label + ": " + d.text
+	}
+	return message
+}
+
 func inFile(f *rules.Finding, where string) string {
 	if f.File == "" {
 		return where
@@ -76,38 +120,26 @@ func inFile(f *rules.Finding, where string) string {
 
 // frames says where and how often a finding occurs in its trace.
 func frames(f *rules.Finding) string {
-	first := fmt.Sprintf("frame %d", f.Frame)
-	if f.Count <= 1 {
-		return first
-	}
-	listed := []string{fmt.Sprint(f.Frame)}
-	for _, frame := range f.Repeats[:min(len(f.Repeats), maxNamed-1)] {
-		listed = append(listed, fmt.Sprint(frame))
-	}
-	if len(listed) > 1 {
-		first = "frames " + strings.Join(listed, ", ")
-	}
-	if rest := f.Count - len(listed); rest > 0 {
-		return fmt.Sprintf("%s and %d more", first, rest)
-	}
-	return first
+	return someFrames(append([]capture.Position{f.Frame}, f.Repeats...), f.Count)
 }
 
-// where names the frames and, in a report on several traces, the traces.
-func (f *fault) where(name namer) string {
-	if name == nil {
-		return frames(f.Finding)
+// someFrames names the first few of the frames at which count things happened.
+func someFrames(known []capture.Position, count int) string {
+	var listed []string
+	for _, frame := range known[:min(len(known), maxNamed, max(count, 1))] {
+		listed = append(listed, fmt.Sprint(frame))
 	}
-	where := frames(f.Finding) + " of " + name(f.traces[0])
-	switch others := len(f.traces) - 1; others {
-	case 0:
-		return where
-	case 1:
-		return where + "; also in " + name(f.traces[1])
-	default:
-		return fmt.Sprintf("%s; also in %d other traces", where, others)
+	text := "frame " + listed[0]
+	if len(listed) > 1 {
+		text = "frames " + strings.Join(listed, ", ")
 	}
+	if rest := count - len(listed); rest > 0 {
+		return fmt.Sprintf("%s and %d more", text, rest)
+	}
+	return text
 }
+
+func (f *fault) where(name namer) string { return name.place(frames(f.Finding), f.traces) }
 
 // blame names the party and the rules.
 func blame(f *rules.Finding) string {

@@ -20,10 +20,12 @@ func TestJSON(t *testing.T) {
 	   "findings": [{"rule": "7.1/CR7", "also": ["7.1/CR10"], "severity": "error", "party": "card", "frame": 53, "count": 1,
 	     "file": "ADF.USIM/EF.UST", "message": "EF.UST has no SFI", "expected": "SFI 04", "observed": "tag 88 is empty",
 	     "evidence": [{"frame": 37, "note": "ADF.USIM selected"}], "cause": "no SFI"}],
+	   "story": [],
 	   "verdicts": [{"rule": "7.1/CR3", "verdict": "pass", "checks": 22}],
 	   "capture_problems": [{"frame": 80, "message": "a frame is cut short"}]}],
 	 "unreadable": [], "skipped": [],
-	 "summary": {"result": "failed", "errors": 1, "warnings": 0, "known": 0,
+	 "summary": {"result": "failed", "operation": "ok", "conformance": "failed", "failures": 0, "recovered": 0, "known_failures": 0,
+	   "errors": 1, "warnings": 0, "softened": 0, "known": 0,
 	   "rules": {"fail": 0, "warn": 0, "pass": 1, "not_exercised": 0, "not_observable": 0, "not_applicable": 0}}}`,
 		render(t, JSON, run))
 }
@@ -61,7 +63,7 @@ func TestJUnit(t *testing.T) {
 }
 
 func TestJUnitFollowsThresholdAndBaseline(t *testing.T) {
-	for threshold, want := range map[Threshold]int{FailOnError: 2, FailOnWarning: 3, FailNever: 2} {
+	for threshold, want := range map[Gate]int{FailOnError: 2, FailOnWarning: 3, FailNever: 2} {
 		run := sampleRun()
 		run.FailOn = threshold
 		assert.Equal(t, want, parseJUnit(t, run).Failures, threshold)

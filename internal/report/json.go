@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"encoding/json"
 
+	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/internal/baseline"
 	"github.com/tracecheck/tracecheck/internal/story"
 	"github.com/tracecheck/tracecheck/internal/view/console"
@@ -26,13 +27,37 @@ type jsonReport struct {
 type jsonTrace struct {
 	rules.Result
 	Findings []jsonFinding  `json:"findings"`
+	Story    []jsonEntry    `json:"story"`
+	Untold   story.Omitted  `json:"story_omitted,omitzero"`
 	Sessions *story.Summary `json:"sessions,omitempty"`
 }
 
 type jsonFinding struct {
 	rules.Finding
+	// FailureFrame is the frame of the story's failure that the finding is part of.
+	FailureFrame capture.Position `json:"failure_frame,omitempty"`
+	jsonStanding
+}
+
+type jsonEntry struct {
+	story.Entry
+	jsonStanding
+}
+
+// jsonStanding is empty in a run without a baseline.
+type jsonStanding struct {
 	Baseline baselineState `json:"baseline,omitempty"`
 	Reason   string        `json:"reason,omitempty"`
+}
+
+func standingOf(run *Run, f *rules.Finding) jsonStanding {
+	if reason, known := run.Known(f); known {
+		return jsonStanding{stateKnown, reason}
+	}
+	if run.Baseline != nil {
+		return jsonStanding{Baseline: stateNew}
+	}
+	return jsonStanding{}
 }
 
 type baselineState string
@@ -48,7 +73,10 @@ type jsonBaseline struct {
 }
 
 type jsonSummary struct {
-	Result conclusion `json:"result"`
+	Result      conclusion    `json:"result"`
+	Operation   story.Outcome `json:"operation"`
+	Conformance conclusion    `json:"conformance"`
+	failureTally
 	tally
 	Rules Counts `json:"rules"`
 }
@@ -60,7 +88,10 @@ func JSON(out *bufio.Writer, run *Run) error {
 		Traces:     []jsonTrace{},
 		Unreadable: orEmpty(run.Unreadable),
 		Skipped:    orEmpty(run.Skipped),
-		Summary:    jsonSummary{run.conclusion(), tallyOf(run.faults(run.Traces)), countsOf(run.Traces)},
+		Summary: jsonSummary{
+			run.conclusion(), run.operation(), run.conformance(),
+			failureTallyOf(run.failures(run.Traces)), tallyOf(run.faults(run.Traces)), countsOf(run.Traces),
+		},
 	}
 	for i := range run.Traces {
 		doc.Traces = append(doc.Traces, newJSONTrace(run, &run.Traces[i]))
@@ -75,18 +106,24 @@ func JSON(out *bufio.Writer, run *Run) error {
 }
 
 func newJSONTrace(run *Run, t *Trace) jsonTrace {
-	trace := jsonTrace{Result: t.Result, Findings: []jsonFinding{}, Sessions: sessionsOf(t)}
+	trace := jsonTrace{Result: t.Result, Findings: []jsonFinding{}, Story: []jsonEntry{}, Untold: t.Untold, Sessions: sessionsOf(t)}
 	trace.Verdicts = orEmpty(trace.Verdicts)
 	trace.CaptureProblems = orEmpty(trace.CaptureProblems)
 	for _, f := range t.Findings {
 		f.Also, f.Evidence = orEmpty(f.Also), orEmpty(f.Evidence)
-		finding := jsonFinding{Finding: f}
-		if reason, known := run.Known(&f); known {
-			finding.Baseline, finding.Reason = stateKnown, reason
-		} else if run.Baseline != nil {
-			finding.Baseline = stateNew
+		finding := jsonFinding{Finding: f, jsonStanding: standingOf(run, &f)}
+		if effect := effectOf(&f, t); effect != nil {
+			finding.FailureFrame = effect.Frame
 		}
 		trace.Findings = append(trace.Findings, finding)
+	}
+	for _, e := range t.Story {
+		e.Details, e.Frames = orEmpty(e.Details), orEmpty(e.Frames)
+		entry := jsonEntry{Entry: e}
+		if e.Failure() {
+			entry.jsonStanding = standingOf(run, baseline.FindingOf(&e))
+		}
+		trace.Story = append(trace.Story, entry)
 	}
 	return trace
 }

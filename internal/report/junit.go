@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tracecheck/tracecheck/internal/plural"
 	"github.com/tracecheck/tracecheck/internal/view/console"
 	"github.com/tracecheck/tracecheck/rules"
 )
@@ -49,11 +50,12 @@ type junitReason struct {
 	Text    string `xml:",chardata"`
 }
 
-// JUnit writes a suite for each trace and a case for each rule.
+// JUnit writes a suite for each trace and a case for each failure and each rule.
 func JUnit(out *bufio.Writer, run *Run) error {
 	doc := junitSuites{Name: "tracecheck"}
+	poor := run.TooPoor()
 	for i := range run.Traces {
-		doc.addTrace(run, &run.Traces[i])
+		doc.addTrace(run, &run.Traces[i], slices.Contains(poor, &run.Traces[i]))
 	}
 	for _, input := range run.Unreadable {
 		suite := doc.addSuite(InputName(input.Path))
@@ -68,8 +70,14 @@ func JUnit(out *bufio.Writer, run *Run) error {
 	return out.WriteByte('\n')
 }
 
-func (doc *junitSuites) addTrace(run *Run, t *Trace) {
+func (doc *junitSuites) addTrace(run *Run, t *Trace, tooPoor bool) {
 	suite := doc.addSuite(t.Name())
+	if tooPoor {
+		doc.addCase(suite, t.Path, junitError("the trace can be judged", "incomplete: "+t.Incomplete))
+	}
+	for _, c := range junitFailures(run, t) {
+		doc.addCase(suite, t.Path, c)
+	}
 	faults := run.faults([]Trace{*t})
 	for _, verdict := range t.Verdicts {
 		doc.addCase(suite, t.Path, junitVerdict(run, t, verdict, faults))
@@ -79,6 +87,13 @@ func (doc *junitSuites) addTrace(run *Run, t *Trace) {
 	}
 	for _, problem := range foldProblems(t) {
 		suite.Output += console.Escape("capture problem at "+problem.describe(run)) + "\n"
+	}
+	if run.FailOn.has(FailOnDoubt) {
+		c := junitCase{Name: "the capture is whole"}
+		if n := problemCount(t); n > 0 {
+			c.Failure = &junitReason{plural.Count(n, "capture problem"), "doubt", suite.Output}
+		}
+		doc.addCase(suite, t.Path, c)
 	}
 	for _, remark := range remarks(t) {
 		suite.Output += console.Escape(remark) + "\n"
@@ -114,6 +129,32 @@ func junitError(name, cause string) junitCase {
 	return junitCase{Name: name, Error: &junitReason{Message: cause, Text: cause}}
 }
 
+// junitFailures skips a failure that does not count, since it must not show as passed.
+func junitFailures(run *Run, t *Trace) (cases []junitCase) {
+	counts := run.FailOn.has(FailOnFailure)
+	for _, f := range run.failures([]Trace{*t}) {
+		c := junitCase{Name: console.Escape(strings.TrimSpace(f.id() + " " + f.Cause))}
+		message, text := console.Escape(f.Message), junitLines(append([]detail{{"failure", f.Message}}, f.details(nil)...))
+		switch {
+		case f.known:
+			c.Skipped, c.Output = &junitReason{Message: "known failure: " + message}, text
+		case counts:
+			c.Failure = &junitReason{message, "failure", text}
+		default:
+			c.Skipped, c.Output = &junitReason{Message: "failure, not counted without --fail-on failure: " + message}, text
+		}
+		cases = append(cases, c)
+	}
+	switch whole := (junitCase{Name: "no operation fails"}); {
+	case counts && t.Untold.Failures > 0:
+		whole.Failure = &junitReason{Message: "the trace has too many failures to keep", Type: "failure"}
+		cases = append(cases, whole)
+	case counts && len(cases) == 0:
+		cases = append(cases, whole)
+	}
+	return cases
+}
+
 func junitVerdict(run *Run, t *Trace, verdict rules.Verdict, faults []*fault) junitCase {
 	c := junitCase{Name: strings.TrimSpace(string(verdict.Rule) + " " + catalogue()[verdict.Rule].Title)}
 	severity, broken := severityOf(verdict.Outcome)
@@ -123,11 +164,11 @@ func junitVerdict(run *Run, t *Trace, verdict rules.Verdict, faults []*fault) ju
 		return c
 	}
 	// --fail-on never leaves the decision to whatever reads this file.
-	fails := func(s rules.Severity) bool { return s == rules.Error || run.FailOn.reachedBy(s) }
+	gate := run.FailOn | FailOnError
 	for _, f := range faults {
 		switch {
 		case f.Rule != verdict.Rule && !slices.Contains(f.Also, verdict.Rule):
-		case f.known || !fails(f.Severity):
+		case f.known || !gate.stops(f.Finding):
 			c.Output += junitText(f)
 		case c.Failure == nil:
 			c.Failure = &junitReason{console.Escape(f.Message), string(f.Severity), junitText(f)}
@@ -135,18 +176,21 @@ func junitVerdict(run *Run, t *Trace, verdict rules.Verdict, faults []*fault) ju
 			c.Failure.Text += junitText(f)
 		}
 	}
-	if c.Failure == nil && broken && fails(severity) && t.Omitted.Findings > 0 {
+	if c.Failure == nil && broken && gate.reachedBy(severity) && t.Omitted.Findings > 0 {
 		c.Failure = &junitReason{Message: "the trace has too many findings to keep", Type: string(severity)}
 	}
 	return c
 }
 
 func junitText(f *fault) string {
-	lines := append([]detail{{string(f.Severity), f.Message}}, details(f.Finding, frames(f.Finding))...)
-	lines = append(lines, detail{"rule", blame(f.Finding)})
+	lines := append([]detail{{string(f.Severity), f.Message}}, block{f}.details(nil)...)
 	if f.known {
-		lines = append(lines, detail{"baseline", strings.TrimSuffix("known: "+oneLine(f.reason), ": ")})
+		lines = append(lines, knownDetail(f.reason))
 	}
+	return junitLines(lines)
+}
+
+func junitLines(lines []detail) string {
 	var text strings.Builder
 	for _, line := range lines {
 		fmt.Fprintf(&text, "%s: %s\n", line.label, console.Escape(line.text))

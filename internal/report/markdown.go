@@ -20,9 +20,13 @@ type markdownReport struct {
 func Markdown(out *bufio.Writer, run *Run) error {
 	m := markdownReport{out, run}
 	faults, coverage := run.faults(run.Traces), CoverageOf(run.Traces)
-	fmt.Fprintf(out, "## tracecheck %s: %s\n", run.conclusion(), markdownText(run.summary(faults, coverage.Counts)))
+	m.answers(faults, coverage.Counts)
 	m.traces()
 	m.bullets("Unreadable", run.unreadableInputs())
+	if len(run.Traces) > 1 {
+		m.bullets(tooPoorHeading, run.poorTraces())
+	}
+	m.stories()
 	counts := tallyOf(faults)
 	m.findings("Findings", faults[:len(faults)-counts.Known])
 	m.findings("Known findings, in the baseline", faults[len(faults)-counts.Known:])
@@ -30,7 +34,6 @@ func Markdown(out *bufio.Writer, run *Run) error {
 	m.bullets(goneHeading, gone)
 	m.bullets(unjudgedHeading, unjudged)
 	m.bullets("Capture problems", run.recordingTrouble())
-	m.sessions()
 	m.bullets("Notes", run.allRemarks())
 	if len(run.Traces) > 0 {
 		m.heading("Rules")
@@ -46,10 +49,11 @@ func (m markdownReport) traces() {
 	m.paragraph(m.run.extent())
 	rows, clean := m.run.traceRows(maxMarkdownRows)
 	if len(rows) > 0 {
-		m.header("Trace", "Card", "Traffic", "Findings")
+		m.header("Trace", "Card", "Traffic", "Failures", "Findings")
 		m.list(len(rows), func(i int) {
 			facts := cardFacts(rows[i].Trace)
-			m.row(m.run.shortName(rows[i].Trace), facts[0].text, facts[len(facts)-1].text, m.run.describe(rows[i].tally))
+			m.row(m.run.shortName(rows[i].Trace), facts[0].text, facts[len(facts)-1].text,
+				m.run.describeFailures(rows[i].failureTally), m.run.describe(rows[i].tally))
 		})
 	}
 	if clean > 0 {
@@ -64,22 +68,22 @@ func (m markdownReport) findings(heading string, faults []*fault) {
 	if len(faults) == 0 {
 		return
 	}
-	var name namer
-	if len(m.run.Traces) > 1 {
-		name = m.run.shortName
-	}
 	m.heading(heading)
-	m.list(len(faults), func(i int) {
-		f := faults[i]
-		fmt.Fprintf(m.out, "- **%s:** %s\n", f.Severity, markdownText(f.Message))
-		lines := append(details(f.Finding, f.where(name)), detail{"rule", blame(f.Finding)})
-		if f.reason != "" {
-			lines = append(lines, detail{"reason", oneLine(f.reason)})
+	blocks := m.run.blocks(faults)
+	m.list(len(blocks), func(i int) {
+		first, lines := blocks[i][0], blocks[i].details(m.run.namer())
+		if first.reason != "" {
+			lines = append(lines, detail{"reason", oneLine(first.reason)})
 		}
-		for _, d := range lines {
-			fmt.Fprintf(m.out, "  - %s: %s\n", d.label, markdownText(d.text))
-		}
+		m.block(string(first.Severity), blocks[i].headline(), lines)
 	})
+}
+
+func (m markdownReport) block(label, headline string, lines []detail) {
+	fmt.Fprintf(m.out, "- **%s:** %s\n", label, markdownText(headline))
+	for _, d := range lines {
+		fmt.Fprintf(m.out, "  - %s: %s\n", d.label, markdownText(d.text))
+	}
 }
 
 func (m markdownReport) coverage(coverage Coverage) {

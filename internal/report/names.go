@@ -41,6 +41,33 @@ func (r *Run) folder() string {
 // namer names a trace among others. It is nil where there is no need to.
 type namer func(*Trace) string
 
+// place adds to the frames of the first of some traces its name, and that there are others.
+func (name namer) place(frames string, traces []*Trace) string {
+	if name == nil {
+		return frames
+	}
+	place := frames + " of " + name(traces[0])
+	switch others := len(traces) - 1; others {
+	case 0:
+		return place
+	case 1:
+		return place + "; also in " + name(traces[1])
+	default:
+		return fmt.Sprintf("%s; also in %d other traces", place, others)
+	}
+}
+
+// namer is for what a report says of all its traces together.
+func (r *Run) namer() namer {
+	switch {
+	case len(r.Traces) <= 1:
+		return nil
+	case r.oneInput():
+		return func(t *Trace) string { return fmt.Sprint("slot ", t.Slot) }
+	}
+	return r.shortName
+}
+
 // shortName leaves out the folder, which a report names once.
 func (r *Run) shortName(t *Trace) string {
 	return strings.TrimPrefix(t.Name(), r.folder())

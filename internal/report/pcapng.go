@@ -49,8 +49,8 @@ func (o *PacketObserver) Observe(step *card.Step, raised []*rules.Finding) {
 	}
 }
 
-// Pcapng writes the run's one input as GSMTAP, with each finding and capture
-// problem as a comment on its packet.
+// Pcapng writes the run's one input as GSMTAP, with each failure, finding and
+// capture problem as a comment on its packet.
 func Pcapng(out *bufio.Writer, run *Run) error {
 	start := func(sight capture.Sight) tracefile.Writer { return tracefile.Pcapng(out, sight) }
 	return run.Traces[0].Reread(func(source capture.Source) error {
@@ -98,8 +98,14 @@ type packetComment struct {
 	text  string
 }
 
-// comments lists every occurrence of the trace's findings, by frame.
+// comments lists by frame the first few occurrences of each failure, and all of each finding.
 func (o *PacketObserver) comments(run *Run, trace *Trace) (comments []packetComment) {
+	for _, f := range run.failures([]Trace{*trace}) {
+		text := console.Escape(inOneLine(fmt.Sprintf("failure %s (%s): %s", f.Kind, f.Party, f.Message), f.details(nil)))
+		for _, frame := range slices.Compact(append([]capture.Position{f.Frame}, f.Frames...)) {
+			comments = append(comments, packetComment{frame, text})
+		}
+	}
 	identity := func(f *rules.Finding) [3]string { return [3]string{string(f.Rule), f.File, f.Cause} }
 	further := map[[3]string][]capture.Position{}
 	for f, frames := range o.repeats {

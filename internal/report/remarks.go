@@ -15,6 +15,7 @@ import (
 const (
 	goneHeading     = "Gone since the baseline"
 	unjudgedHeading = "In the baseline, but not judged in this run"
+	tooPoorHeading  = "Too poor to judge"
 )
 
 func (r *Run) missingEntries() (gone, unjudged []string) {
@@ -38,6 +39,13 @@ func (r *Run) unreadableInputs() []string {
 	return lines
 }
 
+func (r *Run) poorTraces() (lines []string) {
+	for _, t := range r.TooPoor() {
+		lines = append(lines, r.shortName(t)+": "+t.Incomplete)
+	}
+	return lines
+}
+
 // extent says how much a run has checked, and where.
 func (r *Run) extent() string {
 	exchanges := 0
@@ -52,7 +60,7 @@ func (r *Run) extent() string {
 }
 
 func (r *Run) cleanTraces(n int) string {
-	return plural.Count(n, "trace") + " with " + r.describe(tally{})
+	return plural.Count(n, "trace") + " with no " + r.fresh() + "failures or findings"
 }
 
 func (r *Run) skippedFiles() string {
@@ -99,8 +107,7 @@ func (r *Run) allRemarks() []string {
 
 // describeEntry names an entry of a baseline.
 func describeEntry(e baseline.Entry) string {
-	parts := []string{string(e.Rule), e.File, e.Cause}
-	return strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), ", ")
+	return joinSome(", ", string(e.Rule), e.File, e.Cause)
 }
 
 // remarks are what a trace has to say besides findings and capture problems.
@@ -108,6 +115,9 @@ func remarks(t *Trace) []string {
 	notes := slices.Clone(t.Notes)
 	if n := t.Omitted.Findings; n > 0 {
 		notes = append(notes, fmt.Sprintf("too many findings to keep: %d are left out", n))
+	}
+	if n := t.Untold.Failures; n > 0 {
+		notes = append(notes, fmt.Sprintf("too many failures to keep: %d are left out", n))
 	}
 	for _, crash := range t.InternalErrors {
 		notes = append(notes, "internal error: "+crash)

@@ -5,6 +5,7 @@ package report
 import (
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/internal/baseline"
+	"github.com/tracecheck/tracecheck/internal/story"
 	"github.com/tracecheck/tracecheck/internal/view/console"
 	"github.com/tracecheck/tracecheck/rules"
 )
@@ -22,7 +23,7 @@ type Run struct {
 	// Baseline is nil if the run is not compared with one.
 	Baseline *Comparison
 
-	FailOn   Threshold
+	FailOn   Gate
 	Version  string
 	Screen   console.Screen
 	Coverage bool // show coverage by clause
@@ -33,6 +34,9 @@ type Run struct {
 type Trace struct {
 	rules.Result
 	Unit Unit
+	// Story is what happened, in frame order, and Untold what it had no room for.
+	Story  []story.Entry
+	Untold story.Omitted
 	// Observers watched the trace being checked; see ObserverOf.
 	Observers []rules.Observer
 	// Reread streams the input again, all slots. It is set only for formats

@@ -90,7 +90,7 @@ func render(t testing.TB, write writer, run *Run) string {
 }
 
 func TestFailed(t *testing.T) {
-	for threshold, want := range map[Threshold][3]bool{
+	for threshold, want := range map[Gate][3]bool{
 		FailOnError:   {true, false, false},
 		FailOnWarning: {true, true, false},
 		FailNever:     {false, false, false},

@@ -18,7 +18,8 @@ import (
 
 const sarifSchema = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 
-// SARIF writes the findings as SARIF 2.1.0.
+// SARIF writes SARIF 2.1.0. Failures and capture problems are results if they
+// fail the run, and notifications if not.
 func SARIF(out *bufio.Writer, run *Run) error {
 	log := sarifRun{
 		Tool:        sarifTool{sarifDriver{Name: "tracecheck", Version: run.Version, Rules: []sarifRule{}}},
@@ -27,8 +28,7 @@ func SARIF(out *bufio.Writer, run *Run) error {
 	}
 	for t := range run.Traces {
 		trace := &run.Traces[t]
-		for i := range trace.Findings {
-			result := newSARIFResult(run, trace, &trace.Findings[i])
+		for _, result := range sarifResults(run, trace) {
 			result.RuleIndex = log.Tool.Driver.indexOf(result.RuleID)
 			log.Results = append(log.Results, result)
 		}
@@ -41,28 +41,64 @@ func (d *sarifDriver) indexOf(id rules.ID) int {
 	if i := slices.IndexFunc(d.Rules, func(r sarifRule) bool { return r.ID == id }); i >= 0 {
 		return i
 	}
-	title := cmp.Or(catalogue()[id].Title, string(id))
-	d.Rules = append(d.Rules, sarifRule{
-		ID:    id,
-		Short: sarifText(title),
-		Full:  sarifText(fmt.Sprintf("%s (%s)", title, catalogue()[id].Source)),
-		Help:  sarifText("For how it is judged and an example, run: tracecheck explain " + string(id)),
-	})
+	d.Rules = append(d.Rules, newSARIFRule(id))
 	return len(d.Rules) - 1
 }
 
-func newSARIFResult(run *Run, t *Trace, f *rules.Finding) sarifResult {
-	where := frames(f)
+// captureProblemID stands for a rule in the results of --fail-on doubt.
+const captureProblemID rules.ID = "capture/problem"
+
+func newSARIFRule(id rules.ID) sarifRule {
+	title := cmp.Or(catalogue()[id].Title, string(id))
+	full, help := fmt.Sprintf("%s (%s)", title, catalogue()[id].Source), "For how it is judged and an example, run: tracecheck explain "+string(id)
+	if kind, isFailure := (baseline.Key{Rule: id}).Failure(); isFailure {
+		title = fmt.Sprintf("An operation failed: %s", kind)
+		full, help = title+" (it need not break a rule)", "For the exchanges, run: tracecheck decode --failed TRACE"
+	} else if id == captureProblemID {
+		title = "The capture lost or damaged traffic"
+		full, help = title+" (not held against the card)", "Record the trace again."
+	}
+	return sarifRule{ID: id, Short: sarifText(title), Full: sarifText(full), Help: sarifText(help)}
+}
+
+func sarifResults(run *Run, t *Trace) (results []sarifResult) {
+	if run.FailOn.has(FailOnFailure) {
+		for _, failure := range run.failures([]Trace{*t}) {
+			f := baseline.FindingOf(failure.Entry)
+			f.Frame, f.Count, f.Party = failure.Frame, failure.Count, rules.Party(failure.Party)
+			results = append(results, newSARIFResult(run, t, f, rules.Error, sarifSentence(t, failure.Message, failure.details(nil))))
+		}
+	}
+	for i := range t.Findings {
+		f := &t.Findings[i]
+		level := f.Severity
+		if f.Doubted && run.FailOn.has(FailOnDoubt) {
+			level = rules.Error
+		}
+		text := sarifSentence(t, f.Message, append(details(f, frames(f)), detail{"rule", blame(f)}))
+		results = append(results, newSARIFResult(run, t, f, level, text))
+	}
+	if run.FailOn.has(FailOnDoubt) {
+		for _, same := range groupBy(t.CaptureProblems, func(p rules.CaptureProblem) string { return p.Message }) {
+			f := &rules.Finding{Rule: captureProblemID, Cause: same[0].Message, Frame: same[0].Frame, Count: len(same)}
+			results = append(results, newSARIFResult(run, t, f, rules.Error, sarifSentence(t, same[0].Message, details(f, frames(f)))))
+		}
+	}
+	return results
+}
+
+// sarifSentence adds the slot to the first of the lines, which says where.
+func sarifSentence(t *Trace, message string, lines []detail) string {
 	if t.Slot != 0 {
-		where += fmt.Sprintf(", slot %d", t.Slot)
+		lines[0].text += fmt.Sprintf(", slot %d", t.Slot)
 	}
-	text := f.Message
-	for _, d := range append(details(f, where), detail{"rule", blame(f)}) {
-		text += "; " + d.label + ": " + d.text
-	}
+	return inOneLine(message, lines)
+}
+
+func newSARIFResult(run *Run, t *Trace, f *rules.Finding, level rules.Severity, text string) sarifResult {
 	result := sarifResult{
 		RuleID:       f.Rule,
-		Level:        string(f.Severity),
+		Level:        string(level),
 		Message:      sarifText(text),
 		Locations:    []sarifLocation{sarifPlace(t, f.Frame)},
 		Count:        max(1, f.Count),
@@ -96,8 +132,16 @@ func sarifNotifications(run *Run) []sarifNotification {
 	for _, input := range run.Unreadable {
 		add("error", input.Cause, sarifFile(input.Path))
 	}
+	for _, t := range run.TooPoor() {
+		add("error", "incomplete: "+t.Incomplete, sarifFile(t.Path))
+	}
 	for i := range run.Traces {
 		t := &run.Traces[i]
+		if !run.FailOn.has(FailOnFailure) {
+			for _, f := range run.failures(run.Traces[i : i+1]) {
+				add("warning", sarifSentence(t, "failure: "+f.Message, f.details(nil)), sarifPlace(t, f.Frame))
+			}
+		}
 		for _, problem := range foldProblems(t) {
 			add("warning", "capture problem at "+problem.describe(run), sarifFile(t.Path))
 		}

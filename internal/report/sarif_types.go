@@ -65,7 +65,7 @@ type (
 		Frame capture.Position `json:"frame"`
 		Slot  capture.Slot     `json:"slot,omitempty"`
 		File  string           `json:"file,omitempty"`
-		Party rules.Party      `json:"party"`
+		Party rules.Party      `json:"party,omitempty"`
 		Also  []rules.ID       `json:"also,omitempty"`
 	}
 	sarifLocation struct {

@@ -2,67 +2,18 @@ package report
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/tracecheck/tracecheck/internal/plural"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
-// Threshold is the least severity that fails a run.
-type Threshold string
-
-// The thresholds, as --fail-on takes them.
-const (
-	FailOnError   Threshold = "error"
-	FailOnWarning Threshold = "warning"
-	FailNever     Threshold = "never"
-)
-
-func (t Threshold) reachedBy(severity rules.Severity) bool {
-	return t == FailOnWarning || t != FailNever && severity == rules.Error
-}
-
-// severityOf is the severity of the worst finding behind an outcome.
-func severityOf(outcome rules.Outcome) (severity rules.Severity, broken bool) {
-	switch outcome {
-	case rules.Fail:
-		return rules.Error, true
-	case rules.Warn:
-		return rules.Warning, true
-	default:
-		return "", false
-	}
-}
-
-// Failed reports whether a finding outside the baseline reaches the threshold.
-func (r *Run) Failed() bool {
-	return slices.ContainsFunc(r.Traces, func(t Trace) bool { return r.fails(&t) })
-}
-
-func (r *Run) fails(t *Trace) bool {
-	for i := range t.Findings {
-		if _, known := r.Known(&t.Findings[i]); !known && r.FailOn.reachedBy(t.Findings[i].Severity) {
-			return true
-		}
-	}
-	// Findings that were left out cannot be matched, so they count as new.
-	return t.Omitted.Findings > 0 && slices.ContainsFunc(t.Verdicts, func(v rules.Verdict) bool {
-		severity, broken := severityOf(v.Outcome)
-		return broken && r.FailOn.reachedBy(severity)
-	})
-}
-
-// Complete reports whether every input was read to its end and no rule crashed.
-func (r *Run) Complete() bool {
-	return len(r.Traces) > 0 && len(r.Unreadable) == 0 &&
-		!slices.ContainsFunc(r.Traces, func(t Trace) bool { return len(t.InternalErrors) > 0 })
-}
-
 // tally counts findings. Those in the baseline count only as known.
 type tally struct {
 	Errors   int `json:"errors"`
 	Warnings int `json:"warnings"`
+	// Softened are those of the warnings that would be errors in a whole capture.
+	Softened int `json:"softened"`
 	Known    int `json:"known"`
 }
 
@@ -74,6 +25,9 @@ func tallyOf(faults []*fault) tally {
 			t.Known++
 		case f.Severity == rules.Error:
 			t.Errors++
+		case f.Doubted:
+			t.Softened++
+			t.Warnings++
 		default:
 			t.Warnings++
 		}
@@ -81,23 +35,55 @@ func tallyOf(faults []*fault) tally {
 	return t
 }
 
+// failureTally counts failures. Those in the baseline count only as known.
+type failureTally struct {
+	Failures int `json:"failures"`
+	// Recovered are those of the failures whose operation succeeded later.
+	Recovered     int `json:"recovered"`
+	KnownFailures int `json:"known_failures"`
+}
+
+func failureTallyOf(failures []*failure) failureTally {
+	var t failureTally
+	for _, f := range failures {
+		switch {
+		case f.known:
+			t.KnownFailures++
+		case f.Recovered:
+			t.Recovered++
+			t.Failures++
+		default:
+			t.Failures++
+		}
+	}
+	return t
+}
+
+// fresh is the word for what the baseline does not have, if there is one.
+func (r *Run) fresh() string {
+	if r.Baseline == nil {
+		return ""
+	}
+	return "new "
+}
+
 // describe puts a tally in words: "2 new errors, 1 new warning, 4 known".
 func (r *Run) describe(t tally) string {
-	qualifier := ""
-	if r.Baseline != nil {
-		qualifier = "new "
-	}
 	var parts []string
 	if t.Errors > 0 {
-		parts = append(parts, plural.Count(t.Errors, qualifier+"error"))
+		parts = append(parts, plural.Count(t.Errors, r.fresh()+"error"))
 	} else if t.Warnings > 0 {
-		parts = append(parts, "no "+qualifier+"errors")
+		parts = append(parts, "no "+r.fresh()+"errors")
 	}
 	if t.Warnings > 0 {
-		parts = append(parts, plural.Count(t.Warnings, qualifier+"warning"))
+		warnings := plural.Count(t.Warnings, r.fresh()+"warning")
+		if t.Softened > 0 {
+			warnings += fmt.Sprintf(" (%s softened by gaps in the capture)", plural.Count(t.Softened, "error"))
+		}
+		parts = append(parts, warnings)
 	}
 	if len(parts) == 0 {
-		parts = append(parts, "no "+qualifier+"findings")
+		parts = append(parts, "no "+r.fresh()+"findings")
 	}
 	if t.Known > 0 {
 		parts = append(parts, fmt.Sprintf("%d known", t.Known))
@@ -105,38 +91,19 @@ func (r *Run) describe(t tally) string {
 	return strings.Join(parts, ", ")
 }
 
-// conclusion is the run's result in a word; it agrees with the exit status.
-type conclusion string
-
-const (
-	passed     conclusion = "passed"
-	failed     conclusion = "failed"
-	incomplete conclusion = "incomplete"
-)
-
-func (r *Run) conclusion() conclusion {
+// describeFailures puts a tally in words: "2 new failures (1 recovered), 1 known".
+func (r *Run) describeFailures(t failureTally) string {
+	text := plural.Count(t.Failures, r.fresh()+"failure")
 	switch {
-	case !r.Complete():
-		return incomplete
-	case r.Failed():
-		return failed
-	default:
-		return passed
+	case t.Failures == 0:
+		text = "no " + r.fresh() + "failures"
+	case t.Recovered == t.Failures:
+		text += " (recovered)"
+	case t.Recovered > 0:
+		text += fmt.Sprintf(" (%d recovered)", t.Recovered)
 	}
-}
-
-// summary backs up the conclusion.
-func (r *Run) summary(faults []*fault, counts Counts) string {
-	found := tallyOf(faults)
-	summary := r.describe(found)
-	if n := len(r.Unreadable); n > 0 {
-		summary += "; " + plural.Count(n, "unreadable input")
+	if t.KnownFailures > 0 {
+		text += fmt.Sprintf(", %d known", t.KnownFailures)
 	}
-	if r.FailOn == FailNever && found.Errors > 0 {
-		summary += " (--fail-on never)"
-	}
-	if len(r.Traces) > 0 && counts.Exercised() == 0 {
-		summary += ", but no rule was exercised"
-	}
-	return summary
+	return text
 }

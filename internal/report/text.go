@@ -22,9 +22,10 @@ const (
 // traceSections are the parts of the report on one trace, in order.
 var traceSections = []func(*textReport, *Trace){
 	(*textReport).card,
+	(*textReport).story,
 	(*textReport).traceFindings,
 	(*textReport).captureProblems,
-	(*textReport).sessions,
+	(*textReport).responseTimes,
 	(*textReport).notes,
 }
 
@@ -37,10 +38,11 @@ type textReport struct {
 func Text(out *bufio.Writer, run *Run) error {
 	r := &textReport{newPage(out, run.Screen), run}
 	faults := run.faults(run.Traces)
+	r.answers(faults)
 	if run.oneInput() || run.Verbose {
-		for i := range run.Traces {
+		for _, t := range run.troubledFirst() {
 			for _, section := range traceSections {
-				section(r, &run.Traces[i])
+				section(r, t)
 			}
 		}
 	}
@@ -88,8 +90,11 @@ func (r *Run) some(names []string) string {
 func (r *textReport) card(t *Trace) {
 	r.heading(t.Name())
 	r.fields(cardFacts(t))
-	if t.Unit != Packets && len(t.Findings)+len(t.CaptureProblems) > 0 {
+	if t.Unit != Packets && len(t.Findings)+len(t.CaptureProblems)+len(t.Story) > 0 {
 		r.field("", "the frames named below are "+string(t.Unit))
+	}
+	if t.Incomplete != "" && len(r.run.Traces) > 1 {
+		r.field("unjudged", t.Incomplete)
 	}
 }
 
@@ -158,8 +163,6 @@ func (r *textReport) baseline() {
 	r.bullets(unjudgedHeading, unjudged)
 }
 
-var conclusionStyles = map[conclusion]console.Style{passed: console.Green, failed: console.Red, incomplete: console.Red}
-
 func (r *textReport) closing(faults []*fault) {
 	r.gap()
 	scope := ""
@@ -171,12 +174,8 @@ func (r *textReport) closing(faults []*fault) {
 	if rest := counts.unjudgeable(); rest != "" {
 		r.hang("        ", console.Normal, rest, console.Normal)
 	}
-	result := r.run.conclusion()
-	verdict, style := strings.ToUpper(string(result))+": ", conclusionStyles[result]
-	if result == passed && r.run.FailOn == FailNever && tallyOf(faults).Errors > 0 {
-		verdict, style = "", console.Bold // only the exit status has passed
-	}
-	r.hang("Result  ", console.Bold, verdict+r.run.summary(faults, counts), style)
+	result := r.run.closing(faults, counts)
+	r.hang("Result  ", console.Bold, result.String(), toneStyles[result.tone])
 	if len(faults) > 0 && !faults[0].known {
 		r.hang("        ", console.Normal, "to read up on a rule: tracecheck explain "+string(faults[0].Rule), console.Dim)
 	}

@@ -14,21 +14,21 @@ import (
 var severityStyles = map[rules.Severity]console.Style{rules.Error: console.Red, rules.Warning: console.Yellow}
 
 // findings shows the first few new findings in full, and sums up the others
-// by rule. Those that differ only in their file are said once.
+// by rule. Those of one cause are said once.
 func (r *textReport) findings(faults []*fault, name namer) {
 	fresh := faults[:len(faults)-tallyOf(faults).Known]
-	blocks := groupBy(fresh, r.run.wordingOf)
+	blocks := r.run.blocks(fresh)
 	crowded, room := r.run.shown(len(blocks), maxDetailed) < len(blocks), maxDetailed
-	for _, sameSeverity := range groupBy(blocks, func(block []*fault) rules.Severity { return block[0].Severity }) {
+	for _, sameRank := range groupBy(blocks, func(b block) int { return b[0].rank() }) {
 		var rest []*fault
 		perRule := map[rules.ID]int{}
-		for _, block := range sameSeverity {
-			perRule[block[0].Rule]++
-			if crowded && (room == 0 || perRule[block[0].Rule] > maxDetailedPerRule) {
-				rest = append(rest, block...)
+		for _, b := range sameRank {
+			perRule[b[0].Rule]++
+			if crowded && (room == 0 || perRule[b[0].Rule] > maxDetailedPerRule) {
+				rest = append(rest, b...)
 				continue
 			}
-			r.finding(block, name)
+			r.finding(b, name)
 			room--
 		}
 		r.furtherFindings(rest, name)
@@ -36,55 +36,14 @@ func (r *textReport) findings(faults []*fault, name namer) {
 	r.knownFindings(faults[len(fresh):], name)
 }
 
-// wording is what a finding says apart from its place.
-type wording struct {
-	rule                                rules.ID
-	severity                            rules.Severity
-	message, expected, observed, caveat string
-	only                                *fault // set to keep it apart from all others
-}
-
-func (r *Run) wordingOf(f *fault) wording {
-	if r.Verbose {
-		return wording{only: f}
-	}
-	return wording{f.Rule, f.Severity, f.Message, f.Expected, f.Observed, f.Caveat, nil}
-}
-
-// groupBy keeps the order of first appearance.
-func groupBy[T any, K comparable](items []T, key func(T) K) [][]T {
-	var groups [][]T
-	position := map[K]int{}
-	for _, item := range items {
-		i, seen := position[key(item)]
-		if !seen {
-			i, groups = len(groups), append(groups, nil)
-			position[key(item)] = i
-		}
-		groups[i] = append(groups[i], item)
-	}
-	return groups
-}
-
-// finding writes the first of a block in full, and where the others are.
-func (r *textReport) finding(block []*fault, name namer) {
-	first, others := block[0], block[1:]
-	lines := details(first.Finding, first.where(name))
-	for i, f := range others {
-		if i == maxNamed {
-			lines = append(lines, detail{"likewise", fmt.Sprintf("and %d more (--verbose lists all)", len(others)-i)})
-			break
-		}
-		lines = append(lines, detail{"likewise", inFile(f.Finding, f.where(name))})
-	}
+func (r *textReport) finding(b block, name namer) {
 	r.gap()
-	r.headline(first.Severity, first.Message)
-	r.fields(append(lines, detail{"rule", blame(first.Finding)}))
+	r.headline(strings.ToUpper(string(b[0].Severity)), severityStyles[b[0].Severity], b.headline())
+	r.fields(b.details(name))
 }
 
-func (p *page) headline(severity rules.Severity, text string) {
-	label := console.Pad(strings.ToUpper(string(severity)), len(indent)+labelWidth)
-	p.hang(label, severityStyles[severity], text, console.Bold)
+func (p *page) headline(label string, style console.Style, text string) {
+	p.hang(console.Pad(label+" ", len(indent)+labelWidth), style, text, console.Bold)
 }
 
 // furtherFindings takes findings of one severity.
@@ -131,5 +90,5 @@ func oneLine(text string) string {
 // TextFinding writes one finding as the text report does.
 func TextFinding(out *bufio.Writer, screen console.Screen, f *rules.Finding) {
 	r := textReport{page: newPage(out, screen)}
-	r.finding([]*fault{{Finding: f}}, nil)
+	r.finding(block{{Finding: f}}, nil)
 }

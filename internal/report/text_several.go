@@ -21,9 +21,10 @@ func (r *textReport) set(faults []*fault) {
 	if r.run.Verbose {
 		return // each trace has been shown in full
 	}
+	r.failures(r.run.failures(r.run.Traces), r.run.shortName)
 	r.findings(faults, r.run.shortName)
+	r.bullets(tooPoorHeading, r.run.poorTraces())
 	r.bullets("Capture problems (in the recording; not held against the card)", r.run.recordingTrouble())
-	r.bullets("Reset loops", r.run.resetLoops())
 	r.bullets("Notes", r.run.allRemarks())
 }
 
@@ -31,19 +32,19 @@ func (r *textReport) set(faults []*fault) {
 type traceRow struct {
 	*Trace
 	tally
+	failureTally
 }
 
-// traceRows are in the order of paths. If there are too many, those without a
-// new finding are only counted, and the worst come first.
+// traceRows have the troubled traces first. If there are too many, those
+// without a new failure or finding are only counted, and the worst come first.
 func (r *Run) traceRows(limit int) (rows []traceRow, clean int) {
-	rows = make([]traceRow, len(r.Traces))
-	for i := range r.Traces {
-		rows[i] = traceRow{&r.Traces[i], tallyOf(r.faults(r.Traces[i : i+1]))}
+	for _, t := range r.troubledFirst() {
+		rows = append(rows, traceRow{t, tallyOf(r.faults([]Trace{*t})), failureTallyOf(r.failures([]Trace{*t}))})
 	}
 	if r.shown(len(rows), limit) < len(rows) {
-		rows = slices.DeleteFunc(rows, func(row traceRow) bool { return row.Errors+row.Warnings == 0 })
+		rows = slices.DeleteFunc(rows, func(row traceRow) bool { return row.Failures+row.Errors+row.Warnings == 0 })
 		slices.SortStableFunc(rows, func(a, b traceRow) int {
-			return slices.Compare([]int{b.Errors, b.Warnings}, []int{a.Errors, a.Warnings})
+			return slices.Compare([]int{b.Failures, b.Errors, b.Warnings}, []int{a.Failures, a.Errors, a.Warnings})
 		})
 	}
 	return rows, len(r.Traces) - len(rows)
@@ -56,7 +57,7 @@ func (r *textReport) traceTable() {
 		r.hang(counts[0], console.Dim, "trace", console.Dim)
 		r.list(len(rows), maxTraceRows, func(i int) {
 			style := console.Normal
-			if r.run.fails(rows[i].Trace) {
+			if r.run.stops(r.run.FailOn|FailOnFailure, rows[i].Trace) {
 				style = console.Red
 			}
 			r.hang(counts[i+1], style, r.run.shortName(rows[i].Trace), style)
@@ -70,15 +71,16 @@ func (r *textReport) traceTable() {
 // countColumns lays out the heading and each row up to the trace's name, which
 // is left to wrap at the width of the page.
 func (r *textReport) countColumns(rows []traceRow) []string {
-	withBaseline := func(errors, warnings, known, exchanges string) []string {
+	withBaseline := func(failures, errors, warnings, known, exchanges string) []string {
 		if r.run.Baseline == nil {
-			return []string{errors, warnings, exchanges}
+			return []string{failures, errors, warnings, exchanges}
 		}
-		return []string{errors, warnings, known, exchanges}
+		return []string{failures, errors, warnings, known, exchanges}
 	}
-	cells := [][]string{withBaseline("errors", "warnings", "known", "exchanges")}
+	cells := [][]string{withBaseline("failures", "errors", "warnings", "known", "exchanges")}
 	for _, row := range rows {
-		cells = append(cells, withBaseline(strconv.Itoa(row.Errors), strconv.Itoa(row.Warnings), strconv.Itoa(row.Known), strconv.Itoa(row.Exchanges)))
+		cells = append(cells, withBaseline(strconv.Itoa(row.Failures), strconv.Itoa(row.Errors), strconv.Itoa(row.Warnings),
+			strconv.Itoa(row.Known+row.KnownFailures), strconv.Itoa(row.Exchanges)))
 	}
 	var text strings.Builder
 	table := tablewriter.NewTable(&text,

@@ -12,7 +12,11 @@ import (
 )
 
 func TestText(t *testing.T) {
-	assert.Equal(t, `session.txt
+	assert.Equal(t, `Operation    no failure seen
+Conformance  FAILED: 1 error, 1 warning
+             first: EF.UST has no SFI (card, frame 53)
+
+session.txt
   card      ICCID 8900100000000000009, USIM
   traffic   149 frames, 115 exchanges, 1 reset (plain)
             the frames named below are line numbers
@@ -48,23 +52,27 @@ func TestTextWithBaseline(t *testing.T) {
 
 func TestTextSaysAFindingOfManyTracesOnce(t *testing.T) {
 	got := render(t, Text, runOf(sampleTrace("lab/a"), sampleTrace("lab/b"), sampleTrace("lab/c/d")))
-	assert.Equal(t, 1, strings.Count(got, noSFI.Message))
+	assert.Equal(t, 1, strings.Count(got, "ERROR"))
 	assert.Contains(t, got, "frame 53 of a; also in 2 other traces")
 	assert.Contains(t, got, "3 traces with 345 exchanges in lab/\n")
-	assert.Regexp(t, `\n +1 +1 +115  b\n`, got)
+	assert.Regexp(t, `\n +0 +1 +1 +115  b\n`, got)
 }
 
-func TestTextSaysAFindingOfManyFilesOnce(t *testing.T) {
+func TestOneCauseInManyFilesIsOneBlock(t *testing.T) {
 	run := sampleRun()
-	for i := range 6 {
-		f := compactRule
-		f.File, f.Count = fmt.Sprint("MF/2F0", i), 1
+	for i := range 15 {
+		f, name := noSFI, fmt.Sprint("EF.X", i)
+		f.File, f.Message, f.Expected = "ADF.USIM/"+name, name+" has no SFI", fmt.Sprint("SFI 1", i/2)
 		run.Traces[0].Findings = append(run.Traces[0].Findings, f)
 	}
-	got := render(t, Text, run)
-	assert.Equal(t, 1, strings.Count(got, compactRule.Message))
-	assert.Regexp(t, `likewise  MF/2F00, frame 21\n +MF/2F01, frame 21\n +MF/2F02, frame 21\n +and 3 more`, got)
-	assert.Contains(t, got, "1 error, 7 warnings")
+	for _, write := range []writer{Text, Markdown} {
+		got := strings.Join(strings.Fields(render(t, write, run)), " ")
+		assert.Equal(t, 1, strings.Count(got, "broken by the card (also 7.1/CR10)"))
+		assert.Contains(t, got, "EF.UST has no SFI (and 15 more files)")
+		assert.Contains(t, got, "EF.X0 (frame 53), EF.X1 (frame 53): expected SFI 10")
+		assert.Contains(t, got, "EF.X14 (frame 53)")
+		assert.Contains(t, got, "16 errors, 1 warning")
+	}
 }
 
 func TestTextStaysShortAndNarrow(t *testing.T) {
@@ -75,7 +83,7 @@ func TestTextStaysShortAndNarrow(t *testing.T) {
 			for _, line := range lines {
 				assert.LessOrEqual(t, console.Width(line), width, line)
 			}
-			assert.True(t, width < 80 || len(lines) < 220, "%d lines", len(lines))
+			assert.True(t, width < 80 || len(lines) < 230, "%d lines", len(lines))
 		}
 	}
 }
@@ -92,7 +100,7 @@ func TestWorstTracesAreNeverLeftOut(t *testing.T) {
 		run.Traces[i].Findings = nil
 	}
 	run.Traces = append(run.Traces, sampleTrace("zz-last"))
-	assert.Regexp(t, `trace\n +1 +1 +115  zz-last\n  50 traces with no findings\n`, render(t, Text, run))
+	assert.Regexp(t, `trace\n +0 +1 +1 +115  zz-last\n  50 traces with no failures or findings\n`, render(t, Text, run))
 }
 
 func TestTextCoverage(t *testing.T) {
