@@ -2,49 +2,11 @@ package describe
 
 import "github.com/tracecheck/tracecheck/decode"
 
-// Commands of GlobalPlatform and TS 102 222, which are named but not judged.
-var (
-	interindustryCommands = map[byte]string{
-		0xCA: "GET DATA", 0x82: "EXTERNAL AUTHENTICATE", 0xE0: "CREATE FILE", 0xE4: "DELETE FILE",
-		0xE6: "TERMINATE DF", 0xE8: "TERMINATE EF", 0xFE: "TERMINATE CARD USAGE",
-	}
-	proprietaryCommands = map[byte]string{
-		0xCA: "GET DATA", 0x82: "EXTERNAL AUTHENTICATE", 0xD4: "RESIZE FILE",
-		0x50: "INITIALIZE UPDATE", //nolint:misspell // its name in GlobalPlatform
-		0xD8: "PUT KEY", 0xE2: "STORE DATA", 0xE4: "DELETE", 0xE6: "INSTALL", 0xE8: "LOAD", 0xF0: "SET STATUS",
-	}
-	gsmCommands = map[byte]string{0xFA: "SLEEP"}
-)
+// CommandName is the header's CommandName.
+func CommandName(_ decode.Command, h decode.Header) string { return h.CommandName() }
 
-// CommandName names a command, also one that is not of TS 102 221.
-func CommandName(command decode.Command, h decode.Header) string {
-	others := interindustryCommands
-	if h.Class.GSM() {
-		others = gsmCommands
-	} else if h.Class&0x80 != 0 {
-		others = proprietaryCommands
-	}
-	if name, named := others[h.Instruction]; named && command == decode.UnknownCommand {
-		return name
-	}
-	return command.String()
-}
-
-// CommandNames lists what CommandName can return; a name may be there twice.
-func CommandNames() []string {
-	var names []string
-	for _, command := range append(decode.Commands(), decode.UnknownCommand) {
-		names = append(names, command.String())
-	}
-	for instruction := range 256 {
-		for _, table := range []map[byte]string{interindustryCommands, proprietaryCommands, gsmCommands} {
-			if name, named := table[byte(instruction)]; named {
-				names = append(names, name)
-			}
-		}
-	}
-	return names
-}
+// CommandNames is decode.CommandNames.
+func CommandNames() []string { return decode.CommandNames() }
 
 // Status gives a status word in hex and in words, or says that there is none.
 func Status(status decode.Status, command decode.Command, ending decode.Ending) (sw, words string) {

@@ -10,6 +10,7 @@ import (
 	"github.com/tracecheck/tracecheck/decode/fcp"
 	"github.com/tracecheck/tracecheck/internal/aka"
 	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/payload/gp"
 	"github.com/tracecheck/tracecheck/internal/payload/toolkit"
 	"github.com/tracecheck/tracecheck/internal/plural"
 	"github.com/tracecheck/tracecheck/internal/view/outline"
@@ -22,7 +23,7 @@ func Exchange(s *card.Step, hidden secret.Found) outline.Outline {
 		if o := toolkitExchange(s, hidden); o.Summary != "" && s.Scope == card.Foreign {
 			return o
 		}
-		return say(uninterpreted(s.Exchange))
+		return foreign(s.Exchange, hidden)
 	}
 	if _, onEF := apdu.Operation(s.Command); onEF {
 		return fileCommand(s, hidden)
@@ -34,7 +35,9 @@ func Exchange(s *card.Step, hidden secret.Found) outline.Outline {
 	case decode.Select:
 		return selected(s)
 	case decode.GetStatus:
-		return polled(s)
+		if s.CommandName() == s.Command.String() {
+			return polled(s)
+		}
 	case decode.ManageChannel:
 		return say(channelCommand(s))
 	case decode.Authenticate:
@@ -48,7 +51,19 @@ func Exchange(s *card.Step, hidden secret.Found) outline.Outline {
 	case decode.Fetch, decode.TerminalResponse, decode.Envelope:
 		return toolkitExchange(s, hidden)
 	}
-	return say(uninterpreted(s.Exchange))
+	return foreign(s.Exchange, hidden)
+}
+
+// foreign describes a command of GlobalPlatform, and measures any other.
+func foreign(x *decode.Exchange, hidden secret.Found) outline.Outline {
+	data, response := x.Data, x.Response
+	if hidden.Any() {
+		data, response = nil, nil
+	}
+	if o := gp.Describe(x, data, response); o.Summary != "" {
+		return o
+	}
+	return say(uninterpreted(x))
 }
 
 func say(summary string) outline.Outline { return outline.Outline{Summary: summary} }
@@ -72,7 +87,7 @@ func when(condition bool, text string) string {
 }
 
 func uninterpreted(x *decode.Exchange) string {
-	unnamed := CommandName(x.Command, x.Header) == decode.UnknownCommand.String()
+	unnamed := x.CommandName() == decode.UnknownCommand.String()
 	return phrase(", ",
 		when(unnamed, fmt.Sprintf("CLA %02X INS %02X", byte(x.Class), x.Instruction)),
 		when(len(x.Data) > 0, plural.Count(len(x.Data), "byte")+" sent"),

@@ -8,7 +8,7 @@ import (
 
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/aka"
-	"github.com/tracecheck/tracecheck/internal/payload/es10"
+	"github.com/tracecheck/tracecheck/internal/payload/gp"
 	"github.com/tracecheck/tracecheck/internal/payload/toolkit"
 )
 
@@ -91,7 +91,7 @@ func Find(x *decode.Exchange, file File) Found {
 		return Found{Response: from(2, x.Response)}
 	case x.Command == decode.TerminalResponse && toolkit.HasInput(x.Data):
 		return Found{Data: from(toolkit.ResponseHeaderSize, x.Data)}
-	case es10.IsStoreData(x.Header) && x.P1&0x18 == 0x08: // data groupings, which is how keys are loaded
+	case gp.IsStoreData(x.Header) && x.P1&0x18 == 0x08: // data groupings, which is how keys are loaded
 		return Found{Data: Whole(x.Data)}
 	case isOneOf(instruction, binaryInstructions):
 		offset := int(x.P1)<<8 | int(x.P2)

@@ -62,7 +62,7 @@ type Narrator struct {
 	TPDUs bool
 	// Origin is when the trace began. If it is zero, the first time seen is taken.
 	Origin time.Time
-	es10   [decode.Channels]es10.Channel
+	es10   es10.Calls
 }
 
 var resetNames = map[capture.ResetKind]string{
@@ -72,9 +72,7 @@ var resetNames = map[capture.ResetKind]string{
 // Skip takes a step that needs no entry, but may bear on later ones.
 func (n *Narrator) Skip(s *card.Step) {
 	n.keepTime(s.Event)
-	if s.Event.Kind == decode.ExchangeEvent {
-		n.es10[s.Channel].Describe(s.Exchange)
-	}
+	n.es10.Follow(s.Event)
 }
 
 func (n *Narrator) keepTime(event *decode.Event) {
@@ -91,6 +89,7 @@ func (n *Narrator) Entry(s *card.Step) Entry {
 	if e.Timed = !n.Origin.IsZero(); !event.Time.IsZero() {
 		e.Elapsed = event.Time.Sub(n.Origin)
 	}
+	call := n.es10.Follow(event)
 	switch event.Kind {
 	case decode.ResetEvent:
 		e.Command, e.Outline = resetNames[event.Reset.Kind], describe.ATR(event.Reset.ATR)
@@ -101,12 +100,12 @@ func (n *Narrator) Entry(s *card.Step) Entry {
 	case decode.ProblemEvent:
 		e.Command, e.Summary = "CAPTURE PROBLEM", event.Problem
 	case decode.ExchangeEvent:
-		n.exchange(&e, s)
+		n.exchange(&e, s, call)
 	}
 	return e
 }
 
-func (n *Narrator) exchange(e *Entry, s *card.Step) {
+func (n *Narrator) exchange(e *Entry, s *card.Step, call *es10.Call) {
 	var hidden secret.Found
 	if !n.ShowSecrets {
 		hidden = secret.InStep(s)
@@ -120,7 +119,9 @@ func (n *Narrator) exchange(e *Entry, s *card.Step) {
 	if !e.Time.IsZero() && s.End.After(e.Time) {
 		e.Taken = s.End.Sub(e.Time)
 	}
-	if e.Summary = n.es10[s.Channel].Describe(s.Exchange); e.Summary == "" {
+	if call != nil { // call.Download is the same for all blocks of one download
+		e.Outline, e.Failed = call.Outline(), e.Failed || call.Failed()
+	} else {
 		e.Outline = describe.Exchange(s, hidden)
 	}
 	if n.TPDUs {

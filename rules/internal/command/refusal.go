@@ -95,7 +95,7 @@ func (r refusal) hasItsStatus(c *rule.Check) {
 		c.Pass()
 	case !mayBeRefusedOtherwise(c):
 		f := rule.Fault{
-			Message:  fmt.Sprintf("%s is refused with the wrong status word when %s", c.Command, r.reason),
+			Message:  fmt.Sprintf("%s is refused with the wrong status word when %s", c.CommandName(), r.reason),
 			Expected: c.InWords(r.status), Observed: c.Answer(), Caveat: r.caveat,
 			Cause: c.Status.String() + " for " + r.status.String(), Evidence: []rule.Evidence{c.Selected()},
 		}

@@ -66,7 +66,7 @@ var responseRules = []rule.Rule{
 				return
 			}
 			c.Fail(rule.Fault{
-				Message: fmt.Sprintf("the card announces a response to %s and then has none", c.Command), Cause: "lost",
+				Message: fmt.Sprintf("the card announces a response to %s and then has none", c.CommandName()), Cause: "lost",
 				Expected: "the data that " + c.TPDUs[n-2].Status.String() + " announces", Observed: c.InWords(decode.SWTechnicalProblem),
 				Caveat: "the card may have had a technical problem, or a command that the trace lacks came in between",
 			})
@@ -84,7 +84,7 @@ func answerIsWithinLe(c *rule.Check) {
 
 func moreThanLe(c *rule.Check) rule.Fault {
 	f := rule.Fault{
-		Message:  fmt.Sprintf("%s returns more than was asked for", c.Command),
+		Message:  fmt.Sprintf("%s returns more than was asked for", c.CommandName()),
 		Expected: fmt.Sprintf("at most %d bytes", c.Le), Observed: fmt.Sprintf("%d bytes", len(c.Response)),
 	}
 	// For these two, Le is the amount wanted, and the card has no reason to correct it.

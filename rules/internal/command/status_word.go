@@ -63,7 +63,7 @@ var statusWordRules = []rule.Rule{
 				c.Pass()
 			case c.Refused() && len(c.Response) > 0:
 				c.Fail(rule.Fault{
-					Message:  fmt.Sprintf("%s returns data and then an error", c.Command),
+					Message:  fmt.Sprintf("%s returns data and then an error", c.CommandName()),
 					Expected: "9000, or an error without data", Observed: fmt.Sprintf("%d bytes and %s", len(c.Response), c.Answer()),
 				})
 			}
@@ -119,7 +119,7 @@ func statusIsListed(c *rule.Check) {
 	}
 	c.Expect(allowed, func() rule.Fault {
 		return rule.Fault{
-			Message:  fmt.Sprintf("%s answers %s, which is not on its list", c.Command, c.Status),
+			Message:  fmt.Sprintf("%s answers %s, which is not on its list", c.CommandName(), c.Status),
 			Expected: "a status word that the standard lists for " + c.Command.String(),
 			Observed: c.Answer(),
 			Cause:    c.Command.String() + " " + c.Status.String(),

@@ -66,7 +66,7 @@ var terminalRules = ofTerminal([]rule.Rule{
 				c.Pass()
 			case open.Is(false) && c.Refused(): // if the command works, the card is at fault or an opening was lost
 				c.Fail(rule.Fault{
-					Message: fmt.Sprintf("%s is sent on channel %d, which is not open", c.Command, c.Channel), Cause: "closed", NoFile: true,
+					Message: fmt.Sprintf("%s is sent on channel %d, which is not open", c.CommandName(), c.Channel), Cause: "closed", NoFile: true,
 					Expected: "MANAGE CHANNEL first", Observed: fmt.Sprintf("class %02X", byte(c.Class)),
 					Evidence: []rule.Evidence{rule.Seen(open.Origin, "closed by %s", rule.EventAt(open.Origin))},
 				})

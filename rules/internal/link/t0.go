@@ -87,11 +87,11 @@ func getsStatusOnly(c *rule.Check) {
 	early := c.RefusedAtHeader() && endsNormally(t.Status)
 	c.Expect(len(t.Received) == 0 && !rule.Steers(t.Status) && !early, func() rule.Fault {
 		f := rule.Fault{
-			Message:  fmt.Sprintf("%s asks for no response, but the card offers one", c.Command),
+			Message:  fmt.Sprintf("%s asks for no response, but the card offers one", c.CommandName()),
 			Expected: "a status word alone, and neither 61xx nor 6Cxx", Observed: describeAnswer(c, t),
 		}
 		if early {
-			f.Message, f.Expected = fmt.Sprintf("%s succeeds before its data is sent", c.Command), "a procedure byte or an error"
+			f.Message, f.Expected = fmt.Sprintf("%s succeeds before its data is sent", c.CommandName()), "a procedure byte or an error"
 		}
 		return ofTPDU(c, f)
 	})
@@ -123,7 +123,7 @@ func responseIsAnnounced(c *rule.Check) {
 	default:
 		return
 	}
-	f.Message, f.Observed = c.Command.String()+" "+f.Message, describeAnswer(c, t)
+	f.Message, f.Observed = c.CommandName()+" "+f.Message, describeAnswer(c, t)
 	c.Fail(ofTPDU(c, f))
 }
 

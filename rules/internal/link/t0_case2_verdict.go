@@ -197,7 +197,7 @@ func dropsTheRest(c *rule.Check, point caseTwoPoint, has supply) bool {
 
 // breach records a fault. It rests on earlier frames only if the supply was described.
 func (v *caseTwoVerdict) breach(c *rule.Check, t *decode.TPDU, point caseTwoPoint, has supply, what, expected string) {
-	name := c.Command.String()
+	name := c.CommandName()
 	if t.Instruction != c.Instruction {
 		name = "the GET RESPONSE for " + name
 	}

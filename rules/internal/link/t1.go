@@ -217,12 +217,12 @@ func apduTravelsUnchanged(c *rule.Check) {
 	switch {
 	case rule.Steers(t.Status):
 		c.Fail(rule.Fault{
-			Message:  fmt.Sprintf("%s is answered with the procedure bytes of T=0", c.Command),
+			Message:  fmt.Sprintf("%s is answered with the procedure bytes of T=0", c.CommandName()),
 			Expected: "the response and its status word", Observed: describeAnswer(c, t),
 		})
 	case len(t.Received) > 0 && !mayHaveData:
 		c.Fail(rule.Fault{
-			Message:  fmt.Sprintf("%s returns data although it fails", c.Command),
+			Message:  fmt.Sprintf("%s returns data although it fails", c.CommandName()),
 			Expected: "data only with 9xxx, 62xx or 63xx", Observed: describeAnswer(c, t),
 		})
 	default:
