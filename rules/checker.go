@@ -124,7 +124,7 @@ func (c *Checker) Check(source capture.Source) ([]Result, error) { return c.Watc
 // commands; no other module can implement it.
 type Observer interface {
 	// Observe is called after each event with the findings that it raised or
-	// repeated. A later capture problem may still turn these into warnings.
+	// repeated. What follows may still soften these, or take them back.
 	Observe(step *card.Step, raised []*Finding)
 }
 

@@ -3,31 +3,99 @@ package rules
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/card"
 )
 
+// cutOneIn is the share of answers that a snap length may cut. It is small
+// because the cut hits every long answer, and most rules rest on those.
+const cutOneIn = 10
+
 // coverage counts how much of a trace was judged, so that nothing does not pass.
 type coverage struct {
-	judged, damaged int
+	// judged are the answered commands of a UICC with a verdict, and channels those
+	// among them that only open or close a channel.
+	judged, channels       int
+	gsm, foreign           int
+	unanswered             int
+	whole, answersWithData int
+	damaged, cut           int
+	firstDamage, firstCut  string
 }
 
-func (c *coverage) follow(step *card.Step, judged bool) {
+func (c *coverage) follow(step *card.Step, hadVerdict bool) {
+	if step.Exchange == nil {
+		c.followEvent(step.Event)
+		return
+	}
+	c.whole += len(step.TPDUs)
+	c.answersWithData += min(1, len(step.Response))
 	switch {
-	case step.Event.Kind == decode.ProblemEvent:
-		c.damaged++
-	case step.Exchange != nil && judged:
-		c.judged++
+	case step.Status == 0:
+		c.unanswered++
+	case step.Scope == card.GSM:
+		c.gsm++
+	case step.Scope != card.UICC:
+		c.foreign++
+	case hadVerdict:
+		if c.judged++; step.Command == decode.ManageChannel {
+			c.channels++
+		}
 	}
 }
 
-func (r *run) whyIncomplete(findings []Finding) string {
-	switch c := &r.coverage; {
-	case c.damaged > r.check.Exchanges:
-		return fmt.Sprintf("most frames are damaged: %s", r.problems[0].Message)
-	case c.judged > 0 || slices.ContainsFunc(findings, func(f Finding) bool { return f.Severity == Error }):
-		return ""
+func (c *coverage) followEvent(event *decode.Event) {
+	if event.Kind != decode.ProblemEvent {
+		c.whole++
+		return
 	}
-	return "no command was judged"
+	if c.damaged++; c.damaged == 1 {
+		c.firstDamage = event.Problem
+	}
+	if strings.Contains(event.Problem, "snap length") {
+		if c.cut++; c.cut == 1 {
+			c.firstCut = event.Problem
+		}
+	}
+}
+
+// whyIncomplete is Result.Incomplete.
+func (r *run) whyIncomplete(findings []Finding) string {
+	c := &r.coverage
+	switch {
+	case c.cut*cutOneIn > c.answersWithData:
+		return "the long frames are damaged: " + c.firstCut
+	case c.damaged > c.whole:
+		return fmt.Sprintf("most frames are damaged (%d of %d): %s", c.damaged, c.damaged+c.whole, c.firstDamage)
+	case slices.ContainsFunc(findings, func(f Finding) bool { return f.Severity == Error }):
+		return ""
+	case len(r.settings.options.Rules) > 0 && len(r.planner.Rules()) == 0 && r.check.Verdicts > 0:
+		return "" // the user asked for no rule on commands
+	}
+	if cause := r.whyNothingIsJudged(); cause != "" {
+		return "no command was judged: " + cause
+	}
+	return ""
+}
+
+func (r *run) whyNothingIsJudged() string {
+	switch c := &r.coverage; {
+	case c.judged > c.channels || c.judged > 0 && c.foreign == 0:
+		return ""
+	case r.check.Exchanges == 0 && len(r.card.ATR) > 0:
+		return "the trace shows an ATR and no command"
+	case r.check.Exchanges == 0:
+		return "the trace shows no command"
+	case c.unanswered == r.check.Exchanges:
+		return "the trace shows no answer from the card"
+	case c.gsm > 0 && r.allCards.isNoUICC():
+		return "the card is used as a GSM SIM (class A0), which TS 31.122 does not cover"
+	case c.foreign > 0 && r.allCards.isNoUICC():
+		return "the commands are for applications that TS 31.122 does not cover"
+	case len(r.settings.options.Rules)+len(r.settings.options.Skip) > 0:
+		return "none of the selected rules applies to these commands"
+	}
+	return "no rule applies to what this input shows of its commands"
 }

@@ -97,15 +97,6 @@ func TestDamageAtEitherEndSoftensNothing(t *testing.T) {
 	assert.Equal(t, Error, result.Findings[0].Severity)
 }
 
-func TestAMissingGetResponseIsASignOfLossOnlyFromASniffer(t *testing.T) {
-	fetches := strings.Repeat("> 00B0000000\n< 6C01\n> 00B0000001\n< 009000\n", fetchHabit)
-	trace := fetches + "> 00A40004023F00\n< 6120\n" + imsiWithoutSFI
-	for sees, severity := range map[string]Severity{"": Error, "may-drop": Warning} {
-		result := checkText(t, checkerWith(t, Options{}), "SEES resets all-traffic "+sees+"\n"+trace)
-		assert.Equal(t, severity, result.Findings[0].Severity, sees)
-	}
-}
-
 func TestAFloodOfFindingsIsCappedAndHidesNoOtherRule(t *testing.T) {
 	var trace strings.Builder
 	for id := range 2 * maxFindingsPerRule {

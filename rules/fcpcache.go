@@ -24,6 +24,7 @@ type judgement struct {
 func (r *run) judgeDescription(step *card.Step) {
 	if known := r.fcpOutcomes[step.FCP]; known != nil && step.Shown.Identity != card.Differs {
 		known.repeats++
+		r.check.Verdicts += len(known.judged)
 		for _, e := range known.raised {
 			r.repeat(e, step.Frame)
 			r.lead(e)
@@ -34,9 +35,10 @@ func (r *run) judgeDescription(step *card.Step) {
 	for _, state := range r.onDescription {
 		before = append(before, state.Checks)
 	}
-	firstRaised := len(r.touched)
+	firstRaised, doubted := len(r.touched), r.doubted
 	r.apply(r.onDescription)
-	if step.File == nil || !step.File.Placed || step.Shown.Identity == card.Differs {
+	// A doubted outcome is not kept, since the next occurrence may be a clean one.
+	if r.doubted != doubted || step.File == nil || !step.File.Placed || step.Shown.Identity == card.Differs {
 		return
 	}
 	if len(r.fcpOutcomes) == maxFCPOutcomes {

@@ -26,22 +26,28 @@ type foldKey struct {
 // entry is a finding before the end of the trace has settled it.
 type entry struct {
 	Finding
-	restsOn rule.Basis
-	topic   rule.Topic
-	// grave: it was raised as an error, whatever has softened it since.
-	grave bool
+	// The grounds and the doubt are those of the best occurrence, and weaker is
+	// the finding as it stood before that.
+	grounds
+	doubt
+	weaker *entry
+	topic  rule.Topic
+	// raisers are the rules that the first occurrence broke.
+	raisers []*rule.Running
+	// ofRefusal: it is about the refusal of a command of a UICC.
+	ofRefusal bool
 	// hidden: the rule is skipped or does not apply, as far as is known when it is raised.
 	hidden bool
-	// missing is set if the finding is that a file does not exist.
-	missing *card.File
-	// raisedAt is the frame that completed the finding, which may be later than its own.
-	raisedAt capture.Position
 }
 
 // findingSet collects and folds the findings of a run.
 type findingSet struct {
 	entries         map[foldKey]*entry
 	findingsLeftOut int
+	// unsettled are the files with a finding that their next description may prove.
+	unsettled map[*card.File]bool
+	// doubted counts the occurrences that fell short of what their rule gives.
+	doubted int
 
 	// Of the current event:
 	touched []*entry
@@ -53,7 +59,10 @@ func (r *run) beginEvent(step *card.Step) {
 	if len(r.touched)+len(r.raised) > 0 {
 		r.touched, r.raised, r.byTopic = r.touched[:0], r.raised[:0], [rule.TopicCount]*entry{}
 	}
-	r.losses.follow(step)
+	r.gaps.open(step, r.check.Sight)
+	if step.RestartedAt != 0 {
+		r.startAnew(step.RestartedAt)
+	}
 	if step.OtherCard {
 		r.changeCard(step)
 	}
@@ -62,15 +71,24 @@ func (r *run) beginEvent(step *card.Step) {
 func (r *run) Failed(topic rule.Topic) bool { return r.byTopic[topic] != nil }
 
 func (r *run) Raise(f *rule.Fault) {
-	c, severity, topic := &r.check, Error, r.check.Rule.Topic
-	if f.Caveat != "" || c.Rule.Severity == rule.Warning {
-		severity = Warning
+	c, topic := &r.check, r.check.Rule.Topic
+	grounds := r.groundsOf(f)
+	doubt := r.weigh(f, grounds)
+	if doubt.standing != remark && doubt.standing < exposed {
+		r.doubted++
+	}
+	if doubt.standing == void {
+		c.Rule.Checks--
+		return
+	}
+	if c.Revised != nil && doubt.standing == suspect {
+		r.unsettled[c.Revised] = true
 	}
 	if f.Belated {
 		topic = rule.NoTopic
 	}
-	if first := r.byTopic[topic]; first != nil && (first.grave || severity == Warning) {
-		first.include(c.Rule.Rule)
+	if first := r.byTopic[topic]; first != nil && first.standing >= min(doubt.standing, suspect) {
+		first.include(c.Rule)
 		return
 	}
 	key := foldKey{ID(c.Rule.ID), fileOf(c, f).Path(), f.Cause}
@@ -79,24 +97,29 @@ func (r *run) Raise(f *rule.Fault) {
 	}
 	e := r.entries[key]
 	switch {
-	case e == nil && !r.hasRoomFor(c.Rule, severity):
+	case e == nil && !r.hasRoomFor(c.Rule, doubt.standing):
 		r.findingsLeftOut++
 		return
 	case e == nil:
-		e = &entry{topic: c.Rule.Topic}
+		e = &entry{topic: c.Rule.Topic, raisers: []*rule.Running{c.Rule}}
 		r.entries[key] = e
 		c.Rule.Findings++
-		r.describe(e, c, f, key, severity)
+		r.describe(e, f, key, grounds, doubt)
 		e.Count = 1
 		r.announce(e)
-	case severity == Error && !e.grave:
-		r.describe(e, c, f, key, severity)
+	case doubt.standing > e.standing:
+		weaker := *e
+		if e.weaker = &weaker; e.standing > remark && c.Revised == nil {
+			e.Count++
+		}
+		r.describe(e, f, key, grounds, doubt)
 		r.announce(e)
 	case c.Rule.On.Kind != rule.RevisionTrigger && c.Rule.On.Kind != rule.OptionTrigger:
 		r.repeat(e, c.Event.Frame)
 	default:
 		r.touched = append(r.touched, e)
 	}
+	e.spansSessions = e.spansSessions && (grounds.spansSessions || doubt.standing < e.standing)
 	if !f.Belated {
 		r.lead(e)
 	}
@@ -116,9 +139,9 @@ func fileOf(c *rule.Check, f *rule.Fault) *card.File {
 	return cmp.Or(f.File, c.Revised, c.File)
 }
 
-func (r *run) hasRoomFor(state *rule.Running, severity Severity) bool {
+func (r *run) hasRoomFor(state *rule.Running, standing standing) bool {
 	reserve := 0
-	if severity == Error {
+	if standing > remark {
 		reserve = minFindingsPerRule
 	}
 	if len(r.entries) >= maxFindings {
@@ -129,24 +152,15 @@ func (r *run) hasRoomFor(state *rule.Running, severity Severity) bool {
 
 var parties = [...]Party{rule.Card: Card, rule.Terminal: Terminal}
 
-func (r *run) describe(e *entry, c *rule.Check, f *rule.Fault, key foldKey, severity Severity) {
+func (r *run) describe(e *entry, f *rule.Fault, key foldKey, grounds grounds, doubt doubt) {
+	c := &r.check
 	e.Finding = Finding{
-		Rule: key.rule, Also: idsOf(c.Rule.Rule)[1:], Severity: severity, Party: parties[c.Rule.Party],
+		Rule: key.rule, Also: idsOf(c.Rule.Rule)[1:], Party: parties[c.Rule.Party],
 		Frame: cmp.Or(f.Frame, c.Event.Frame), Count: e.Count, Repeats: e.Repeats, File: key.file, Cause: key.cause,
-		Message: f.Message, Expected: f.Expected, Observed: f.Observed, Evidence: tidy(f.Evidence), Caveat: f.Caveat,
+		Message: f.Message, Expected: f.Expected, Observed: f.Observed, Evidence: tidy(f.Evidence),
 	}
-	e.restsOn, e.raisedAt, e.grave = c.Rule.RestsOn, c.Event.Frame, severity == Error
-	if f.SelfEvident {
-		e.restsOn = rule.OnOwnBytes
-	} else if f.RestsOnSelection {
-		e.restsOn = rule.OnSelection
-	}
-	if file := c.Revised; file != nil && file.Exists.Is(false) {
-		// After an unseen reset the MF is current, and no file below another directory is found.
-		if e.missing = file; file.Parent != r.card.MF {
-			e.restsOn = rule.OnHistory
-		}
-	}
+	e.grounds, e.ofRefusal = grounds, c.Scope == card.UICC && c.Result == card.Refused && c.Revised == nil
+	e.take(doubt)
 	e.hidden = r.settings.filter.skips(e.Rule) || !slices.ContainsFunc(e.ids(), r.counts)
 }
 
@@ -155,7 +169,7 @@ func tidy(evidence []rule.Evidence) []Evidence {
 	kept := []Evidence{}
 	for _, e := range evidence {
 		if e.Note != "" {
-			kept = append(kept, Evidence(e))
+			kept = append(kept, Evidence{e.Frame, e.Note})
 		}
 	}
 	slices.SortStableFunc(kept, func(a, b Evidence) int { return cmp.Compare(a.Frame, b.Frame) })
@@ -164,7 +178,10 @@ func tidy(evidence []rule.Evidence) []Evidence {
 
 func (e *entry) ids() []ID { return append([]ID{e.Rule}, e.Also...) }
 
-func (e *entry) include(other *rule.Rule) {
+func (e *entry) include(other *rule.Running) {
+	if e.Count == 1 && !slices.Contains(e.raisers, other) {
+		e.raisers = append(e.raisers, other)
+	}
 	e.includeID(ID(other.ID))
 	for _, id := range other.Also {
 		e.includeID(ID(id))
@@ -187,7 +204,6 @@ func (r *run) repeat(e *entry, frame capture.Position) {
 func (r *run) announce(e *entry) {
 	r.touched = append(r.touched, e)
 	if r.observer != nil && !e.hidden {
-		r.soften(e, false)
 		r.raised = append(r.raised, &e.Finding)
 	}
 }

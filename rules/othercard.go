@@ -1,18 +1,26 @@
 package rules
 
 import (
-	"maps"
+	"bytes"
 	"strings"
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
+	"github.com/tracecheck/tracecheck/decode/atr"
 	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/spec"
 	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
 
+// startAnew takes back what was held against a start-up before the trace showed it to be one.
+func (r *run) startAnew(began capture.Position) {
+	r.retract(func(e *entry) bool { return e.raisedAt >= began && (e.oldest < began || e.basis == rule.OnHistory) })
+}
+
 // changeCard takes back the findings that came of taking two cards for one.
 func (r *run) changeCard(step *card.Step) {
+	clear(r.unsettled)
 	if step.Exchange == nil {
 		r.acquitOtherKindOfCard()
 		r.thisCard = dialect{since: step.Event.Frame}
@@ -20,32 +28,34 @@ func (r *run) changeCard(step *card.Step) {
 	}
 	// Until the ICCID told the two apart, this card was judged by the history of the other.
 	if reset := &r.card.ResetSinceICCID; reset.Known() {
-		r.retract(func(e *entry) bool { return e.raisedAt >= reset.Frame && e.restsOn == rule.OnHistory })
+		r.retract(func(e *entry) bool { return e.raisedAt >= reset.Frame && e.spansSessions })
 	}
 }
 
-// acquitOtherKindOfCard is for a trace with several cards, of which this one was no UICC.
+// acquitOtherKindOfCard is for a card that was no UICC. It need not have a UICC's ATR, nor take its commands.
 func (r *run) acquitOtherKindOfCard() {
 	if this := r.thisCard; this.isNoUICC() {
-		r.retract(func(e *entry) bool { return e.raisedAt >= this.since && isAboutTheLink(e.Rule) })
+		r.retract(func(e *entry) bool {
+			return e.Party == Card && e.raisedAt >= this.since && (isAboutTheLink(e.Rule) || e.ofRefusal)
+		})
 	}
-}
-
-func (r *run) retract(unfounded func(*entry) bool) {
-	r.flushFCPOutcomes()
-	maps.DeleteFunc(r.entries, func(_ foldKey, e *entry) bool { return e.Party == Card && unfounded(e) })
 }
 
 // dialect says whether a card has carried out a command that only a UICC
-// knows, or one of another kind.
+// knows, or has shown itself to be of another kind.
 type dialect struct {
 	since       capture.Position
 	uicc, other bool
 }
 
-func (d *dialect) follow(step *card.Step) {
+func (d *dialect) follow(step *card.Step, declared spec.Release) {
 	switch {
-	case d.uicc || step.Result != card.Done:
+	case d.uicc:
+	case step.Event.Kind == decode.ResetEvent:
+		d.other = d.other || declared == spec.Undeclared && isPlainATR(step.Event.Reset.ATR)
+	case step.Exchange == nil:
+	case step.Result != card.Done: // a GSM SIM knows only class A0 (TS 51.011 clause 9.4.6)
+		d.other = d.other || step.Scope == card.UICC && step.Command == decode.Select && step.Class == 0 && step.Status == decode.SWUnknownClass
 	case step.Scope != card.UICC:
 		d.other = true
 	case step.Command == decode.Select && apdu.Method(step.P1) == apdu.ByAID:
@@ -53,6 +63,13 @@ func (d *dialect) follow(step *card.Step) {
 	default:
 		d.uicc = step.Command != decode.ManageChannel
 	}
+}
+
+// isPlainATR reports an ATR with neither mark of a UICC: the global bytes, and
+// historical bytes that open with the card service data (TS 102 221 clause 6.3.1).
+func isPlainATR(b []byte) bool {
+	answer, sound := rule.SoundATR(b)
+	return sound && !answer.Offers(atr.Global) && !bytes.HasPrefix(answer.Historical(), []byte{0x80, 0x31})
 }
 
 func (d dialect) isNoUICC() bool { return d.other && !d.uicc }

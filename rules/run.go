@@ -40,7 +40,7 @@ type run struct {
 	unseen    []*Finding
 
 	findingSet
-	losses                losses
+	gaps                  gaps
 	coverage              coverage
 	allCards, thisCard    dialect
 	resets                int
@@ -54,7 +54,7 @@ func newRun(settings *Checker, slot capture.Slot, sight capture.Sight) *run {
 		settings: settings, slot: slot, card: card.New(),
 		states:  make([]rule.Running, len(settings.rules)),
 		onEvent: map[decode.Kind][]*rule.Running{}, fcpOutcomes: map[*fcp.FCP]*fcpOutcome{},
-		findingSet: findingSet{entries: map[foldKey]*entry{}},
+		findingSet: findingSet{entries: map[foldKey]*entry{}, unsettled: map[*card.File]bool{}},
 	}
 	r.check = rule.Check{Driver: r, Given: rule.Given{
 		Sight: sight, Release: settings.card.Release, Options: settings.card.Options, Keys: settings.keys, ClockHz: settings.options.ClockHz,
@@ -111,28 +111,41 @@ func (r *run) handle(event *decode.Event) {
 	default:
 		r.apply(r.onEvent[event.Kind])
 	}
-	proven := r.card.Proven
+	options, embedded, personalised := r.card.Proven, r.card.Embedded, r.card.Personalised.Known()
 	r.card.Finish(step)
 	r.check.Line.Follow(step, r.check.Sight)
 	if step.Exchange != nil {
-		r.allCards.follow(step)
-		r.thisCard.follow(step)
+		r.gaps.pass(step)
 	}
-	if r.card.Proven != proven {
+	r.allCards.follow(step, r.check.Release)
+	r.thisCard.follow(step, r.check.Release)
+	if r.card.Embedded != embedded || r.card.Personalised.Known() != personalised {
+		r.excuseMissingFiles()
+	}
+	if r.card.Proven != options {
 		r.apply(r.onOption)
 	}
 	if step.Scope == card.UICC {
-		for _, file := range r.card.Revised {
-			r.check.Revised, r.byTopic = file, [rule.TopicCount]*entry{}
-			r.apply(r.onRevision)
-		}
-		r.check.Revised = nil
+		r.judgeRevised(step)
 	}
 	r.coverage.follow(step, r.check.Verdicts > verdicts)
 	if r.observer != nil {
 		r.raised, r.unseen = append(r.raised, r.unseen...), r.unseen[:0]
 		r.observer.Observe(step, r.raised)
 	}
+}
+
+func (r *run) judgeRevised(step *card.Step) {
+	revised := r.card.Revised
+	if len(r.unsettled) > 0 && step.Command == decode.Select && r.unsettled[step.File] {
+		delete(r.unsettled, step.File)
+		revised = append(slices.Clip(revised), step.File)
+	}
+	for _, file := range revised {
+		r.check.Revised, r.byTopic = file, [rule.TopicCount]*entry{}
+		r.apply(r.onRevision)
+	}
+	r.check.Revised = nil
 }
 
 // handleTransport judges how a command or block crossed the line. That teaches
@@ -204,6 +217,7 @@ func (r *run) result() Result {
 		r.Note(fmt.Sprintf("the trace names more than %d files or %d applications; the rest were followed only while selected",
 			card.MaxFiles, card.MaxApplications/2))
 	}
+	r.settleSuspicions()
 	findings, verdicts := r.conclude()
 	return Result{
 		Slot: r.slot, Exchanges: r.check.Exchanges, Resets: r.resets,

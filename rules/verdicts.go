@@ -64,7 +64,6 @@ func (r *run) conclude() ([]Finding, []Verdict) {
 		if len(ids) == 0 {
 			continue
 		}
-		r.soften(e, true)
 		finding := e.Finding
 		finding.Rule, finding.Also = ids[0], ids[1:]
 		for _, id := range ids {

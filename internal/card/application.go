@@ -89,7 +89,9 @@ func (c *Card) activate(s *Step) {
 	ch.Application.set(s.File, s.Origin)
 	ch.enter(s.File, s.Origin)
 	if s.Scope == Foreign {
-		c.Embedded = c.Embedded || s.File.Name() == profileManager
+		if s.File.Name() == profileManager {
+			c.showEmbedded(s.Origin)
+		}
 		ch.forgetDirectory()
 		c.LastActive.forget() // a short AID may have stood for a UICC application
 		return

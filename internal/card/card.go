@@ -8,6 +8,7 @@ import (
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/fcp"
+	"github.com/tracecheck/tracecheck/internal/payload/es10"
 	"github.com/tracecheck/tracecheck/internal/spec"
 )
 
@@ -41,12 +42,16 @@ type Card struct {
 	// ResetSinceICCID is the first reset after the ICCID was last read: from
 	// there on, the card may be another.
 	ResetSinceICCID Fact[bool]
-	// Embedded: the ATR or an ISD-R has shown an eUICC.
+	// Inserted is the frame from which this card may have been in the slot,
+	// ProfileStart that of its latest profile switch, and SessionStart that of
+	// its latest reset or restart. Each is 0 if the trace shows none.
+	Inserted, ProfileStart, SessionStart capture.Position
+	// Embedded: the ATR, an ISD-R or ES10 commands have shown this card to be an eUICC.
 	Embedded bool
 	// Personalised is a sign that files are still being made: the first CREATE FILE or DELETE FILE.
 	Personalised Fact[bool]
 	// Reconfigured is the latest exchange that may have changed files, access
-	// rules or PINs out of sight: an ENVELOPE, a REFRESH, an unknown command.
+	// rules or PINs out of sight: a remote message, a REFRESH, an unknown command.
 	Reconfigured Fact[bool]
 	// AppletsRan is the latest exchange with which the toolkit was at work.
 	AppletsRan Fact[bool]
@@ -69,6 +74,8 @@ type Card struct {
 	FilesLeftOut bool
 
 	pins              pinStore
+	calls             es10.Calls
+	call              *es10.Call // that the step belongs to, or nil
 	startUp           startUp
 	index             index
 	contentBytes      int
@@ -81,6 +88,12 @@ type Card struct {
 	statusMisleads bool
 	// changesAtReset: a REFRESH or an unknown command may take effect only at the next reset.
 	changesAtReset bool
+	// switching: a profile switch waits for the next start. switched: there was
+	// one since the ICCID was read, so another ICCID or ATR is not another card.
+	switching, switched bool
+	// embeddedAt is the latest exchange that showed an eUICC.
+	embeddedAt    capture.Position
+	embeddedByATR bool
 	// usesT0: the card offers nothing else, or has answered with a procedure byte.
 	usesT0, offersOnlyT0 bool
 	channelsUsed         decode.Channel // none above it has left its state after the reset

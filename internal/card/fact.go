@@ -10,6 +10,9 @@ import (
 // changed it and must not have. Rules use it to name the requirement at stake.
 type Origin struct {
 	Frame capture.Position
+	// Since is the oldest frame that the fact rests on, such as the SELECT that
+	// tells which file was read. It moves on when the trace confirms the fact.
+	Since capture.Position
 	// Command is decode.UnknownCommand for a reset.
 	Command decode.Command
 	P1      byte
@@ -75,10 +78,16 @@ func (f *Fact[T]) confirm(value T, origin Origin) {
 	if !f.Is(value) {
 		f.set(value, origin)
 	}
+	f.Since = max(f.Since, origin.Since)
 }
 
 // keep records that an exchange must have left the fact as it was.
-func (f *Fact[T]) keep(origin Origin) { f.Origin = origin }
+func (f *Fact[T]) keep(origin Origin) {
+	if f.known {
+		origin.Since = min(origin.Since, f.Since)
+	}
+	f.Origin = origin
+}
 
 func (f *Fact[T]) forget() { *f = Fact[T]{} }
 

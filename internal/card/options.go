@@ -40,7 +40,8 @@ func (c *Card) proveFromATR() {
 	}
 	ta1, _ := answer.Interface(atr.TA, 1)
 	features, _ := answer.Specific(atr.TB, atr.Global)
-	c.Embedded = c.Embedded || features&embedded == embedded
+	c.embeddedByATR = features&embedded == embedded
+	c.Embedded = c.Embedded || c.embeddedByATR
 	for option, shown := range map[spec.Option]bool{
 		spec.OptionT0:           answer.Offers(atr.T0),
 		spec.OptionT1:           answer.Offers(atr.T1),

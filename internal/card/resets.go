@@ -7,7 +7,6 @@ import (
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/decode/atr"
-	"github.com/tracecheck/tracecheck/internal/payload/es10"
 	"github.com/tracecheck/tracecheck/internal/spec"
 )
 
@@ -29,6 +28,18 @@ func (c *Card) recogniseATR(s *Step) {
 	warm := s.Event.Reset.Kind == capture.WarmReset || c.LastReset.Is(capture.WarmReset) || specific != wasSpecific
 	if !warm || !bytes.Equal(now.Historical(), before.Historical()) {
 		c.replace(s)
+		if !c.switching {
+			c.embeddedByATR = false
+			c.insert(s.Event.Frame)
+		}
+	}
+}
+
+// insert ends what was known of the kind of card, unless it was shown from that frame on.
+func (c *Card) insert(frame capture.Position) {
+	c.Inserted, c.Embedded = frame, c.embeddedByATR || c.Embedded && c.embeddedAt >= frame
+	if c.Personalised.Frame < frame {
+		c.Personalised.forget()
 	}
 }
 
@@ -48,11 +59,14 @@ func (c *Card) recogniseICCID(s *Step) {
 	if c.ICCID != nil && !bytes.Equal(iccid, c.ICCID) {
 		description := s.File.FCP
 		c.replace(s)
+		if c.ResetSinceICCID.known && !c.switched {
+			c.insert(c.SessionStart)
+		}
 		s.File = c.child(c.MF, s.File.ID)
 		s.File.FCP, s.Shown = description, Shown{}
 		s.State.selectEF(s.File, s.Origin)
 	}
-	c.ICCID = append(c.ICCID[:0], iccid...)
+	c.ICCID, c.switched = append(c.ICCID[:0], iccid...), c.switching
 	if !s.OtherCard {
 		c.ResetSinceICCID.forget()
 	}
@@ -88,7 +102,8 @@ func (c *Card) reset(s *Step) {
 	c.GSMSession.set(false, s.Origin)
 	c.Unfetched.forget()
 	c.LeftOpen.forget()
-	c.Toolkit, c.startUp = Toolkit{}, startUp{}
+	c.Toolkit = Toolkit{}
+	c.startSession(s.Event.Frame)
 	c.pins.reset(s.Origin)
 	c.forgetContents()
 	if answer := s.Event.Reset.ATR; len(answer) > 0 && (s.OtherCard || !bytes.Equal(answer, c.ATR)) {
@@ -120,8 +135,8 @@ func (c *Card) finishUnknown(s *Step) {
 	switch {
 	case s.Result == Refused || s.Instruction == getData || s.Instruction == getDataOdd:
 		return
-	case es10.MaySwitchProfile(s.Exchange):
-		c.loseTrack(s.Origin)
+	case c.followES10(s):
+		return
 	case s.Scope == Opaque:
 		s.State.forgetDirectory()
 	case s.Command == decode.Select:
@@ -131,7 +146,7 @@ func (c *Card) finishUnknown(s *Step) {
 		return
 	}
 	switch s.Command {
-	case decode.GetStatus, decode.GetResponse, decode.ReadBinary, decode.ReadRecord, decode.SearchRecord:
+	case decode.GetStatus, decode.GetResponse, decode.ReadBinary, decode.ReadRecord, decode.SearchRecord, decode.RetrieveData, decode.GetChallenge:
 	default:
 		c.reconfigure(s.Origin)
 		c.changesAtReset = true

@@ -41,6 +41,9 @@ func (c *Card) finishStatus(s *Step) {
 	if s.FCP == nil || s.FCP.Structure != fcp.Directory {
 		return
 	}
+	if s.Shown.Directory == Agrees { // the card itself has said where it is
+		s.Origin.Since, ch.Directory.Since = s.Frame, s.Frame
+	}
 	if s.File == nil || !s.File.Placed {
 		switch {
 		case c.statusMisleads:

@@ -93,7 +93,7 @@ type Step struct {
 func (c *Card) Begin(event *decode.Event) *Step {
 	s := &c.step
 	*s = Step{Card: c, Event: event, Exchange: event.Exchange}
-	s.Origin.Frame = event.Frame
+	s.Origin.Frame, s.Origin.Since = event.Frame, event.Frame
 	c.Revised = c.Revised[:0]
 	switch event.Kind {
 	case decode.ResetEvent:
@@ -105,10 +105,14 @@ func (c *Card) Begin(event *decode.Event) *Step {
 }
 
 func (c *Card) beginExchange(s *Step) {
-	c.startUp.follow(s)
 	s.State = c.use(s.Channel)
 	s.Scope, s.Result = s.scope(), s.result()
-	s.Origin = Origin{Frame: s.Frame, Command: s.Command, P1: s.P1, Channel: s.Channel}
+	s.Origin = Origin{Frame: s.Frame, Since: s.Frame, Command: s.Command, P1: s.P1, Channel: s.Channel}
+	c.recogniseRestart(s)
+	operation, onEF := apdu.Operation(s.Command)
+	s.Origin.Since = s.addressedSince(onEF)
+	// In a GSM session a card need not know the classes of a UICC.
+	s.doubt(Malformed, s.Status == decode.SWUnknownClass && s.State.speaks == GSM)
 	s.mark(Failed, s.Result != Done)
 	s.mark(NoData, s.Lc == 0)
 	if s.Scope == UICC {
@@ -122,7 +126,6 @@ func (c *Card) beginExchange(s *Step) {
 	if s.Status.SW1() == proactivePending {
 		c.appletsRan(s.Origin, false) // perhaps before the command was carried out
 	}
-	operation, onEF := apdu.Operation(s.Command)
 	switch {
 	case s.Scope == Opaque:
 	case s.Command == decode.Select && apdu.Method(s.P1) == apdu.ByAID && s.Scope != GSM:
@@ -211,6 +214,7 @@ func (s *Step) Whole() bool { return s.Result == Done && s.Ending == decode.Comp
 
 // Finish learns from the step's event.
 func (c *Card) Finish(s *Step) {
+	c.call = c.calls.Follow(s.Event)
 	switch s.Event.Kind {
 	case decode.ResetEvent:
 		c.reset(s)
@@ -226,8 +230,10 @@ func (c *Card) finishExchange(s *Step) {
 	c.followTransport(s)
 	c.Suspension.follow(s)
 	c.followToolkit(s)
+	c.followStartUp(s)
 	if s.Result == Done {
 		s.State.Open.confirm(true, s.Origin)
+		s.State.Open.Since = s.Frame
 	} else if s.Status == decode.SWChannelNotSupported && s.State.Open.Is(true) && s.Channel != 0 {
 		*s.State = Channel{}
 	}

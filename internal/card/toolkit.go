@@ -1,6 +1,8 @@
 package card
 
 import (
+	"slices"
+
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/tlv"
@@ -27,6 +29,8 @@ type effect uint8
 const (
 	changesContents effect = iota
 	changesConfiguration
+	// resets: the terminal is to reset the card.
+	resets
 	// restarts: as after a reset, but without one (TS 102 223 clause 6.4.7).
 	restarts
 )
@@ -39,19 +43,22 @@ func (c *Card) followToolkit(s *Step) {
 		t.Announced.forget()
 		t.effect = effectOf(s.Response)
 		c.changesAtReset = c.changesAtReset || t.effect != changesContents
+		c.startUp.due = c.startUp.due || t.effect == resets
 		c.appletsRan(s.Origin, t.effect != changesContents)
 	case decode.TerminalResponse:
 		c.appletsRan(s.Origin, t.effect != changesContents)
 		if t.effect == restarts {
 			c.loseTrack(s.Origin)
 		}
+		// A REFRESH that resets the card is answered only if the terminal declines.
+		c.startUp.due = c.startUp.due && t.effect != resets
 		t.effect = changesContents
 	case decode.GetStatus:
 		t.LastStatus = s.Frame
 	case decode.TerminalProfile:
 		c.appletsRan(s.Origin, false)
 	case decode.Envelope:
-		c.appletsRan(s.Origin, true)
+		c.appletsRan(s.Origin, !isPlainEvent(s.Data))
 	}
 	switch pending := s.Status.SW1() == proactivePending; {
 	case s.Scope == Foreign:
@@ -73,11 +80,19 @@ func (c *Card) appletsRan(origin Origin, reconfigures bool) {
 	c.forgetCyclicPointers(nil)
 }
 
+// isPlainEvent reports an ENVELOPE that tells applets of something at the terminal.
+// Any other may carry a remote script (tags of TS 101 220 clause 7.2).
+func isPlainEvent(envelope []byte) bool {
+	const menuSelection, callControl, smsControl, eventDownload, timerExpiration, location = 0xD3, 0xD4, 0xD5, 0xD6, 0xD7, 0xDD
+	return len(envelope) > 0 &&
+		slices.Contains([]byte{menuSelection, callControl, smsControl, eventDownload, timerExpiration, location}, envelope[0])
+}
+
 // effectOf fears the worst of a proactive command that cannot be read. RECEIVE
 // DATA may bring in a remote script (TS 102 223 clause 9.4).
 func effectOf(proactive []byte) effect {
 	const refresh, receiveData = 0x01, 0x42
-	const applicationReset, sessionReset, profileStateChange = 0x05, 0x06, 0x09
+	const uiccReset, applicationReset, sessionReset, profileStateChange = 0x04, 0x05, 0x06, 0x09
 	command, _, err := tlv.Read(proactive)
 	// The command details come first: tag, length, number, type, qualifier.
 	switch details := command.Value; {
@@ -85,6 +100,8 @@ func effectOf(proactive []byte) effect {
 		return restarts
 	case details[3] == refresh && (details[4] == applicationReset || details[4] == sessionReset || details[4] == profileStateChange):
 		return restarts
+	case details[3] == refresh && details[4] == uiccReset:
+		return resets
 	case details[3] == refresh || details[3] == receiveData:
 		return changesConfiguration
 	}

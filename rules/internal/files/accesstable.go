@@ -124,7 +124,7 @@ func accessFitsTable(c *rule.Check) {
 // ruleFault places a fault of the revised file's access rule at its FCP.
 func ruleFault(c *rule.Check, read card.Origin) rule.Fault {
 	described := c.Revised.FCP.Origin
-	f := rule.Fault{Frame: described.Frame, Caveat: changedBetween(c, read, described)}
+	f := rule.Fault{Frame: described.Frame, Recalled: []card.Origin{read, described}}
 	if read.Command == decode.UpdateRecord {
 		f.Caveat = fmt.Sprintf("the terminal wrote that rule (frame %d)", read.Frame)
 	} else if read != described {

@@ -91,7 +91,7 @@ func requirementOf(c *rule.Check, file *card.File, row *spec.File) (f rule.Fault
 	var table card.Origin
 	if row.Path == spec.IMSI {
 		nonIMSI, origin := issuedService(c, usim, card.NonIMSIService)
-		return byService(c, file, "the file, since service 130 is off", origin), nonIMSI == card.No
+		return byService(file, "the file, since service 130 is off", origin), nonIMSI == card.No
 	}
 	services, required := row.RequiredWith.MetBy(func(service spec.Service) (on, known bool) {
 		available, origin := issuedService(c, usim, service)
@@ -103,7 +103,7 @@ func requirementOf(c *rule.Check, file *card.File, row *spec.File) (f rule.Fault
 	if !required || file.Exists.Is(true) {
 		return f, required
 	}
-	f = byService(c, file, "the file, since EF.UST has service "+services, table)
+	f = byService(file, "the file, since EF.UST has service "+services, table)
 	if !row.Structure.IsEF() {
 		f.Caveat = "the standard ties only the EFs in this DF to the service"
 	}
@@ -118,19 +118,11 @@ func issuedService(c *rule.Check, usim *card.File, service spec.Service) (card.A
 	return c.Card.Service(usim, service)
 }
 
-func byService(c *rule.Check, file *card.File, expected string, table card.Origin) rule.Fault {
+func byService(file *card.File, expected string, table card.Origin) rule.Fault {
 	return rule.Fault{
 		Expected: expected, Evidence: []rule.Evidence{rule.Seen(table, "EF.UST read")},
-		Caveat: changedBetween(c, table, file.Exists.Origin),
+		Recalled: []card.Origin{table, file.Exists.Origin},
 	}
-}
-
-// changedBetween is the caveat for two observations with a possible change between them.
-func changedBetween(c *rule.Check, a, b card.Origin) string {
-	if c.Card.Fresh(a) && c.Card.Fresh(b) {
-		return ""
-	}
-	return fmt.Sprintf("the card may have been changed in between (frame %d)", c.Card.Reconfigured.Frame)
 }
 
 // identityFitsService follows TS 31.102 annex N.
@@ -148,10 +140,10 @@ func identityFitsService(c *rule.Check, nonIMSI card.Answer) {
 		return
 	}
 	c.Expect(f == nil, func() rule.Fault {
-		f.Frame, f.Evidence, f.Caveat = origin.Frame, []rule.Evidence{rule.Seen(table, "EF.UST read")}, changedBetween(c, table, origin)
+		f.Frame, f.Evidence, f.Recalled = origin.Frame, []rule.Evidence{rule.Seen(table, "EF.UST read")}, []card.Origin{table, origin}
 		// An older card has service 130 off without knowing of it.
 		if nonIMSI == card.No && !file.Is(spec.IMSI) {
-			f.Caveat = cmp.Or(c.Since(nonIMSIRelease), f.Caveat)
+			f.Caveat = c.Since(nonIMSIRelease)
 		}
 		return *f
 	})

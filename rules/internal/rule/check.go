@@ -51,6 +51,9 @@ type Fault struct {
 	// Message says in plain words what is wrong. No field may hold a secret.
 	Message, Expected, Observed string
 	Evidence                    []Evidence
+	// Recalled are the facts of the card's configuration that the rule used without
+	// asking Card.Fresh. If the card may have changed since, the finding is a warning.
+	Recalled []card.Origin
 	// Cause tells apart the faults of one rule in one file. Baselines store it,
 	// so it is short, never reworded, and free of frames and card content. It
 	// is the command's name if empty.
@@ -74,7 +77,12 @@ type Fault struct {
 type Evidence struct {
 	Frame capture.Position
 	Note  string
+
+	since capture.Position
 }
+
+// RestsOn returns the oldest frame behind the evidence.
+func (e Evidence) RestsOn() capture.Position { return cmp.Or(e.since, e.Frame) }
 
 // Expect gives one verdict. The fault is described only if there is one.
 func (c *Check) Expect(ok bool, describe func() Fault) {
@@ -115,7 +123,6 @@ func (c *Check) Pass() {
 func (c *Check) Fail(f Fault) {
 	c.Rule.Checks++
 	c.Verdicts++
-	c.Line.doubt(c.Step, &f)
 	c.Driver.Raise(&f)
 }
 

@@ -2,13 +2,11 @@ package rule
 
 import (
 	"bytes"
-	"slices"
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/atr"
 	"github.com/tracecheck/tracecheck/internal/card"
-	"github.com/tracecheck/tracecheck/internal/wire"
 )
 
 // Line is what the events so far have shown of the link to the card. Like the
@@ -34,10 +32,6 @@ type Line struct {
 
 	// steered: the card has sent 61xx or 6Cxx, so it is taken to speak T=0.
 	steered bool
-	// begun: a command has been seen at all.
-	begun bool
-	// doubtful are the latest exchanges that may be misframed unnoticed.
-	doubtful []capture.Position
 }
 
 // Sighting is a copy of an ATR or PPS, which is empty if there is none.
@@ -73,15 +67,9 @@ func (l *Line) Follow(step *card.Step, sight capture.Sight) {
 }
 
 func (l *Line) followExchange(step *card.Step) {
-	const maxDoubtful = 64
 	l.Quiet = false
 	l.steered = l.steered || Steers(step.TPDUs[0].Status)
 	l.Request.forget()
-	// If a recording starts in mid-command, a short P3 reads as the class of channel 1 to 3.
-	startsOddly := !l.begun && step.Event.Wire != nil && step.Channel != 0 && len(l.Answer.Bytes) == 0
-	if l.begun = true; startsOddly || mayBeMisframed(step) {
-		l.doubtful = append(l.doubtful[max(0, len(l.doubtful)+1-maxDoubtful):], step.Frame)
-	}
 }
 
 func (l *Line) followReset(event *decode.Event, sight capture.Sight) {
@@ -140,24 +128,4 @@ func (c *Check) Uses(protocol atr.Protocol) bool {
 		return l.Protocol == protocol
 	}
 	return protocol == atr.T0 && (l.steered || Steers(c.TPDUs[0].Status) || len(l.Answer.Bytes) == 0 && c.Sight.MayDrop)
-}
-
-// mayBeMisframed reports the damage that leaves T=0 framing intact: a NULL that
-// takes the place of a lost byte of data, or a last byte of 60 that a surplus
-// one turns into a NULL.
-func mayBeMisframed(step *card.Step) bool {
-	report := step.Event.Wire
-	if report == nil || step.Exchange == nil || !report.Parameters.UsesNulls {
-		return false
-	}
-	endsLikeNull := func(data []byte) bool { return len(data) > 0 && data[len(data)-1] == wire.Null }
-	return endsLikeNull(step.Data) || endsLikeNull(step.Response) || report.Procedure.NullAfterData && step.FCPError != nil
-}
-
-// doubt gives a fault a caveat if it rests on such an exchange.
-func (l *Line) doubt(step *card.Step, f *Fault) {
-	doubtful := func(e Evidence) bool { return e.Note != "" && slices.Contains(l.doubtful, e.Frame) }
-	if f.Caveat == "" && (mayBeMisframed(step) || slices.ContainsFunc(f.Evidence, doubtful)) {
-		f.Caveat = "a byte lost or added by the capture may have mixed up data and procedure bytes"
-	}
 }

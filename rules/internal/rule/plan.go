@@ -55,6 +55,9 @@ type plan struct {
 // Add appends a rule that runs for exchanges.
 func (p *Planner) Add(r *Running) { p.rules = append(p.rules, r) }
 
+// Rules lists the rules that were added.
+func (p *Planner) Rules() []*Running { return p.rules }
+
 // RulesFor returns the rules whose trigger and preconditions admit the exchange.
 func (p *Planner) RulesFor(c *Check) []*Running {
 	kind := c.classify()

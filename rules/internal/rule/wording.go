@@ -33,7 +33,7 @@ func Seen(origin card.Origin, format string, values ...any) Evidence {
 	if origin == (card.Origin{}) {
 		return Evidence{}
 	}
-	return Evidence{origin.Frame, fmt.Sprintf(format, values...)}
+	return Evidence{origin.Frame, fmt.Sprintf(format, values...), origin.Since}
 }
 
 // EventAt names what happened at an origin: "a failed READ RECORD (NEXT)".

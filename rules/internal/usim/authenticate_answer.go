@@ -88,15 +88,11 @@ func judgeFreshness(c *rule.Check, accepted *recentValues, value recentValue, wh
 		return
 	}
 	c.Expect(answer.Outcome == aka.OutOfSync, func() rule.Fault {
-		f := rule.Fault{
+		return rule.Fault{
 			Message:  "AUTHENTICATE accepts a " + what + " that it has accepted before",
 			Expected: "DC and AUTS", Observed: "DB and session keys",
 			Evidence: []rule.Evidence{rule.Seen(before, "the same %s accepted", what)},
-			Cause:    "replay", File: activeUSIM(c),
+			Cause:    "replay", File: activeUSIM(c), Recalled: []card.Origin{before},
 		}
-		if !c.Card.Fresh(before) {
-			f.Caveat = fmt.Sprintf("the card's sequence numbers may have been reset at frame %d", c.Card.Reconfigured.Frame)
-		}
-		return f
 	})
 }
