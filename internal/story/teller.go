@@ -31,5 +31,6 @@ const (
 func newTellers() []teller {
 	return []teller{
 		// Each on a line of its own.
+		new(profileTeller),
 	}
 }

@@ -64,6 +64,8 @@ type Download struct {
 	// Masked reports a download that is known only by its pattern: calls that get no answer but 9000.
 	Masked bool
 	Result Result
+	// Notified reports that the eUICC has given its signed account of the installation.
+	Notified bool
 
 	elementBytes, segmentSize int
 	// short reports a whole segment that is shorter than the equal ones before it, as only the last is.
@@ -235,7 +237,7 @@ func (d *Download) conclude(call *Call, x *decode.Exchange) {
 
 // Learn takes from an installation's notification what the log did not show of the download.
 func (d *Download) Learn(n Notification) {
-	d.Server = n.Server
+	d.Server, d.Notified = n.Server, true
 	if n.ICCID != "" {
 		d.Profile.ICCID = n.ICCID
 	}

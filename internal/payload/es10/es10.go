@@ -23,7 +23,7 @@ func StartsCommand(x *decode.Exchange) bool {
 // MaySwitchProfile reports a call after which the card may behave as if it had been reset. To be safe it
 // takes any class and any block.
 func MaySwitchProfile(x *decode.Exchange) bool {
-	return x.Instruction == gp.StoreData && functions[functionOf(x.Data)].switches
+	return x.Instruction == gp.StoreData && functionOf(x.Data).Switches()
 }
 
 func isBlock(h decode.Header) bool {

@@ -159,3 +159,6 @@ func (f Function) String() string { return functions[f].name }
 // Deed words a function that changes the eUICC's profiles, as in "enable a profile" and "a profile was
 // enabled". Both are empty for a query, and for the steps of a download.
 func (f Function) Deed() (asked, done string) { return functions[f].deed, functions[f].done }
+
+// Switches reports a function after which another profile may be active.
+func (f Function) Switches() bool { return functions[f].switches }

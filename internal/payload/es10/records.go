@@ -94,6 +94,12 @@ func (c *Call) Notifications() iter.Seq[Notification] {
 	return notifications(answer)
 }
 
+// ListsAll reports a whole answer to a request for every notification.
+func (c *Call) ListsAll() bool {
+	request, _ := c.inside()
+	return c.whole && len(request) == 0 && c.Result.Outcome == OK && tlv.Validate(c.Answer) == nil
+}
+
 func notifications(answer []byte) iter.Seq[Notification] {
 	return func(yield func(Notification) bool) {
 		for list := at(answer, 0xA0); ; {
