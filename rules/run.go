@@ -125,6 +125,9 @@ func (r *run) handle(event *decode.Event) {
 	if r.card.Proven != options {
 		r.apply(r.onOption)
 	}
+	if step.Scope == card.GSM {
+		r.noteGSM(step)
+	}
 	if step.Scope == card.UICC {
 		r.judgeRevised(step)
 	}

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/tracecheck/tracecheck/decode/fcp"
+	"github.com/tracecheck/tracecheck/internal/payload/gsm"
 	"github.com/tracecheck/tracecheck/internal/spec"
 )
 
@@ -33,6 +34,8 @@ type File struct {
 	Content   Content
 	// Unchecked holds, by operation, what ran before the access rule was known.
 	Unchecked [spec.Operations]*Unchecked
+	// GSM is the latest description that a 2G session gave, or nil. No rule reads it.
+	GSM gsm.Answer
 	// Updated reports that the terminal has written to the file.
 	Updated bool
 

@@ -2,6 +2,7 @@ package card
 
 import (
 	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/payload/gsm"
 	"github.com/tracecheck/tracecheck/internal/spec"
 )
 
@@ -13,6 +14,7 @@ func (c *Card) finishGSM(s *Step) {
 	s.State.speaks = GSM
 	s.State.Application.forget()
 	c.pins.forgetAll()
+	s.keepGSMAnswer()
 	switch s.Command {
 	case decode.Select:
 		if c.finishSelect(s); s.Result == Done && s.File.Is(spec.DFGSM) {
@@ -26,5 +28,24 @@ func (c *Card) finishGSM(s *Step) {
 	default:
 		s.State.forgetPosition()
 		c.reconfigure(s.Origin)
+	}
+}
+
+// GSMAnswer returns the description in the answer to a 2G SELECT or STATUS, or nil.
+func (s *Step) GSMAnswer() gsm.Answer {
+	if s.Scope != GSM || s.Command != decode.Select && s.Command != decode.GetStatus || s.Masked.Response {
+		return nil
+	}
+	return gsm.Read(s.Response)
+}
+
+// keepGSMAnswer lays a description over the file's last one, since a STATUS may ask for only the start.
+func (s *Step) keepGSMAnswer() {
+	file, answer := s.File, s.GSMAnswer()
+	if s.Command == decode.GetStatus {
+		file = s.State.Directory.value
+	}
+	if answer != nil && file != nil && file.ID == answer.ID() {
+		file.GSM = append(file.GSM, answer[copy(file.GSM, answer):]...)
 	}
 }

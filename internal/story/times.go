@@ -5,14 +5,14 @@ import (
 	"slices"
 
 	"github.com/tracecheck/tracecheck/capture"
-	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/card"
 )
 
-// responseTimes is indexed by decode.Command.
+// responseTimes has a timing for each command name.
 type responseTimes []timing
 
 type timing struct {
+	name           string
 	count          int
 	total, longest Seconds
 	longestFrame   capture.Position
@@ -22,10 +22,12 @@ func (r *responseTimes) add(s *card.Step) {
 	if s.Event.Time.IsZero() || s.End.Before(s.Event.Time) {
 		return
 	}
-	if missing := int(s.Command) + 1 - len(*r); missing > 0 {
-		*r = append(*r, make([]timing, missing)...)
+	name := s.CommandName()
+	i := slices.IndexFunc(*r, func(t timing) bool { return t.name == name })
+	if i < 0 {
+		i, *r = len(*r), append(*r, timing{name: name})
 	}
-	t, taken := &(*r)[s.Command], between(s.Event.Time, s.End)
+	t, taken := &(*r)[i], between(s.Event.Time, s.End)
 	t.count++
 	t.total += taken
 	if taken > t.longest {
@@ -36,10 +38,10 @@ func (r *responseTimes) add(s *card.Step) {
 // list puts the slowest first. A command that never took any time was logged
 // with too coarse a clock, and is left out.
 func (r responseTimes) list() (list []ResponseTime) {
-	for command, t := range r {
+	for _, t := range r {
 		if t.longest > 0 {
 			list = append(list, ResponseTime{
-				decode.Command(command).String(), t.count, t.total / Seconds(t.count), t.longest, t.longestFrame,
+				t.name, t.count, t.total / Seconds(t.count), t.longest, t.longestFrame,
 			})
 		}
 	}

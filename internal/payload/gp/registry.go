@@ -101,7 +101,7 @@ func (c *command) getData() string {
 	tag := tlv.Tag(c.P1)<<8 | tlv.Tag(c.P2)
 	name, named := dataObjects[tag]
 	if !named {
-		name = "tag " + tag.String()
+		name = fmt.Sprintf("tag %02X%02X", c.P1, c.P2)
 	}
 	inside := c.response
 	if object, _, err := tlv.Read(inside); err == nil && object.Tag == tag {

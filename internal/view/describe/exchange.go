@@ -47,7 +47,7 @@ func Exchange(s *card.Step, hidden secret.Found) outline.Outline {
 	case decode.SuspendUICC:
 		return say(outline.Named(map[byte]string{apdu.Suspend: "suspend", apdu.Resume: "resume"}, s.P1, "P1"))
 	case decode.GetResponse:
-		return say("for a command that is not shown")
+		return orphan(s, hidden)
 	case decode.Fetch, decode.TerminalResponse, decode.Envelope:
 		return toolkitExchange(s, hidden)
 	}
@@ -124,7 +124,9 @@ var statusIndications = map[byte]string{0x01: "application initialised", 0x02: "
 
 func polled(s *card.Step) outline.Outline {
 	o := description(s)
-	o.Summary = statusIndications[s.P1]
+	if s.Scope != card.GSM {
+		o.Summary = statusIndications[s.P1]
+	}
 	return o
 }
 
@@ -132,7 +134,7 @@ func polled(s *card.Step) outline.Outline {
 // to if the trace has shown that by now.
 func description(s *card.Step) outline.Outline {
 	if s.Scope == card.GSM {
-		return say(gsmShape(s.Response))
+		return GSMFile(s.GSMAnswer())
 	}
 	if s.FCP == nil {
 		return say(when(s.FCPError != nil && len(s.Response) > 0, "unreadable FCP"))

@@ -38,23 +38,6 @@ func Shape(f *fcp.FCP) string {
 	return f.Structure.String()
 }
 
-// gsmShape is Shape for the response to a 2G SELECT (TS 51.011 clause 9.2.1).
-func gsmShape(response []byte) string {
-	const sizeAt, typeAt, structureAt, recordLengthAt, typeEF = 2, 6, 13, 14, 0x04
-	if len(response) <= structureAt {
-		return ""
-	}
-	f := fcp.FCP{Structure: fcp.Directory, Size: tlv.Uint(response[sizeAt : sizeAt+2])}
-	if response[typeAt] == typeEF {
-		f.Structure = map[byte]fcp.Structure{0: fcp.Transparent, 1: fcp.LinearFixed, 3: fcp.Cyclic}[response[structureAt]]
-	}
-	if len(response) > recordLengthAt && response[recordLengthAt] > 0 {
-		f.RecordLength = int(response[recordLengthAt])
-		f.RecordCount = f.Size / f.RecordLength
-	}
-	return Shape(&f)
-}
-
 func rawObject(object tlv.Object, name string) outline.Node {
 	return outline.Node{
 		Name:  object.Tag.String() + " " + cmp.Or(name, "private"),

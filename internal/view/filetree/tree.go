@@ -124,6 +124,10 @@ func (b builder) file(f *card.File) File {
 	if description, known := f.FCP.Get(); known {
 		file.Frame = f.FCP.Frame
 		file.describe(description)
+	} else if f.GSM != nil {
+		shape := f.GSM.Shape()
+		file.describe(&shape)
+		file.SFI, file.Facts, file.Access = "", describe.GSMFile(f.GSM).Summary, f.GSM.Access()
 	}
 	if state, known := f.LifeCycle.Get(); known {
 		if file.LifeCycle = state.String(); !state.IsActivated() {
