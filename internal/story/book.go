@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/card"
 )
 
@@ -32,7 +33,7 @@ type span struct{ from, to moment }
 // spanOf is from an exchange's header to its last GET RESPONSE.
 func spanOf(s *card.Step) span {
 	last := &s.TPDUs[len(s.TPDUs)-1]
-	return span{moment{s.Frame, s.Event.Time}, moment{last.Frame, last.Time}}
+	return span{moment{s.Frame, s.Event.Steady(s.Event.Time)}, moment{last.Frame, s.Event.Steady(last.Time)}}
 }
 
 // through returns the span, lengthened to the end of a later exchange.
@@ -69,6 +70,8 @@ type page struct {
 	count     int
 	frames    []capture.Position
 	recovered bool
+	// awaited is the command whose success would be the recovery.
+	awaited glimpse
 }
 
 // note adds a detail, unless the page has it already or is full.
@@ -96,9 +99,42 @@ type book struct {
 	exchanges int
 	// restartsExpected is the latest exchange after which restarts are in order.
 	restartsExpected moment
+	// registered is the latest sign of service, and cardChanges counts the new ICCIDs.
+	registered  capture.Position
+	cardChanges int
+	// file is the likeliest file of the exchange at hand; assumed says that the trace does not prove it.
+	file    *card.File
+	assumed bool
+
+	// session is the one under way. When a session or the trace ends, ended sums it up.
+	session    session
+	ended      ended
+	poweredOff bool
+	recent     [maxGlimpses]milestone
+	clues      clues
 
 	pages   map[Kind][]*page
 	omitted Omitted
+	// awaiting are the failures of a command that has not succeeded since.
+	awaiting []*page
+}
+
+// fileName names the file of the exchange at hand.
+func (b *book) fileName() string {
+	if b.assumed {
+		return b.file.Name() + " (assumed)"
+	}
+	return b.file.Name()
+}
+
+// told returns the page of a happening, or nil.
+func (b *book) told(kind Kind, outcome Outcome, cause string) *page {
+	for _, p := range b.pages[kind] {
+		if p.outcome == outcome && p.cause == cause {
+			return p
+		}
+	}
+	return nil
 }
 
 // tell records a happening. It calls write only for the first of its sort, and
@@ -120,12 +156,13 @@ func (b *book) tell(h happening, write func() words) *page {
 }
 
 func (b *book) pageFor(h happening) *page {
+	if p := b.told(h.kind, h.outcome, h.cause); p != nil {
+		return p
+	}
 	alike := 0
 	for _, p := range b.pages[h.kind] {
 		if p.outcome == h.outcome {
-			if alike++; p.cause == h.cause {
-				return p
-			}
+			alike++
 		}
 	}
 	p := &page{happening: h}
@@ -150,6 +187,22 @@ func (b *book) succeeded(kind Kind, operation string, at moment) {
 		if p.outcome == Failed && operation != "" && p.operation == operation && p.to.frame <= at.frame {
 			p.recovered = true
 		}
+	}
+}
+
+// awaitRecovery marks a failure as recovered once the same command succeeds.
+func (b *book) awaitRecovery(p *page, failed *glimpse) {
+	if p.awaited = *failed; len(b.awaiting) < MaxEntries && !slices.Contains(b.awaiting, p) {
+		b.awaiting = append(b.awaiting, p)
+	}
+}
+
+func (b *book) noticeRecovery(s *card.Step) {
+	if len(b.awaiting) > 0 && s.Succeeded() && s.Ending != decode.Unfetched {
+		b.awaiting = slices.DeleteFunc(b.awaiting, func(p *page) bool {
+			p.recovered = b.glimpse().repeats(&p.awaited)
+			return p.recovered
+		})
 	}
 }
 

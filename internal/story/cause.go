@@ -5,8 +5,6 @@ import (
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/decode/apdu"
-	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/payload/toolkit"
 	"github.com/tracecheck/tracecheck/internal/view/describe"
 	"github.com/tracecheck/tracecheck/rules"
@@ -22,9 +20,11 @@ const (
 	Unanswered           CauseKind = "unanswered"
 	NotRepeated          CauseKind = "not-repeated"
 	NotFetched           CauseKind = "not-fetched"
+	NoData               CauseKind = "no-data"
 	FailedAuthentication CauseKind = "authentication"
 	Refused              CauseKind = "refused"
 	Orderly              CauseKind = "orderly"
+	PowerRemoved         CauseKind = "power-off"
 	LostTraffic          CauseKind = "lost-traffic"
 )
 
@@ -41,32 +41,16 @@ type Cause struct {
 // one that made it give up.
 const windDown = 8
 
-// glimpse is an exchange, kept without allocating.
-type glimpse struct {
-	frame   capture.Position
-	file    *card.File
-	header  decode.Header
-	command decode.Command
-	ending  decode.Ending
-	status  decode.Status
-}
-
-func (g *glimpse) exchange() Exchange {
-	x := Exchange{Frame: g.frame, Command: describe.CommandName(g.command, g.header), File: g.file.Path()}
-	if x.Command == decode.UnknownCommand.String() {
-		x.Command = fmt.Sprintf("instruction %02X", g.header.Instruction)
-	}
-	x.SW, x.Status = describe.Status(g.status, g.command, g.ending)
-	return x
-}
-
-// clue is an exchange that explains the end of the session if that comes soon enough.
+// clue is an exchange that explains the end of the session if that comes soon
+// enough. The tellers leave clues as they go.
 type clue struct {
 	kind CauseKind
 	glimpse
 	mode toolkit.RefreshMode
-	// at counts the session's exchanges up to the clue, and until is the most
-	// that the session may have in all.
+	// since is where the trouble began, if it has lasted for several exchanges.
+	since moment
+	// at counts the trace's exchanges up to the clue, and until is the most that
+	// there may be when the session ends.
 	at, until int
 }
 
@@ -76,103 +60,103 @@ func (c *clue) sameCause(other *clue) bool {
 		(c.file == other.file || c.file.Path() == other.file.Path())
 }
 
-// clues holds the latest clue of each weight, heaviest first.
-type clues struct{ refresh, transport, authentication, refusal, orderly clue }
-
-// note takes a session's nth exchange.
-func (c *clues) note(s *card.Step, g *glimpse, n int) {
-	const terminating = 0x02 // P1 of STATUS
-	switch {
-	case s.Ending == decode.Unanswered:
-		c.transport = clue{kind: Unanswered, glimpse: *g, until: n}
-	case s.Ending == decode.NotRepeated:
-		c.transport = clue{kind: NotRepeated, glimpse: *g, until: n}
-	case s.Ending == decode.Unfetched && s.Succeeded():
-		c.transport = clue{kind: NotFetched, glimpse: *g, until: n}
-	case s.Command == decode.Authenticate:
-		if c.authentication = (clue{}); s.Refused() || describe.Resynchronises(s.Exchange) {
-			c.authentication = clue{kind: FailedAuthentication, glimpse: *g, until: n + windDown}
-		}
-	case !s.Succeeded():
-		if s.Refused() || s.Command.IsPIN() && describe.Failed(s.Exchange) {
-			c.refusal = clue{kind: Refused, glimpse: *g, at: n, until: n}
-		}
-	case s.Command == decode.Fetch:
-		c.noteProactive(s, g, n)
-	case s.Command == decode.TerminalResponse:
-		if !c.refresh.mode.Resets() || toolkit.Declined(s.Data) {
-			c.refresh = clue{}
-		}
-	case s.Command == decode.ManageChannel && s.P1 == apdu.CloseChannel:
-		c.closingDown(g, n, false)
-	case s.Command == decode.GetStatus && s.P1 == terminating,
-		s.Command == decode.Select && s.Origin.Has(card.Termination),
-		s.Command == decode.SuspendUICC && s.P1 == apdu.Suspend:
-		c.closingDown(g, n, true)
-	}
+// cutOff reports a clue that the end of a recording leaves too.
+func (c *clue) cutOff() bool {
+	return c.kind == Unanswered || c.kind == NotRepeated || c.kind == NotFetched || c.kind == LostTraffic
 }
 
-func (c *clues) noteProactive(s *card.Step, g *glimpse, n int) {
-	const refreshWindDown = 64 // a terminal may first write its state back
-	if command, ok := toolkit.Fetched(s.Response); ok && command.Type == toolkit.Refresh {
-		c.refresh = clue{kind: RefreshAsked, glimpse: *g, mode: toolkit.RefreshMode(command.Qualifier), until: n + refreshWindDown}
-	}
+// weight ranks the clues, heaviest first. A clue hides the earlier ones of its weight.
+type weight uint8
+
+const (
+	silenceWeight weight = iota
+	refreshWeight
+	transportWeight
+	authenticationWeight
+	refusalWeight
+	orderlyWeight
+	weights
+)
+
+// clueDepth clues of each weight are kept, since a restart without an ATR is
+// recognised only when the next session has left some of its own.
+const clueDepth = 8
+
+type clues [weights]struct {
+	ring  [clueDepth]clue
+	count uint
 }
 
-// closingDown takes a command with which a terminal may leave a card. Other
-// commands show that it got over a refusal, such as that of an optional file.
-func (c *clues) closingDown(g *glimpse, n int, announced bool) {
-	if c.refusal.until == n-1 && n-c.refusal.at <= windDown && !describe.NotFound(c.refusal.status) {
-		c.refusal.until = n
-	}
-	if announced {
-		c.orderly = clue{kind: Orderly, glimpse: *g, until: n + windDown}
-	}
+// leave makes the exchange at hand a clue for as many exchanges after it.
+func (b *book) leave(w weight, kind CauseKind, lasting int) *clue {
+	b.clues[w].count++
+	c, g := b.clues.latest(w), b.glimpse()
+	*c = clue{kind: kind, glimpse: *g, since: g.from, at: b.exchanges, until: b.exchanges + lasting}
+	return c
 }
 
-// strongest returns the clue that explains a session of n exchanges, or nil.
-func (c *clues) strongest(n int) *clue {
-	for _, candidate := range [...]*clue{&c.refresh, &c.transport, &c.authentication, &c.refusal, &c.orderly} {
-		if candidate.kind != "" && n <= candidate.until {
+// dismiss says that the latest clue of a weight explains nothing from the exchange at hand on.
+func (b *book) dismiss(w weight) {
+	c := b.clues.latest(w)
+	c.until = min(c.until, b.exchanges-1)
+}
+
+// standing returns the clue of a weight that would explain an end now, or nil.
+func (b *book) standing(w weight) *clue { return b.clues.find(w, b.session.from.frame, b.exchanges) }
+
+func (c *clues) latest(w weight) *clue { return &c[w].ring[c[w].count%clueDepth] }
+
+// find returns the clue that held after n exchanges, in a session that began at a frame.
+func (c *clues) find(w weight, began capture.Position, n int) *clue {
+	for back := range min(c[w].count, clueDepth) {
+		if candidate := &c[w].ring[(c[w].count-back)%clueDepth]; candidate.at <= n {
+			if n > candidate.until || candidate.from.frame < began {
+				break
+			}
 			return candidate
 		}
 	}
 	return nil
 }
 
+func (c *clues) strongest(began capture.Position, n int) clue {
+	for w := range weights {
+		if found := c.find(w, began, n); found != nil {
+			return *found
+		}
+	}
+	return clue{kind: NoCause}
+}
+
 func (c *clue) cause() Cause {
-	cause := Cause{Kind: c.kind, Frame: c.frame}
-	x := c.exchange()
+	cause := Cause{Kind: c.kind, Frame: c.from.frame}
 	switch c.kind {
 	case RefreshAsked:
 		cause.Party, cause.Text = rules.Card, fmt.Sprintf("the card asked for a REFRESH (%s)", c.mode)
 	case Unanswered:
-		cause.Party, cause.Text = rules.Card, "the card did not answer "+x.subject()
+		cause.Party, cause.Text = rules.Card, "the card did not answer "+c.subject()
 	case NotRepeated:
-		cause.Party, cause.Text = rules.Terminal, fmt.Sprintf("the terminal did not repeat %s after %s", x.Command, x.SW)
+		cause.Party, cause.Text = rules.Terminal, fmt.Sprintf("the terminal did not repeat %s after %s", c.exchange().Command, c.status)
 	case NotFetched:
-		cause.Party, cause.Text = rules.Terminal, fmt.Sprintf("the terminal did not fetch the response to %s after %s", x.subject(), x.SW)
+		cause.Party, cause.Text = rules.Terminal, fmt.Sprintf("the terminal did not fetch the response to %s after %s", c.subject(), c.status)
+	case NoData:
+		cause.Party, cause.Text = rules.Card, fmt.Sprintf("the card announced a response to %s, but %s", c.subject(), describe.NoDataCame(c.emptyFetches))
 	case FailedAuthentication:
-		if cause.Text = fmt.Sprintf("authentication failed with %s (%s)", x.SW, x.Status); c.status.Success() {
+		if cause.Text = "authentication failed with " + c.answer(); c.status.Success() {
 			cause.Text = "authentication failed: the card asked to resynchronise"
 		}
 	case Refused:
-		cause.Text = fmt.Sprintf("the card refused %s with %s (%s)", x.subject(), x.SW, x.Status)
+		cause.Text = fmt.Sprintf("the card refused %s with %s", c.subject(), c.answer())
 	case Orderly:
 		if cause.Party, cause.Text = rules.Terminal, "the terminal closed the application in good order"; c.command == decode.SuspendUICC {
 			cause.Text = "the terminal suspended the card"
 		}
+	case PowerRemoved:
+		cause.Party, cause.Text = rules.Terminal, "the terminal removed the card's power"
 	case LostTraffic:
 		cause.Text = "the recording lost the traffic before the end, so it shows no cause"
 	default:
 		cause.Text = "the trace shows no cause"
 	}
 	return cause
-}
-
-func (x Exchange) subject() string {
-	if x.File == "" {
-		return x.Command
-	}
-	return x.Command + " of " + x.File
 }

@@ -1,22 +1,12 @@
 package story
 
-import "time"
-
-// A session counts as cut short within these bounds.
-const (
-	shortDuration  = Seconds(time.Minute)
-	shortExchanges = 1000
-	minLoopResets  = 3
-)
-
 // fold is a run that may still grow. It has one cause, or two that take turns,
 // as when a terminal tries each voltage class before it fails again.
 type fold struct {
 	run          Streak
 	first, other ended
+	looping      bool
 }
-
-func (s *Session) short() bool { return s.Duration < shortDuration && s.Exchanges < shortExchanges }
 
 // resembles keeps a session that ran well apart from a loop beside it.
 func (e *ended) resembles(other *ended) bool {
@@ -49,6 +39,7 @@ func (f *fold) add(e *ended) {
 	if f.run.extend(&e.Session); f.other.like(e) {
 		f.run.OtherCount++
 	}
+	f.looping = f.looping || e.looping
 }
 
 // streakOf returns a run for the session to extend.
@@ -69,7 +60,7 @@ func (r *Streak) extend(s *Session) {
 func (f *fold) written() Streak {
 	run := f.run
 	run.First = f.first.written()
-	run.Loop = run.Resets >= minLoopResets && run.First.short()
+	run.Loop = run.Resets >= minLoopResets && f.looping
 	if run.OtherCount > 0 {
 		run.Other = new(f.other.written())
 	}

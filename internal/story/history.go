@@ -12,29 +12,30 @@ type history struct {
 	previous, current fold
 }
 
-func (h *history) clone() history {
+func (h *history) clone() *history {
 	c := *h
 	c.list, c.runs = slices.Clone(h.list), slices.Clone(h.runs)
-	return c
+	return &c
 }
 
-func (h *history) add(e ended) {
+func (h *history) add(e *ended) {
+	e.Number = h.count + 1
 	if h.count > 0 && len(h.list) < MaxListed-1 {
 		h.list = append(h.list, h.latest.written())
 	}
 	switch {
-	case h.current.takes(&e):
-	case h.previous.alternatesWith(&h.current, &e):
+	case h.current.takes(e):
+	case h.previous.alternatesWith(&h.current, e):
 		h.previous.merge(&h.current)
 		h.previous, h.current = fold{}, h.previous
 		h.runCount--
 	default:
 		h.retirePrevious()
-		h.previous, h.current = h.current, fold{first: e, run: streakOf(&e.Session)}
+		h.previous, h.current = h.current, fold{first: *e, run: streakOf(&e.Session)}
 		h.runCount++
 	}
-	h.current.add(&e)
-	h.latest = e
+	h.current.add(e)
+	h.latest = *e
 	h.count++
 }
 

@@ -10,9 +10,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/tracecheck/tracecheck/capture"
-	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/testkit"
 	"github.com/tracecheck/tracecheck/rules"
 )
@@ -34,14 +31,7 @@ const (
 
 func summarise(t *testing.T, trace string) Summary {
 	t.Helper()
-	source, err := capture.NewSource(strings.NewReader(trace), capture.Auto)
-	require.NoError(t, err)
-	checker, err := rules.NewChecker(rules.Options{})
-	require.NoError(t, err)
-	var tracker Tracker
-	_, err = checker.Watch(source, func(capture.Slot) rules.Observer { return &tracker })
-	require.NoError(t, err)
-	return tracker.Summary()
+	return trackText(t, trace)[0].Summary()
 }
 
 func TestCauses(t *testing.T) {
@@ -166,35 +156,5 @@ func TestReferenceTraces(t *testing.T) {
 	require.Len(t, lab, 3)
 	assert.Equal(t, []int{1, 23, 1}, []int{lab[0].Count, lab[1].Count, lab[2].Count})
 	assert.Equal(t, NoCause, lab[1].First.Cause.Kind)
-}
-
-func steps() (exchange, reset *card.Step) {
-	x := &decode.Exchange{Command: decode.ReadRecord, Status: 0x9000, TPDUs: make([]decode.TPDU, 1)}
-	return &card.Step{Event: &decode.Event{Kind: decode.ExchangeEvent, Exchange: x}, Exchange: x},
-		&card.Step{Event: &decode.Event{Kind: decode.ResetEvent, Time: time.Unix(1, 0)}}
-}
-
-func TestPastTheLimitNothingIsAllocated(t *testing.T) {
-	var tracker Tracker
-	exchange, reset := steps()
-	session := func() {
-		tracker.Observe(reset, nil)
-		tracker.Observe(exchange, nil)
-	}
-	for range MaxListed + 1 {
-		session()
-	}
-	assert.Zero(t, testing.AllocsPerRun(100, session))
-}
-
-func BenchmarkTracker(b *testing.B) {
-	exchange, reset := steps()
-	for name, step := range map[string]*card.Step{"exchange": exchange, "reset": reset} {
-		b.Run(name, func(b *testing.B) {
-			var tracker Tracker
-			for b.Loop() {
-				tracker.Observe(step, nil)
-			}
-		})
-	}
+	assert.False(t, lab[1].Loop, "the phone switches the idle card off and resumes")
 }

@@ -4,6 +4,7 @@ import (
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/spec"
+	"github.com/tracecheck/tracecheck/internal/view/describe"
 )
 
 // Stage is a milestone of start-up, in the order of TS 31.102 clause 5.1.1.
@@ -32,19 +33,27 @@ func (s Stage) String() string {
 // MarshalText writes the stage's name.
 func (s Stage) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
 
-// stageOf returns the stage that a successful exchange proves.
-func stageOf(s *card.Step) Stage {
+// stageOf returns the stage that an exchange with a file proves.
+func stageOf(s *card.Step, file *card.File) Stage {
 	const initialised = 0x01 // P1 of STATUS
 	switch {
+	case !s.Succeeded():
+		// A logger may leave out the whole answer to the read of an identity.
+		if s.Status == 0 && s.Ending == decode.Withheld && s.Command == decode.ReadBinary && isIMSI(file) {
+			return IMSIRead
+		}
+		return Nothing
+	case s.Command == decode.Authenticate && !describe.Resynchronises(s.Exchange):
+		return Authenticated
 	case s.Scope == card.Foreign:
 	case s.Command == decode.Select:
-		if s.File.Is(spec.USIM) || s.File.Is(spec.DFGSM) {
+		if file.Is(spec.USIM) || file.Is(spec.DFGSM) {
 			return ApplicationSelected
 		}
 	case s.Command == decode.ReadBinary:
-		if s.File.Is(spec.IMSI) || s.File.Is(spec.DFGSM+"/6F07") {
+		if isIMSI(file) {
 			return IMSIRead
-		} else if s.File.Is(spec.ICCID) {
+		} else if file.Is(spec.ICCID) {
 			return ICCIDRead
 		}
 	case s.Command == decode.VerifyPIN && s.Lc > 0:

@@ -1,5 +1,6 @@
-// Package story cuts a trace at its resets, and says for each session how
-// long it ran, how far start-up got, and what the trace shows of why it ended.
+// Package story tells what happened in a trace, in one pass. A teller for each
+// subject writes entries into a book, and leaves clues to why a session ends. The
+// sessions say how long each ran and how far its start-up got.
 package story
 
 import (
@@ -25,7 +26,8 @@ type Summary struct {
 	ResponseTimes   []ResponseTime `json:"response_times,omitempty"`
 }
 
-// Session is the traffic from one reset, or the start of the trace, to the next.
+// Session is the traffic from a reset, a restart or the start of the trace to the
+// next one, or until power is removed.
 type Session struct {
 	Number    int              `json:"number"`
 	Frame     capture.Position `json:"frame"`
@@ -33,7 +35,8 @@ type Session struct {
 	// FromReset is false for a session that was under way when the trace began.
 	FromReset bool `json:"from_reset"`
 	// ToReset is false for a session that lasted until the trace ended.
-	ToReset bool `json:"to_reset"`
+	ToReset bool  `json:"to_reset"`
+	EndedBy Ender `json:"ended_by"`
 	// Start counts from the first time in the trace. Quiet is the pause between
 	// the last exchange and the reset.
 	Start     Seconds    `json:"start_s,omitzero"`
@@ -44,6 +47,18 @@ type Session struct {
 	Cause     Cause      `json:"cause"`
 	Last      []Exchange `json:"last_exchanges"`
 }
+
+// Ender is what ended a session.
+type Ender string
+
+// The ways a session ends.
+const (
+	ByReset Ender = "reset"
+	// ByRestart: the terminal began its start-up anew, and the log shows no reset.
+	ByRestart    Ender = "restart"
+	ByPowerOff   Ender = "power-off"
+	ByEndOfTrace Ender = "end-of-trace"
+)
 
 // Exchange is one of the last exchanges of a session.
 type Exchange struct {

@@ -30,7 +30,16 @@ const (
 // newTellers lists the tellers, in the order in which they hear of an exchange.
 func newTellers() []teller {
 	return []teller{
-		// Each on a line of its own.
+		leavingTeller{},
+		new(muteTeller),
+		faultTeller{},
+		new(refusalTeller),
+		pinTeller{},
+		new(authenticationTeller),
+		new(registrationTeller),
+		new(identityTeller),
+		new(contentTeller),
 		new(profileTeller),
+		new(loopTeller),
 	}
 }

@@ -3,27 +3,11 @@ package story
 import (
 	"time"
 
-	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/assume"
 	"github.com/tracecheck/tracecheck/internal/card"
-	"github.com/tracecheck/tracecheck/internal/view/describe"
 	"github.com/tracecheck/tracecheck/rules"
 )
-
-const lastExchanges = 3
-
-// Tracker is a rules.Observer that follows the sessions of one slot. It watches
-// every report, so an exchange costs it no allocation. The zero value is ready.
-type Tracker struct {
-	origin  time.Time // the first time in the trace
-	current open
-	history
-	times responseTimes
-
-	book    book
-	tellers []teller
-	closed  bool
-}
 
 // The log is taken to have been paused if its clock moves further than this.
 const (
@@ -31,19 +15,105 @@ const (
 	longestSetback = 2 * time.Second
 )
 
-// Story returns what happened, in frame order. It takes the trace to have ended.
-func (t *Tracker) Story() []Entry {
-	if !t.closed {
-		t.closed = true
-		t.interrupt(traceEnded)
-	}
-	return t.book.entries(t.origin)
+// Tracker is a rules.Observer that follows the story of one slot. It watches
+// every report, so a routine exchange costs it no allocation. The zero value is
+// ready. Asking it for a result ends the trace.
+type Tracker struct {
+	origin  time.Time // the first time in the trace
+	shift   time.Duration
+	files   assume.Files
+	book    book
+	tellers []teller
+	history history
+	times   responseTimes
+	closed  bool
 }
 
-// Omitted counts what Story had no room for.
-func (t *Tracker) Omitted() Omitted {
-	t.Story()
-	return t.book.omitted
+// Observe takes the next event.
+func (t *Tracker) Observe(s *card.Step, _ []*rules.Finding) {
+	b, event := &t.book, s.Event
+	if t.tellers == nil {
+		t.tellers = newTellers()
+	}
+	t.followClock(event)
+	b.file, b.assumed = t.files.Of(s)
+	switch event.Kind {
+	case decode.ExchangeEvent:
+		t.exchange(s)
+		return
+	case decode.ResetEvent:
+		t.endSession(b.now, ByReset, 0)
+		if b.begin(b.now, true); len(event.Reset.ATR) > 0 {
+			b.session.reached = AnsweredReset
+		}
+	case decode.PowerOffEvent:
+		t.endSession(b.now, ByPowerOff, 0)
+		b.poweredOff = true
+	case decode.ProblemEvent:
+		t.interrupt(trafficLost)
+	case decode.TransportEvent:
+		return // its exchange follows
+	}
+	b.session.to = b.now
+}
+
+func (t *Tracker) followClock(event *decode.Event) {
+	b := &t.book
+	before := b.now.time
+	b.now = moment{event.Frame, event.Steady(event.Time)}
+	if t.origin.IsZero() {
+		t.origin = b.now.time
+	}
+	jumped := event.ClockShift != t.shift
+	if !before.IsZero() && !b.now.time.IsZero() {
+		jumped = jumped || b.now.time.Unix()-before.Unix() > int64(longestPause.Seconds()) ||
+			before.Unix()-b.now.time.Unix() > int64(longestSetback.Seconds())
+	}
+	if jumped {
+		t.shift, b.session.paused = event.ClockShift, true
+		t.interrupt(clockJumped)
+	}
+}
+
+func (t *Tracker) exchange(s *card.Step) {
+	b := &t.book
+	if s.RestartedAt != 0 {
+		t.restart(s)
+	}
+	b.follow(s)
+	b.noticeRecovery(s)
+	for _, each := range t.tellers {
+		each.exchange(b, s)
+	}
+	b.last = b.session.to
+	if !s.End.IsZero() {
+		t.times.add(s)
+	}
+}
+
+// restart takes the exchange which shows that the card was restarted without an ATR.
+func (t *Tracker) restart(s *card.Step) {
+	b := &t.book
+	at, since := b.now, b.exchangesSince(s.RestartedAt)
+	if since > 0 {
+		at = b.milestone(b.exchanges - since + 1).from
+	}
+	if since == b.session.exchanges { // the session began with this very start-up
+		return
+	}
+	t.endSession(at, ByRestart, since)
+	b.restart(at, since)
+}
+
+func (t *Tracker) endSession(at moment, by Ender, leftOut int) {
+	b := &t.book
+	if !b.session.started {
+		return
+	}
+	b.closeSession(at, by, leftOut, t.origin)
+	t.interrupt(sessionEnded)
+	t.history.add(&b.ended)
+	b.session = session{}
 }
 
 func (t *Tracker) interrupt(why interruption) {
@@ -52,131 +122,38 @@ func (t *Tracker) interrupt(why interruption) {
 	}
 }
 
-func (t *Tracker) tell(s *card.Step) {
-	b, before := &t.book, t.book.now.time
-	if t.tellers == nil {
-		t.tellers = newTellers()
-	}
-	b.now = moment{s.Event.Frame, s.Event.Time}
-	if pause := b.now.time.Sub(before); !before.IsZero() && !b.now.time.IsZero() && (pause > longestPause || pause < -longestSetback) {
-		t.interrupt(clockJumped)
-	}
-	switch s.Event.Kind {
-	case decode.ResetEvent:
-		t.interrupt(sessionEnded)
-	case decode.ProblemEvent:
-		t.interrupt(trafficLost)
-	case decode.ExchangeEvent:
-		b.exchanges++
-		for _, each := range t.tellers {
-			each.exchange(b, s)
-		}
-		b.last = spanOf(s).to
-	}
-}
-
-// open is the session under way.
-type open struct {
-	started, fromReset bool
-	frame, lastFrame   capture.Position
-	start, last        time.Time
-	exchanges          int
-	reached            Stage
-	recent             [lastExchanges + 1]glimpse // a ring, whose size is a power of two
-	clues
-}
-
-// Observe takes the next event.
-func (t *Tracker) Observe(s *card.Step, _ []*rules.Finding) {
-	event, o := s.Event, &t.current
-	if t.origin.IsZero() {
-		t.origin = event.Time
-	}
-	t.tell(s)
-	switch event.Kind {
-	case decode.ResetEvent:
-		if o.started {
-			t.add(t.end(event.Time, true))
-		}
-		*o = open{started: true, fromReset: true, frame: event.Frame, start: event.Time}
-		if len(event.Reset.ATR) > 0 {
-			o.reached = AnsweredReset
-		}
-	case decode.ProblemEvent:
-		o.transport = clue{kind: LostTraffic, glimpse: glimpse{frame: event.Frame}, until: o.exchanges}
-	case decode.ExchangeEvent:
-		o.exchange(s)
-		if !s.End.IsZero() {
-			t.times.add(s)
-		}
+func (t *Tracker) close() {
+	if t.closed {
 		return
 	}
-	o.lastFrame, o.last = event.Frame, event.Time
-}
-
-func (o *open) exchange(s *card.Step) {
-	if !o.started {
-		o.started, o.frame, o.start = true, s.Frame, s.Event.Time
+	t.closed = true
+	b := &t.book
+	b.closeSession(b.session.to, ByEndOfTrace, 0, t.origin)
+	// A recording may stop in mid-command, so that proves nothing unless it has happened before.
+	if b.ended.clue.cutOff() && !t.history.current.takes(&b.ended) {
+		b.ended.clue = clue{kind: NoCause}
 	}
-	g := &o.recent[uint(o.exchanges)%uint(len(o.recent))]
-	*g = glimpse{s.Frame, s.File, s.Header, s.Command, s.Ending, s.Status}
-	last := &s.TPDUs[len(s.TPDUs)-1]
-	o.lastFrame, o.last = last.Frame, last.Time
-	o.exchanges++
-	o.note(s, g, o.exchanges)
-	switch {
-	case !s.Succeeded():
-	case s.Command == decode.Authenticate && !describe.Resynchronises(s.Exchange):
-		o.reached = Authenticated
-	case o.reached < Initialised:
-		o.reached = max(o.reached, stageOf(s))
+	if t.interrupt(traceEnded); b.session.started {
+		t.history.add(&b.ended)
 	}
 }
 
-// ended is a session whose texts have not been written yet: of a million, few need them.
-type ended struct {
-	Session
-	clue   clue
-	recent [lastExchanges + 1]glimpse
+// Story returns what happened, in frame order.
+func (t *Tracker) Story() []Entry {
+	t.close()
+	return t.book.entries(t.origin)
 }
 
-func (t *Tracker) end(at time.Time, toReset bool) ended {
-	o := &t.current
-	e := ended{clue: clue{kind: NoCause}, recent: o.recent, Session: Session{
-		Number: t.count + 1, Frame: o.frame, LastFrame: o.lastFrame, FromReset: o.fromReset, ToReset: toReset,
-		Start: between(t.origin, o.start), Duration: between(o.start, at), Quiet: between(o.last, at),
-		Exchanges: o.exchanges, Reached: o.reached,
-	}}
-	if found := o.strongest(o.exchanges); found != nil {
-		e.clue = *found
-	}
-	return e
+// Omitted counts what Story had no room for.
+func (t *Tracker) Omitted() Omitted {
+	t.close()
+	return t.book.omitted
 }
 
-func (e *ended) written() Session {
-	s := e.Session
-	s.Cause, s.Last = e.clue.cause(), []Exchange{}
-	if !s.ToReset && s.Cause.Kind == NoCause {
-		s.Cause.Text = "the trace ends"
-	}
-	for n := max(0, s.Exchanges-lastExchanges); n < s.Exchanges; n++ {
-		s.Last = append(s.Last, e.recent[n%len(e.recent)].exchange())
-	}
-	return s
-}
-
-// Summary returns the sessions so far, taking the trace to end here.
+// Summary returns the sessions.
 func (t *Tracker) Summary() Summary {
-	h := t.clone()
-	if t.current.started {
-		last := t.end(t.current.last, false)
-		// A recording may stop in mid-command, so that proves nothing unless it has happened before.
-		if t.current.strongest(last.Exchanges) == &t.current.transport && !h.current.takes(&last) {
-			last.clue = clue{kind: NoCause}
-		}
-		h.add(last)
-	}
-	summary := h.summary()
+	t.close()
+	summary := t.history.clone().summary()
 	summary.ResponseTimes = t.times.list()
 	return summary
 }

@@ -71,7 +71,26 @@ func (r *Streak) Telling() *Session {
 }
 
 // Troubled reports a cause other than an orderly end.
-func (c Cause) Troubled() bool { return c.Kind != NoCause && c.Kind != Orderly }
+func (c Cause) Troubled() bool {
+	return c.Kind != NoCause && c.Kind != Orderly && c.Kind != PowerRemoved
+}
+
+func (e Ender) deed() string {
+	if e == ByPowerOff {
+		return "the terminal removed its power"
+	}
+	return "the terminal restarted it"
+}
+
+func (e Ender) noun() string {
+	switch e {
+	case ByRestart:
+		return "restart without an ATR"
+	case ByPowerOff:
+		return "power off"
+	}
+	return "reset"
+}
 
 // Ending says how the session ended and why.
 func (s *Session) Ending() string {
@@ -80,14 +99,14 @@ func (s *Session) Ending() string {
 		text += fmt.Sprintf(", frame %d", s.Cause.Frame)
 	}
 	switch {
-	case !s.ToReset && s.Cause.Kind == NoCause:
+	case !s.ToReset && s.Cause.Kind == NoCause, s.Cause.Kind == PowerRemoved:
 		return text
 	case !s.ToReset:
 		return "the trace ends after " + text
 	case s.Quiet > 0:
-		return fmt.Sprintf("reset after %s of silence; %s", s.Quiet, text)
+		return fmt.Sprintf("%s after %s of silence; %s", s.EndedBy.noun(), s.Quiet, text)
 	}
-	return "reset; " + text
+	return s.EndedBy.noun() + "; " + text
 }
 
 func (x Exchange) String() string {

@@ -1,0 +1,170 @@
+package story
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/aka"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/plural"
+	"github.com/tracecheck/tracecheck/internal/spec"
+	"github.com/tracecheck/tracecheck/internal/view/describe"
+)
+
+// The contexts of AUTHENTICATE in which a network challenges the card (TS 31.102 clause 7.1.2).
+const (
+	gsmContext = 0x80
+	akaContext = 0x81
+)
+
+// A network answers a resynchronisation within seconds, or the terminal gives up
+// (T3420, TS 24.301 clause 10.2). Exchanges stand in for a missing clock.
+const (
+	resyncPatience  = Seconds(15 * time.Second)
+	resyncExchanges = 2
+)
+
+// authenticator is an application that answers challenges. Each has its own keys and counters.
+type authenticator uint8
+
+const (
+	usimAuthenticator authenticator = iota
+	isimAuthenticator
+	// unnamedAuthenticator was selected on another channel before the trace began.
+	unnamedAuthenticator
+	simAuthenticator
+	authenticators
+)
+
+func (a authenticator) String() string { return [...]string{"USIM", "ISIM", "card", "SIM"}[a] }
+
+// authenticationTeller tells how the card took the network's challenges.
+type authenticationTeller struct{ resyncs [authenticators]resyncs }
+
+// resyncs are the requests to resynchronise that no success has followed yet.
+type resyncs struct {
+	count int
+	span
+	at int // the trace's exchanges up to the last
+}
+
+// challenges reports a network's challenge, as against GBA, MBMS or an applet's own command.
+func challenges(s *card.Step) bool {
+	if s.Command != decode.Authenticate {
+		return false
+	}
+	application, _ := s.State.Application.Get()
+	return s.Scope == card.GSM || (s.P2 == akaContext || s.P2 == gsmContext) && (application == nil || application.Spec != nil)
+}
+
+func wrongMAC(s *card.Step) bool {
+	return s.Command == decode.Authenticate && s.Status == decode.SWWrongMAC
+}
+
+// mayHaveAuthenticated reports a challenge that the card accepted, or whose result is hidden.
+func mayHaveAuthenticated(s *card.Step) bool {
+	return challenges(s) && (s.Succeeded() || s.Status == 0) && !describe.Resynchronises(s.Exchange)
+}
+
+func authenticatorOf(s *card.Step) authenticator {
+	switch application, _ := s.State.Application.Get(); {
+	case s.Scope == card.GSM:
+		return simAuthenticator
+	case application.Is(spec.ISIM):
+		return isimAuthenticator
+	case application.Is(spec.USIM) || s.Channel == 0:
+		return usimAuthenticator
+	}
+	return unnamedAuthenticator
+}
+
+func (t *authenticationTeller) exchange(b *book, s *card.Step) {
+	if s.Command != decode.Authenticate {
+		return
+	}
+	if b.dismiss(authenticationWeight); s.Refused() || describe.Resynchronises(s.Exchange) {
+		b.leave(authenticationWeight, FailedAuthentication, windDown)
+	}
+	if !challenges(s) {
+		return
+	}
+	who := authenticatorOf(s)
+	switch r := &t.resyncs[who]; {
+	case wrongMAC(s):
+		t.tellWrongMAC(b, who)
+	case describe.Resynchronises(s.Exchange):
+		if r.count++; r.count == 1 {
+			r.span = spanOf(s)
+		}
+		r.span, r.at = r.through(s), b.exchanges
+	case !mayHaveAuthenticated(s):
+	case s.Succeeded() && (s.P2 != akaContext || len(s.Response) > 0 && s.Response[0] == aka.AcceptedTag):
+		t.settle(b, who, OK, spanOf(s).to)
+		t.settle(b, unnamedAuthenticator, Unknown, moment{})
+		b.tell(who.happening(OK, acceptedCauses[who], spanOf(s)), func() words {
+			return words{message: fmt.Sprintf("the %s accepted the network's challenge", who)}
+		})
+	default:
+		t.settle(b, who, Unknown, moment{})
+		b.tell(who.happening(Unknown, "result not logged", spanOf(s)), func() words {
+			return words{message: "the card was challenged" + howOften + ", but the log does not show its answer"}
+		})
+	}
+}
+
+// acceptedCauses spares the routine case from joining strings.
+var acceptedCauses = [authenticators]string{"USIM accepted", "ISIM accepted", "card accepted", "SIM accepted"}
+
+func (a authenticator) happening(outcome Outcome, cause string, at span) happening {
+	return happening{kind: Authentication, outcome: outcome, party: Card, cause: cause, operation: a.String(), span: at}
+}
+
+func (t *authenticationTeller) tellWrongMAC(b *book, who authenticator) {
+	b.tell(who.happening(Failed, who.String()+" wrong MAC", b.glimpse().span), func() words {
+		return words{
+			message: fmt.Sprintf("the %s rejected the network's challenge%s: wrong MAC (%s)", who, howOften, decode.SWWrongMAC),
+			next:    "The card and the network differ in K, OPc or the algorithm: check the subscription's record for this IMSI.",
+		}
+	})
+}
+
+// settle tells of the resynchronisations that are waiting, with what ended them.
+func (t *authenticationTeller) settle(b *book, who authenticator, outcome Outcome, success moment) {
+	r := t.resyncs[who]
+	if r.count == 0 {
+		return
+	}
+	t.resyncs[who] = resyncs{}
+	p := b.tell(who.happening(outcome, who.String()+" resynchronisation", r.span), func() words {
+		w := words{message: fmt.Sprintf("the %s asked the network to resynchronise its sequence number%s", who, howOften)}
+		switch outcome {
+		case OK:
+			w.message += ", and then authenticated"
+		case Unknown:
+			w.message += "; the log does not show what came of it"
+		case Failed:
+			w.message += ", and never authenticated after that"
+			w.details = []string{"AUTHENTICATE returned AUTS for " + plural.Count(r.count, "challenge")}
+			w.next = "Check that the home network takes the AUTS, and that it and the card agree on the scheme of sequence numbers."
+		}
+		return w
+	})
+	p.count += r.count - 1
+	p.cover(span{r.from, success})
+}
+
+func (t *authenticationTeller) interrupt(b *book, why interruption) {
+	if why == sessionEnded { // success may come minutes later
+		return
+	}
+	for who := range authenticators {
+		r, outcome := &t.resyncs[who], Unknown
+		waited := between(r.to.time, b.last.time) >= resyncPatience || r.to.time.IsZero() && b.exchanges-r.at >= resyncExchanges
+		// A registration shows a success that the log has lost.
+		if why == traceEnded && (r.count >= insistentTries || waited) && (who == isimAuthenticator || b.registered < r.to.frame) {
+			outcome = Failed
+		}
+		t.settle(b, who, outcome, moment{})
+	}
+}

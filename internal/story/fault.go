@@ -1,0 +1,47 @@
+package story
+
+import (
+	"fmt"
+
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/card"
+)
+
+// faultTeller tells of the status words with which a card reports its own trouble.
+type faultTeller struct{}
+
+// faulty reports an execution error or a technical problem (TS 102 221 clause
+// 10.2.1). 6F00 is also the proper answer to a request for data that nothing announced.
+func faulty(g *glimpse) bool {
+	switch g.status.SW1() {
+	case decode.SWExecutionError.SW1(), decode.SWMemoryProblem.SW1():
+		return true
+	case decode.SWTechnicalProblem.SW1():
+		return g.command != decode.GetResponse
+	}
+	return g.status == decode.SWGSMMemoryProblem && g.header.Class.GSM()
+}
+
+func (faultTeller) exchange(b *book, s *card.Step) {
+	g := b.glimpse()
+	if !faulty(g) {
+		return
+	}
+	p := b.tell(happening{kind: CardFault, outcome: Failed, party: Card, cause: s.Status.String(), span: g.span}, func() words {
+		next := "The fault is inside the card: give its vendor this command and the ones just before it."
+		if s.Status.SW1() == decode.SWMemoryProblem.SW1() || s.Status == decode.SWGSMMemoryProblem {
+			next = "The card's memory may be worn out, or its supply may sag while it writes: see how often the file is written, and try another card."
+		}
+		return words{message: fmt.Sprintf("the card answered %s with %s%s", g.subject(), g.answer(), howOften), next: next}
+	})
+	if p.count > 1 && !g.repeats(&p.awaited) {
+		if len(p.details) == 0 {
+			p.message = fmt.Sprintf("the card answered several commands with %s%s", g.answer(), howOften)
+			p.note("to " + p.awaited.subject())
+		}
+		p.note("to " + g.subject())
+	}
+	b.awaitRecovery(p, g)
+}
+
+func (faultTeller) interrupt(*book, interruption) {}

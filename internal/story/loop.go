@@ -1,0 +1,195 @@
+package story
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/card"
+)
+
+const (
+	minLoopResets = 3
+	// A terminal may reset the card twice over the choice of a voltage class (TS 102 221 clause 6.2).
+	maxFalseStarts = 2
+	// A switch of profiles brings up to three restarts after the one that it asks for.
+	maxExpectedRestarts = 4
+)
+
+// loopTeller tells of short sessions in a row.
+type loopTeller struct {
+	chain
+	// phone: the terminal has shown a toolkit profile, which a tool on a reader seldom does.
+	phone bool
+	// startedUp: the terminal has, or may have, the card's files in its memory.
+	startedUp bool
+	earlier   [2]progress // of the latest sessions that had commands
+	// expected is the switch of profiles that has been seen, and excused the restarts that it still covers.
+	expected capture.Position
+	excused  int
+}
+
+// chain is the short sessions since the last one that was not.
+type chain struct {
+	run Streak
+	span
+	starts      [maxFrames]capture.Position
+	falseStarts int
+	// alike counts the sessions that look like a terminal trying again, and resumed those
+	// that look like one waking a card that it had switched off.
+	alike, resumed int
+	// telling is the first session with a troubled end, or else the first; like counts those that ended so.
+	telling ended
+	like    int
+}
+
+func (c *chain) repeats() bool {
+	return c.run.Count-min(c.falseStarts, maxFalseStarts) >= minLoopResets && 2*c.alike >= c.run.Count
+}
+
+// savesPower allows for one first session that did the whole start-up.
+func (c *chain) savesPower() bool { return c.resumed >= c.run.Count-1 }
+
+func (t *loopTeller) exchange(_ *book, s *card.Step) {
+	t.phone = t.phone || s.Command == decode.TerminalProfile
+}
+
+func (t *loopTeller) interrupt(b *book, why interruption) {
+	e := &b.ended
+	switch {
+	case why == clockJumped:
+		t.close(b, false)
+	case why == traceEnded:
+		e.looping = t.repeats() && !t.savesPower()
+		t.close(b, e.Reached >= IMSIRead && !e.clue.troubled() && (!e.short() || e.Reached > t.run.Furthest))
+	case why != sessionEnded:
+	case e.Reached == Nothing && e.Exchanges == 0: // there may be no card
+	case t.excuses(b, e) || !e.short() || !e.FromReset || e.paused:
+		t.close(b, e.Reached >= IMSIRead && !e.short())
+		t.startedUp = e.readIMSI || !e.FromReset && !e.from.time.IsZero() || t.startedUp && !e.clue.troubled()
+	default:
+		t.add(e)
+		e.looping = t.repeats() && !t.savesPower()
+	}
+}
+
+// excuses reports a restart that a switch of profiles explains.
+func (t *loopTeller) excuses(b *book, e *ended) bool {
+	if b.restartsExpected.frame != t.expected {
+		t.expected, t.excused = b.restartsExpected.frame, maxExpectedRestarts
+	}
+	if t.excused == 0 {
+		return false
+	}
+	if t.excused--; !e.short() && e.Frame > t.expected {
+		t.excused = 0
+	}
+	return !e.brokeDown()
+}
+
+// brokeDown reports an end that no terminal or tool intends.
+func (e *ended) brokeDown() bool {
+	return e.clue.cutOff() && e.clue.kind != LostTraffic || e.clue.kind == NoData || faulty(&e.clue.glimpse)
+}
+
+func (c *clue) troubled() bool { return Cause{Kind: c.kind}.Troubled() }
+
+func (t *loopTeller) add(e *ended) {
+	c := &t.chain
+	if c.run.Count == 0 {
+		c.run, c.from = streakOf(&e.Session), e.from
+	}
+	if c.run.Count < maxFrames {
+		c.starts[c.run.Count] = e.Frame
+	}
+	if c.run.Count == 0 || e.clue.troubled() && !c.telling.clue.troubled() {
+		c.telling, c.like = *e, 0
+	}
+	if e.clue.sameCause(&c.telling.clue) {
+		c.like++
+	}
+	c.run.extend(&e.Session)
+	c.to = moment{e.LastFrame, e.end.time}
+
+	const moment = Seconds(time.Second)
+	timed, troubled := !e.from.time.IsZero(), e.clue.troubled()
+	if !troubled && e.Reached <= CommandAccepted && e.Duration < moment && (timed || e.Exchanges == 0) {
+		c.falseStarts++
+	}
+	if t.triesAgain(e) {
+		c.alike++
+	}
+	if t.phone && t.startedUp && !troubled && !e.readIMSI && e.Reached >= ApplicationSelected && (!timed || e.Quiet >= moment/2) {
+		c.resumed++
+	}
+	t.startedUp = !troubled && (t.startedUp || e.readIMSI)
+}
+
+// triesAgain tells a loop from a tool, which resets the card between tests that differ.
+func (t *loopTeller) triesAgain(e *ended) bool {
+	if e.Exchanges == 0 {
+		return true
+	}
+	again := e.brokeDown()
+	for _, earlier := range t.earlier {
+		again = again || earlier.exchanges > 0 && (e.course == earlier.course || t.phone && e.opening == earlier.opening)
+	}
+	t.earlier = [...]progress{e.progress, t.earlier[0]}
+	return again
+}
+
+func (t *loopTeller) close(b *book, recovered bool) {
+	c := &t.chain
+	if c.run.Count == 0 {
+		return
+	}
+	if c.repeats() {
+		h, write := happening{kind: ResetLoop, outcome: Failed, party: c.party(), cause: string(c.telling.clue.kind), span: c.span}, c.words
+		if c.savesPower() {
+			h.outcome, h.party, h.cause, write = Unknown, Terminal, "resumed", resumingWords
+		}
+		p := b.tell(h, write)
+		// The entry counts restarts, not loops.
+		p.count += c.run.Count - 1
+		more := c.starts[1:min(c.run.Count, maxFrames)]
+		p.frames = append(p.frames, more[:min(len(more), maxFrames-len(p.frames))]...)
+		p.recovered = recovered && h.outcome == Failed
+	}
+	*c = chain{}
+}
+
+func (c *chain) party() Party {
+	switch clue := &c.telling.clue; {
+	case clue.kind == Refused || clue.kind == FailedAuthentication:
+		return Card
+	default:
+		return Party(clue.cause().Party)
+	}
+}
+
+func (c *chain) words() words {
+	session := c.telling.written()
+	w := words{
+		message: fmt.Sprintf("the card was restarted%s: %s", howOften, session.Cause.Text),
+		details: []string{c.run.Progress()},
+		next:    fmt.Sprintf("Read the session at frames %d to %d; the others repeat it.", session.Frame, session.LastFrame),
+	}
+	if c.like < c.run.Count {
+		w.details = append(w.details, fmt.Sprintf("%d of the first %d sessions ended that way", c.like, c.run.Count))
+	}
+	for _, x := range session.Last {
+		w.details = append(w.details, fmt.Sprintf("frame %d, %s", x.Frame, x))
+	}
+	if session.Cause.Kind == NoCause {
+		w.next = "Look in the modem's own log for why it resets, and at the card's supply. A sniffer does not show a command that got no answer."
+	}
+	return w
+}
+
+func resumingWords() words {
+	return words{
+		message: "the terminal restarted the idle card" + howOften + " and went on where it had left off",
+		details: []string{"no session ended on an error or read the IMSI again: some modems switch an idle card off to save power"},
+	}
+}

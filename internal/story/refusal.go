@@ -1,0 +1,231 @@
+package story
+
+import (
+	"fmt"
+
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/decode/apdu"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/spec"
+	"github.com/tracecheck/tracecheck/internal/view/describe"
+)
+
+// refusalTeller tells of a refusal after which the terminal's work stops.
+// Terminals probe all the time, so each refusal is a suspect until the terminal
+// either carries on or gives up.
+type refusalTeller struct {
+	suspect
+	// phone: this session has had a TERMINAL PROFILE. A tool provokes refusals and moves on.
+	phone bool
+	// bare: the card lacks EF.ICCID or EF.DIR, like an eUICC with no enabled profile.
+	bare    bool
+	missing [decode.Channels]missingApplication
+}
+
+// need is how much a terminal depends on a command.
+type need uint8
+
+const (
+	noSuspect need = iota
+	optional
+	// vital for the start-up, though some terminals manage without.
+	vital
+	// indispensable for any service, however much else the terminal goes on to read.
+	indispensable
+)
+
+// suspect is a refusal that the terminal has not got over yet.
+type suspect struct {
+	glimpse
+	need  need
+	since moment
+	tries int
+	// worked counts the commands that succeeded after it, and idled the polls in a row.
+	worked, idled int
+}
+
+// missingApplication is a refused selection on a channel that has no other application.
+type missingApplication struct {
+	glimpse
+	refused bool
+	page    *page
+}
+
+const (
+	// insistentTries of one command show that the terminal needs it.
+	insistentTries = 3
+	// stalledPolls in a row show that the terminal has nothing else to do.
+	stalledPolls = 2
+)
+
+func (t *refusalTeller) exchange(b *book, s *card.Step) {
+	t.phone = t.phone || s.Command == decode.TerminalProfile
+	if s.Command == decode.Select || s.Command == decode.ManageChannel || t.missing[s.Channel].refused {
+		t.followApplication(b, s)
+	}
+	switch {
+	case s.Succeeded():
+		if takesLeave(s) || s.Command == decode.ManageChannel && s.P1 == apdu.CloseChannel {
+			t.closingDown(b, s)
+		} else if t.need != noSuspect {
+			t.carryOn(b, s)
+		}
+	case s.Refused() || s.Command.IsPIN() && describe.Failed(s.Exchange):
+		b.leave(refusalWeight, Refused, 0)
+		t.refused(b, s)
+	case s.Status == 0 && t.need != noSuspect && b.glimpse().repeats(&t.glimpse):
+		t.need = noSuspect // it may have worked this time
+	}
+}
+
+func (t *refusalTeller) refused(b *book, s *card.Step) {
+	g := b.glimpse()
+	if describe.NotFound(s.Status) && (s.File.Is(spec.ICCID) || s.File.Is(spec.DIR)) {
+		t.bare = true
+	}
+	switch needed := t.needOf(b, s); {
+	case t.need != noSuspect && g.repeats(&t.glimpse):
+		t.glimpse, t.tries, t.worked, t.idled = *g, t.tries+1, 0, 0
+	case needed > t.need || needed == optional && t.need == optional:
+		t.suspect = suspect{glimpse: *g, need: needed, since: g.from, tries: 1}
+	}
+}
+
+func (t *refusalTeller) needOf(b *book, s *card.Step) need {
+	startingUp, notFound := b.session.reached < IMSIRead, describe.NotFound(s.Status)
+	works := s.Command == decode.Select || s.Command == decode.ReadBinary || s.Command == decode.ReadRecord
+	switch {
+	case faulty(b.glimpse()) || s.Command.IsPIN() || wrongMAC(s): // these have tellers of their own
+	case s.Defect != nil || s.Status == decode.SWUnknownClass || s.Obstacles&card.ClosedChannel != 0:
+	case notFound && (!startingUp || t.bare || s.Card.Embedded):
+	case challenges(s) && s.P2 != gsmContext && s.Channel == 0:
+		return vital
+	case works && (isIMSI(s.File) || startingUp && s.File.Is(spec.USIM)):
+		return indispensable
+	case works && (s.File.Is(spec.AD) || s.File.Is(spec.UST) || s.File.Is(spec.ICCID) || s.File.Is(spec.DIR)):
+		return vital
+	case !notFound && startingUp && b.session.fromReset && s.Scope != card.Foreign:
+		return optional
+	}
+	return noSuspect
+}
+
+// carryOn takes a command that succeeded while there is a suspect.
+func (t *refusalTeller) carryOn(b *book, s *card.Step) {
+	g := b.glimpse()
+	switch {
+	case g.repeats(&t.glimpse) || s.Command.IsPIN() && s.Lc > 0 || b.milestone(b.exchanges).stage >= IMSIRead:
+		t.need = noSuspect
+	case g.polls():
+		// A terminal also idles while it waits for the user's PIN, or for the next challenge.
+		waits := t.status == decode.SWSecurityNotSatisfied || t.status == decode.SWGSMAccessDenied || t.command == decode.Authenticate
+		stalled := b.session.fromReset && b.session.reached < IMSIRead && t.phone && !waits
+		if t.idled++; t.idled >= stalledPolls && t.need >= vital && (stalled || t.tries >= insistentTries && isIMSI(t.file)) {
+			t.tell(b, "the terminal only polled from then on")
+		}
+	default:
+		if t.worked, t.idled = t.worked+1, 0; t.worked > windDown && t.need < indispensable {
+			t.need = noSuspect
+		}
+	}
+}
+
+// closingDown takes a command with which a terminal may leave a card. Other
+// commands show that it got over a refusal, such as that of an optional file.
+func (t *refusalTeller) closingDown(b *book, s *card.Step) {
+	if c := b.clues.latest(refusalWeight); c.until == b.exchanges-1 && b.exchanges-c.at <= windDown && !describe.NotFound(c.status) {
+		c.until = b.exchanges
+	}
+	if takesLeave(s) && s.Command != decode.SuspendUICC && t.gaveUp(b) {
+		t.tell(b, "the terminal closed the application")
+	}
+}
+
+// gaveUp reports whether the suspect explains that the terminal is leaving.
+func (t *refusalTeller) gaveUp(b *book) bool {
+	switch {
+	case t.need == noSuspect || b.standing(refreshWeight) != nil:
+		return false
+	case t.need == optional:
+		return t.tries >= insistentTries && t.idled == 0 && t.worked <= 1
+	}
+	return t.tries >= insistentTries || t.phone && t.idled == 0
+}
+
+func (t *refusalTeller) interrupt(b *book, why interruption) {
+	if why == sessionEnded {
+		if t.to.frame > b.ended.LastFrame { // it belongs to the new start-up
+			return
+		}
+		if t.gaveUp(b) {
+			t.tell(b, b.ended.EndedBy.deed())
+		}
+		t.phone, t.bare = false, false
+	}
+	t.need, t.missing = noSuspect, [decode.Channels]missingApplication{}
+}
+
+func (t *refusalTeller) tell(b *book, consequence string) {
+	h := happening{kind: Refusal, outcome: Failed, party: Card, cause: t.cause(), span: span{t.since, t.to}}
+	p := b.tell(h, func() words {
+		return words{
+			message: fmt.Sprintf("the card refused %s with %s%s, and %s", t.subject(), t.answer(), howOften, consequence),
+			next:    adviceOn(&t.glimpse),
+		}
+	})
+	p.count += t.tries - 1
+	b.awaitRecovery(p, &t.glimpse)
+	t.need = noSuspect
+}
+
+func (g *glimpse) cause() string { return g.status.String() + " to " + g.subject() }
+
+func adviceOn(g *glimpse) string {
+	switch {
+	case g.command == decode.Authenticate:
+		return "Check that the application is selected, its PIN verified and the service for this kind of challenge on."
+	case describe.NotFound(g.status):
+		return "The card's profile lacks it: compare what `tracecheck files` lists with the profile that was ordered."
+	case g.status == decode.SWSecurityNotSatisfied || g.status == decode.SWGSMAccessDenied:
+		return "Compare the file's access rule with the PINs that were presented; `tracecheck files` shows it."
+	}
+	return "Look at the answer to the file's SELECT: it may be deactivated, or have another size or structure than the terminal expects."
+}
+
+// followApplication tells of a missing application only if the terminal goes on
+// to talk to it. One that was just looking closes the channel or tries another.
+func (t *refusalTeller) followApplication(b *book, s *card.Step) {
+	m := &t.missing[s.Channel]
+	switch {
+	case s.Command == decode.ManageChannel:
+		if s.P1 == apdu.CloseChannel && int(s.P2) < len(t.missing) && s.P2 != 0 {
+			m = &t.missing[s.P2]
+		}
+		m.refused = false
+	case s.Command == decode.Select:
+		selected, _ := s.State.Application.Get()
+		if m.refused = apdu.Method(s.P1) == apdu.ByAID && s.Refused() && !faulty(b.glimpse()) && selected == nil; m.refused {
+			m.glimpse, m.page = *b.glimpse(), nil
+		}
+	case !s.Refused() || m.page == nil && s.Command != decode.UnknownCommand:
+		m.refused = false
+	case m.page == nil:
+		m.page = b.tell(happening{kind: Refusal, outcome: Failed, party: Card, cause: m.cause(), span: m.span}, m.words)
+		m.page.note(fmt.Sprintf("the terminal used channel %d all the same, and those commands were refused as a result", s.Channel))
+		b.awaitRecovery(m.page, &m.glimpse)
+		fallthrough
+	default:
+		m.page.cover(b.glimpse().span)
+	}
+}
+
+func (m *missingApplication) words() words {
+	result := "could not be selected"
+	if describe.NotFound(m.status) {
+		result = "was not found"
+	}
+	return words{
+		message: fmt.Sprintf("the application %s %s: the card answered SELECT with %s%s", m.file.Path(), result, m.answer(), howOften),
+		next:    "Check the AID, and that the application is installed and selectable in the enabled profile.",
+	}
+}
