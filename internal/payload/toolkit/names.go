@@ -7,57 +7,53 @@ type CommandType byte
 
 // The proactive commands that more than their name is known of.
 const (
-	Refresh          CommandType = 0x01
-	getInput         CommandType = 0x23
-	localInformation CommandType = 0x26
+	Refresh                 CommandType = 0x01
+	SetUpCall               CommandType = 0x10
+	SendSS                  CommandType = 0x11
+	SendUSSD                CommandType = 0x12
+	SendShortMessage        CommandType = 0x13
+	LaunchBrowser           CommandType = 0x15
+	playTone                CommandType = 0x20
+	DisplayText             CommandType = 0x21
+	GetInkey                CommandType = 0x22
+	GetInput                CommandType = 0x23
+	selectItem              CommandType = 0x24
+	setUpMenu               CommandType = 0x25
+	ProvideLocalInformation CommandType = 0x26
+	timerManagement         CommandType = 0x27
+	getReaderStatus         CommandType = 0x33
+	RunATCommand            CommandType = 0x34
+	languageNotification    CommandType = 0x35
+	OpenChannel             CommandType = 0x40
+	CloseChannel            CommandType = 0x41
+	ReceiveData             CommandType = 0x42
+	SendData                CommandType = 0x43
+	declareService          CommandType = 0x47
+	setFrames               CommandType = 0x50
+	displayMultimedia       CommandType = 0x62
+	commandContainer        CommandType = 0x72
+	sessionControl          CommandType = 0x73
+	lsiCommand              CommandType = 0x79
 )
 
 var commandNames = map[CommandType]string{
 	Refresh: "REFRESH", 0x02: "MORE TIME", 0x03: "POLL INTERVAL", 0x04: "POLLING OFF", 0x05: "SET UP EVENT LIST",
-	0x10: "SET UP CALL", 0x11: "SEND SS", 0x12: "SEND USSD", 0x13: "SEND SHORT MESSAGE", 0x14: "SEND DTMF",
-	0x15: "LAUNCH BROWSER", 0x16: "GEOGRAPHICAL LOCATION REQUEST",
-	0x20: "PLAY TONE", 0x21: "DISPLAY TEXT", 0x22: "GET INKEY", getInput: "GET INPUT", 0x24: "SELECT ITEM",
-	0x25: "SET UP MENU", localInformation: "PROVIDE LOCAL INFORMATION", 0x27: "TIMER MANAGEMENT",
-	0x28: "SET UP IDLE MODE TEXT",
-	0x30: "PERFORM CARD APDU", 0x31: "POWER ON CARD", 0x32: "POWER OFF CARD", 0x33: "GET READER STATUS",
-	0x34: "RUN AT COMMAND", 0x35: "LANGUAGE NOTIFICATION",
-	0x40: "OPEN CHANNEL", 0x41: "CLOSE CHANNEL", 0x42: "RECEIVE DATA", 0x43: "SEND DATA", 0x44: "GET CHANNEL STATUS",
-	0x45: "SERVICE SEARCH", 0x46: "GET SERVICE INFORMATION", 0x47: "DECLARE SERVICE",
-	0x50: "SET FRAMES", 0x51: "GET FRAMES STATUS",
-	0x60: "RETRIEVE MULTIMEDIA MESSAGE", 0x61: "SUBMIT MULTIMEDIA MESSAGE", 0x62: "DISPLAY MULTIMEDIA MESSAGE",
-	0x70: "ACTIVATE", 0x71: "CONTACTLESS STATE CHANGED", 0x72: "COMMAND CONTAINER",
-	0x73: "ENCAPSULATED SESSION CONTROL", 0x79: "LSI COMMAND",
+	SetUpCall: "SET UP CALL", SendSS: "SEND SS", SendUSSD: "SEND USSD", SendShortMessage: "SEND SHORT MESSAGE",
+	0x14: "SEND DTMF", LaunchBrowser: "LAUNCH BROWSER", 0x16: "GEOGRAPHICAL LOCATION REQUEST", playTone: "PLAY TONE",
+	DisplayText: "DISPLAY TEXT", GetInkey: "GET INKEY", GetInput: "GET INPUT", selectItem: "SELECT ITEM",
+	setUpMenu: "SET UP MENU", ProvideLocalInformation: "PROVIDE LOCAL INFORMATION",
+	timerManagement: "TIMER MANAGEMENT", 0x28: "SET UP IDLE MODE TEXT", 0x30: "PERFORM CARD APDU",
+	0x31: "POWER ON CARD", 0x32: "POWER OFF CARD", getReaderStatus: "GET READER STATUS",
+	RunATCommand: "RUN AT COMMAND", languageNotification: "LANGUAGE NOTIFICATION", OpenChannel: "OPEN CHANNEL",
+	CloseChannel: "CLOSE CHANNEL", ReceiveData: "RECEIVE DATA", SendData: "SEND DATA", 0x44: "GET CHANNEL STATUS",
+	0x45: "SERVICE SEARCH", 0x46: "GET SERVICE INFORMATION", declareService: "DECLARE SERVICE",
+	setFrames: "SET FRAMES", 0x51: "GET FRAMES STATUS", 0x60: "RETRIEVE MULTIMEDIA MESSAGE",
+	0x61: "SUBMIT MULTIMEDIA MESSAGE", displayMultimedia: "DISPLAY MULTIMEDIA MESSAGE", 0x70: "ACTIVATE",
+	0x71: "CONTACTLESS STATE CHANGED", commandContainer: "COMMAND CONTAINER",
+	sessionControl: "ENCAPSULATED SESSION CONTROL", lsiCommand: "LSI COMMAND",
 }
 
 func (t CommandType) String() string { return outline.Named(commandNames, t, "proactive command") }
-
-// RefreshMode is the qualifier of a REFRESH (TS 102 223 clause 8.6).
-type RefreshMode byte
-
-const (
-	uiccReset          RefreshMode = 0x04
-	profileStateChange RefreshMode = 0x09
-)
-
-var refreshModes = map[RefreshMode]string{
-	0x00: "initialisation and full file change", 0x01: "file change", 0x02: "initialisation and file change",
-	0x03: "initialisation", uiccReset: "UICC reset", 0x05: "application reset", 0x06: "session reset",
-	0x07: "steering of roaming", 0x08: "steering of roaming for I-WLAN",
-	profileStateChange: "eUICC profile state change", 0x0A: "application update",
-}
-
-func (m RefreshMode) String() string { return outline.Named(refreshModes, m, "mode") }
-
-// Resets reports whether a terminal may carry the REFRESH out by resetting the card.
-func (m RefreshMode) Resets() bool { return m == uiccReset || m == profileStateChange }
-
-// localInformationKinds are the qualifiers of PROVIDE LOCAL INFORMATION.
-var localInformationKinds = map[byte]string{
-	0x00: "location", 0x01: "IMEI", 0x02: "network measurements", 0x03: "date and time", 0x04: "language",
-	0x05: "timing advance", 0x06: "access technology", 0x07: "ESN", 0x08: "IMEISV", 0x09: "search mode",
-	0x0A: "battery", 0x0B: "MEID", 0x0C: "WSID", 0x0D: "broadcast network", 0x0E: "access technologies",
-	0x0F: "locations", 0x10: "network measurements for each technology", 0x1A: "supported technologies",
-}
 
 // envelopeNames follows TS 101 220 table 7.17.
 var envelopeNames = map[byte]string{
@@ -65,6 +61,7 @@ var envelopeNames = map[byte]string{
 	0xD5: "MO SHORT MESSAGE CONTROL", 0xD6: "EVENT DOWNLOAD", 0xD7: "TIMER EXPIRATION", 0xD9: "USSD DOWNLOAD",
 	0xDA: "MMS TRANSFER STATUS", 0xDB: "MMS NOTIFICATION DOWNLOAD", 0xDC: "TERMINAL APPLICATIONS",
 	0xDD: "GEOGRAPHICAL LOCATION REPORT", 0xDE: "ENVELOPE CONTAINER", 0xDF: "PROSE REPORT",
+	0xE4: "GSMA ENVELOPE", 0xCF: "PROPRIETARY ENVELOPE",
 }
 
 // controlResults are the card's answers to call and short message control
@@ -72,7 +69,7 @@ var envelopeNames = map[byte]string{
 var controlResults = map[byte]string{0x00: "allowed", 0x01: "not allowed", 0x02: "allowed with changes"}
 
 // eventNames follows TS 102 223 clause 8.25.
-var eventNames = map[byte]string{
+var eventNames = map[EventType]string{
 	0x00: "MT call", 0x01: "call connected", 0x02: "call disconnected", 0x03: "location status",
 	0x04: "user activity", 0x05: "idle screen", 0x06: "card reader status", 0x07: "language selection",
 	0x08: "browser termination", 0x09: "data available", 0x0A: "channel status", 0x0B: "access technology change",
@@ -84,27 +81,4 @@ var eventNames = map[byte]string{
 	0x1E: "CAG cell selection", 0x1F: "slices status",
 }
 
-// resultNames follows TS 102 223 clause 8.12.
-var resultNames = map[byte]string{
-	0x00: "done", 0x01: "done, partly understood", 0x02: "done, information missing",
-	0x03: "done, more EFs read", 0x04: "done without the icon", 0x05: "done, changed by call control",
-	0x06: "done, limited service", 0x07: "done with changes", 0x08: "done, application not active",
-	0x09: "done without the tone",
-	0x10: "ended by the user", 0x11: "the user went back", 0x12: "no response from the user",
-	0x13: "the user asked for help", 0x14: "USSD or SS ended by the user",
-	0x20: "terminal unable for now", 0x21: "network unable for now", 0x22: "declined by the user",
-	0x23: "call cleared by the user", 0x24: "conflicts with the timer's state",
-	0x25: "stopped by call control for now", 0x26: "browser error", 0x27: "MMS problem for now",
-	0x28: "channel unavailable for now",
-	0x30: "beyond the terminal's capabilities", 0x31: "type not understood", 0x32: "data not understood",
-	0x33: "command number unknown", 0x34: "SS error", 0x35: "SMS error", 0x36: "required values missing",
-	0x37: "USSD error", 0x38: "multiple card error", 0x39: "stopped by call control",
-	0x3A: "bearer independent protocol error", 0x3B: "access technology unable", 0x3C: "frames error",
-	0x3D: "MMS error",
-}
-
-var deviceNames = map[byte]string{
-	0x01: "keypad", 0x02: "display", 0x03: "earpiece", 0x81: "UICC", 0x82: "terminal", 0x83: "network",
-	0x21: "channel 1", 0x22: "channel 2", 0x23: "channel 3", 0x24: "channel 4", 0x25: "channel 5",
-	0x26: "channel 6", 0x27: "channel 7",
-}
+func (t EventType) String() string { return outline.Named(eventNames, t, "event") }

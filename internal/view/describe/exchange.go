@@ -48,8 +48,10 @@ func Exchange(s *card.Step, hidden secret.Found) outline.Outline {
 		return say(outline.Named(map[byte]string{apdu.Suspend: "suspend", apdu.Resume: "resume"}, s.P1, "P1"))
 	case decode.GetResponse:
 		return orphan(s, hidden)
-	case decode.Fetch, decode.TerminalResponse, decode.Envelope:
-		return toolkitExchange(s, hidden)
+	case decode.Fetch, decode.TerminalResponse, decode.Envelope, decode.TerminalProfile, decode.TerminalCapability:
+		if o := toolkitExchange(s, hidden); o.Summary != "" {
+			return o
+		}
 	}
 	return foreign(s.Exchange, hidden)
 }
@@ -94,16 +96,16 @@ func uninterpreted(x *decode.Exchange) string {
 		when(len(x.Response) > 0, plural.Count(len(x.Response), "byte")+" back"))
 }
 
+// toolkitExchange describes one exchange alone; a toolkit.Follower also joins them.
 func toolkitExchange(s *card.Step, hidden secret.Found) outline.Outline {
-	switch {
-	case s.Command == decode.Fetch:
-		return toolkit.Proactive(s.Response)
-	case s.Command == decode.TerminalResponse && len(hidden.Data) > 0:
-		return toolkit.TerminalResponse(s.Data[:min(len(s.Data), toolkit.ResponseHeaderSize)])
-	case s.Command == decode.TerminalResponse:
-		return toolkit.TerminalResponse(s.Data)
-	case s.Command == decode.Envelope:
-		return toolkit.Envelope(s.Data, s.Response)
+	switch s.Command {
+	case decode.TerminalProfile:
+		return toolkit.Profile(s.Data)
+	case decode.TerminalCapability:
+		return toolkit.Capability(s.Data)
+	}
+	if turn := new(toolkit.Follower).Follow(s.Exchange); turn != nil {
+		return turn.Describe(!hidden.Any())
 	}
 	return outline.Outline{}
 }

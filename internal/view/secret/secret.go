@@ -30,6 +30,15 @@ func from(start int, data []byte) Spans {
 	return Spans{{start, len(data)}}
 }
 
+// within locates parts that were sliced from the data with their capacity left whole.
+func within(data []byte, parts [][]byte) (spans Spans) {
+	for _, part := range parts {
+		start := cap(data) - cap(part)
+		spans = append(spans, span{start, start + len(part)})
+	}
+	return spans
+}
+
 // Hex writes data in hex, with Mask for each secret byte.
 func (s Spans) Hex(data []byte) string {
 	text := fmt.Appendf(nil, "%X", data)
@@ -89,8 +98,9 @@ func Find(x *decode.Exchange, file File) Found {
 		return Found{Data: Whole(x.Data)}
 	case instruction == suspend: // the agreed duration, then the resume token
 		return Found{Response: from(2, x.Response)}
-	case x.Command == decode.TerminalResponse && toolkit.HasInput(x.Data):
-		return Found{Data: from(toolkit.ResponseHeaderSize, x.Data)}
+	case x.Command == decode.Fetch, x.Command == decode.TerminalResponse, x.Command == decode.Envelope:
+		inData, inResponse := toolkit.Secrets(x)
+		return Found{within(x.Data, inData), within(x.Response, inResponse)}
 	case gp.IsStoreData(x.Header) && x.P1&0x18 == 0x08: // data groupings, which is how keys are loaded
 		return Found{Data: Whole(x.Data)}
 	case isOneOf(instruction, binaryInstructions):

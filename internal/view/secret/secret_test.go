@@ -84,7 +84,7 @@ func TestUnidentifiedKeysAreKnownByTheirShape(t *testing.T) {
 
 func TestTypedInputIsMasked(t *testing.T) {
 	x := decode.Exchange{Command: decode.TerminalResponse, Data: testkit.Hex(t, "8103012304 82028281 830100 8D050431323334")}
-	assert.Equal(t, "810301230482028281830100XXXXXXXXXXXXXX", Find(&x, File{}).Data.Hex(x.Data))
+	assert.Equal(t, "8103012304820282818301008D0504XXXXXXXX", Find(&x, File{}).Data.Hex(x.Data))
 }
 
 func FuzzFind(f *testing.F) {
