@@ -41,5 +41,6 @@ func newTellers() []teller {
 		new(contentTeller),
 		new(profileTeller),
 		new(loopTeller),
+		new(toolkitTeller),
 	}
 }
