@@ -61,8 +61,10 @@ func TestFilesJoinsPiecesAndFoldsRecords(t *testing.T) {
 
 func TestFilesKeepsWhatItCannotPlace(t *testing.T) {
 	text := succeed(t, "files", traceFile(t, "> 00A4000C026F07\n< 9000\n> 00B0000002\n< 0809 9000\n> 00A4000C026F16\n< 6A82\n"))
-	assert.Contains(t, text, "Not located by the trace\n└─ ?/6F07\n     content  0809")
+	assert.Contains(t, text, "Not located by the trace\n└─ ADF.USIM/EF.IMSI 6F07 (assumed)\n     content  0809")
 	assert.Contains(t, text, "?/6F16, frame 5")
+	text = succeed(t, "files", traceFile(t, "> 00A4000C026F99\n< 9000\n> 00B0000002\n< 0809 9000\n"))
+	assert.Contains(t, text, "Not located by the trace\n└─ ?/6F99\n     content  0809")
 }
 
 func TestFilesKeepsTwoCardsApart(t *testing.T) {

@@ -8,6 +8,7 @@ import (
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/decode/fcp"
 	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/view/secret"
 )
 
 // Files follows the likeliest selection on each channel of one slot. The zero value is ready.
@@ -116,6 +117,9 @@ func (f *Files) follow(s *card.Step, current *selection, file *card.File) {
 		return
 	}
 	f.learn(file, s.FCP)
+	if s.Command == decode.ReadRecord && file.Name() == "EF.PBR" {
+		card.NamePhoneBook(file, s.Response, f.suppose)
+	}
 	switch {
 	case s.Command == decode.GetStatus:
 		current.directory = file
@@ -141,4 +145,13 @@ func Step(s *card.Step, file *card.File) card.Step {
 		supposed.Operation, _ = apdu.Operation(s.Command)
 	}
 	return supposed
+}
+
+// Secrets returns the secrets of a step about an assumed file. An assumption may
+// mask more than the trace alone does, and never less.
+func Secrets(s *card.Step, file *card.File) secret.Found {
+	if found := secret.InStep(s); found.Any() || file == s.File {
+		return found
+	}
+	return secret.Find(s.Exchange, secret.FileOf(file))
 }

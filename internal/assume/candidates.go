@@ -156,6 +156,12 @@ func (f *Files) withID(s *card.Step, current *selection, id fcp.FID) *card.File 
 		return best.file
 	case current.directorySettled && (here.ID>>8 != secondLevelDF || id>>8 != firstLevelEF):
 		return f.child(here, id)
+	case id>>8 == secondLevelEF && s.Scope == card.UICC && s.FCP != nil && s.FCP.Structure == fcp.LinearFixed:
+		// The issuer chooses the identifiers of a phone book's files.
+		if here == nil || here.ID != dfPhoneBook {
+			here = f.child(f.child(f.mf, dfTelecom), dfPhoneBook)
+		}
+		return f.child(here, id)
 	}
 	return nil
 }

@@ -15,8 +15,8 @@ type misfit uint8
 
 const (
 	unusual    misfit = 1 // some cards do differ from the table in this
-	unlisted   misfit = 3 // neither the table nor the trace knows the file
-	impossible misfit = 4
+	unlisted   misfit = 6 // neither the table nor the trace knows the file
+	impossible misfit = 7
 )
 
 func against(condition bool, weight misfit) misfit {
@@ -38,7 +38,8 @@ func (f *Files) misfit(s *card.Step, file *card.File) misfit {
 	case s.Command == decode.Select || s.Result != card.Done:
 		return 0
 	}
-	return accessMisfit(s, file, known)
+	layout := layoutOf(s)
+	return accessMisfit(s, file, known) + against(layout != nil && layout.ID != file.ID, unusual)
 }
 
 // describedMisfit compares an FCP with a row of the file table.
@@ -47,14 +48,15 @@ func describedMisfit(description *fcp.FCP, row *spec.File) misfit {
 	if description.Structure.HasRecords() {
 		size = description.RecordLength
 	}
-	return against(row.Structure != fcp.UnknownStructure && row.Structure != description.Structure, 2*unusual) +
-		against(size > 0 && (size < row.MinSize || row.FixedSize && size != row.MinSize), unusual) +
+	return against(row.Structure != fcp.UnknownStructure && row.Structure != description.Structure, impossible) +
+		against(size > 0 && size < row.MinSize, unusual) +
+		against(!row.FixedSize || size != row.MinSize, unusual) + // a size that is just right says much
 		against(sfi != fcp.NoSFI && row.SFI.Value != fcp.NoSFI && sfi != row.SFI.Value, unusual)
 }
 
 // accessMisfit compares a read or write with the file's FCP, or else with its row.
 func accessMisfit(s *card.Step, file *card.File, known *fcp.FCP) misfit {
-	structure, length := file.Structure(), len(contentOf(s))
+	structure, length := file.Structure(), len(s.FileContent())
 	if known != nil {
 		structure = known.Structure
 	}
@@ -78,17 +80,6 @@ func accessMisfit(s *card.Step, file *card.File, known *fcp.FCP) misfit {
 	return 0
 }
 
-// contentOf is what a command reads or writes of a file's content.
-func contentOf(s *card.Step) []byte {
-	switch s.Command {
-	case decode.ReadBinary, decode.ReadRecord:
-		return s.Response
-	case decode.UpdateBinary, decode.UpdateRecord:
-		return s.Data
-	}
-	return nil
-}
-
 // layouts are the files that their content gives away (TS 31.102 clause 4.2,
 // TS 102 221 clause 13). A size of 0 stands for a record.
 var layouts = []struct {
@@ -110,17 +101,29 @@ func isNetwork(d []byte) bool {
 	return d[0]&0x0F <= 9 && d[0]>>4 <= 9 && d[1]&0x0F <= 9 && d[0] != 0 || d[0] == 0 && d[1] == 0xF1
 }
 
+// layoutOf returns the row of the file that an exchange's content looks like, or nil.
+func layoutOf(s *card.Step) *spec.File {
+	data, size := s.FileContent(), 0
+	if !card.Fits(s.Command, fcp.LinearFixed) {
+		if size = len(data); size == 0 || apdu.Offset(s.Header) != 0 {
+			return nil
+		}
+	}
+	for _, layout := range layouts {
+		if layout.size == size && layout.matches(data) {
+			return spec.FileAt(layout.path)
+		}
+	}
+	return nil
+}
+
 // byContent finds the file of a read or write whose SELECT is not in the trace.
 func (f *Files) byContent(s *card.Step, current *selection) *card.File {
-	data := contentOf(s)
-	if s.Result != card.Done || len(data) == 0 {
+	if s.Result != card.Done || len(s.FileContent()) == 0 {
 		return nil
 	}
-	record := card.Fits(s.Command, fcp.LinearFixed)
-	for _, layout := range layouts {
-		if whole := !record && len(data) == layout.size && apdu.Offset(s.Header) == 0; (whole || record && layout.size == 0) && layout.matches(data) {
-			return f.listed(s, spec.FileAt(layout.path))
-		}
+	if row := layoutOf(s); row != nil {
+		return f.listed(s, row)
 	}
 	// The EF from before the gap may still be current, if the length is its own.
 	if ef := current.ef; ef != nil && f.description(ef) != nil && f.misfit(s, ef) == 0 {

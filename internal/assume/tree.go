@@ -54,6 +54,10 @@ func (t *tree) child(directory *card.File, id fcp.FID) *card.File {
 	if file := directory.Child(id); file != nil {
 		return file
 	}
+	return t.suppose(directory, id)
+}
+
+func (t *tree) suppose(directory *card.File, id fcp.FID) *card.File {
 	file := t.supposed[place{directory, id}]
 	if file == nil {
 		t.makeRoom()
@@ -74,7 +78,8 @@ func (t *tree) holds(directory *card.File, id fcp.FID) bool {
 	if file := directory.Child(id); file != nil && file.Exists.Known() {
 		return file.Exists.Is(true)
 	}
-	return directory.Spec.Child(id) != nil
+	supposed := t.supposed[place{directory, id}]
+	return directory.Spec.Child(id) != nil || supposed != nil && (supposed.Spec != nil || t.described[supposed] != nil)
 }
 
 // childWithSFI returns the EF to which an FCP, or else the file table, gives an SFI; or nil.
@@ -132,4 +137,5 @@ const (
 	firstLevelDF  = 0x7F
 	firstLevelEF  = 0x6F
 	secondLevelDF = 0x5F
+	secondLevelEF = 0x4F
 )

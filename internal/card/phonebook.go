@@ -15,17 +15,20 @@ var phoneBookFiles = map[tlv.Tag]string{
 // namePhoneBook ties the files that EF_PBR lists to their rows of the file
 // table. Their identifier stays in the name, since a phone book has several of a kind.
 func (c *Card) namePhoneBook(pbr *File) {
-	record := pbr.Content.SeenRecord(c.step.Record.Number)
-	if record == nil {
-		return
+	if record := pbr.Content.SeenRecord(c.step.Record.Number); record != nil {
+		NamePhoneBook(pbr, record.Data, c.child)
 	}
-	for group := range tlv.All(record.Data) {
+}
+
+// NamePhoneBook names the files that child gives for a record of EF_PBR.
+func NamePhoneBook(pbr *File, record []byte, child func(directory *File, id fcp.FID) *File) {
+	for group := range tlv.All(record) {
 		for entry := range tlv.All(group.Value) {
 			row := pbr.Parent.Spec.ChildNamed(phoneBookFiles[entry.Tag])
 			if row == nil || len(entry.Value) < 2 {
 				continue
 			}
-			if file := c.child(pbr.Parent, fcp.ReadFID(entry.Value)); file.Spec == nil {
+			if file := child(pbr.Parent, fcp.ReadFID(entry.Value)); file.Spec == nil {
 				file.Spec, file.name, file.path = row, row.Name+"."+file.ID.String(), ""
 			}
 		}

@@ -4,9 +4,9 @@ package filetree
 import (
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/assume"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/view/describe"
-	"github.com/tracecheck/tracecheck/internal/view/secret"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -21,6 +21,7 @@ const (
 type Collector struct {
 	cards        []*seenCard
 	cardsLeftOut int
+	likeliest    assume.Files
 }
 
 // seenCard is one card or profile; the model forgets it when another appears.
@@ -30,31 +31,45 @@ type seenCard struct {
 	applications []*card.File
 	missing      map[string]*miss
 	unplaced     map[string]*card.File
+	assumed      map[string]*card.File
 	// secretive files have carried secrets, whether or not their name says so.
 	secretive map[string]bool
 	leftOut   bool
 }
 
 type miss struct {
-	file  *card.File
-	frame capture.Position
-	count int
+	file    *card.File
+	frame   capture.Position
+	count   int
+	assumed bool
 }
 
 // Observe takes the next event.
 func (c *Collector) Observe(s *card.Step, _ []*rules.Finding) {
 	seen := c.cardOf(s)
 	seen.applications, seen.leftOut = s.Card.Applications, seen.leftOut || s.Card.FilesLeftOut
+	file, assumed := c.likeliest.Of(s)
 	switch {
-	case s.File == nil:
+	case file == nil:
+		return
 	case s.Command == decode.Select && describe.NotFound(s.Status):
-		seen.noteMissing(s)
-	case !s.File.Placed && s.Result == card.Done:
-		seen.noteUnplaced(s.File)
+		seen.noteMissing(s, file, assumed)
+	case s.Result != card.Done:
+	case assumed:
+		seen.noteAssumed(s, file)
+	case !file.Placed:
+		seen.noteUnplaced(file)
 	}
-	if s.File != nil && (s.File.Placed || seen.unplaced[s.File.Path()] != nil) && secret.InStep(s).Any() {
-		seen.secretive[s.File.Path()] = true
+	// The card's state may keep content under another name than the assumed one.
+	for _, holder := range [...]*card.File{file, s.File} {
+		if seen.keeps(holder) && assume.Secrets(s, file).Any() {
+			seen.secretive[holder.Path()] = true
+		}
 	}
+}
+
+func (c *seenCard) keeps(file *card.File) bool {
+	return file != nil && (file.Placed || c.unplaced[file.Path()] != nil || c.assumed[file.Path()] != nil)
 }
 
 func (c *Collector) cardOf(s *card.Step) *seenCard {
@@ -67,22 +82,37 @@ func (c *Collector) cardOf(s *card.Step) *seenCard {
 	}
 	seen := &seenCard{
 		frame: s.Event.Frame, mf: s.Card.MF,
-		missing: map[string]*miss{}, unplaced: map[string]*card.File{}, secretive: map[string]bool{},
+		missing: map[string]*miss{}, unplaced: map[string]*card.File{}, assumed: map[string]*card.File{},
+		secretive: map[string]bool{},
 	}
 	c.cards = append(c.cards, seen)
 	return seen
 }
 
-func (c *seenCard) noteMissing(s *card.Step) {
-	switch path := s.File.Path(); {
+func (c *seenCard) noteMissing(s *card.Step, file *card.File, assumed bool) {
+	switch path := file.Path(); {
 	case c.missing[path] != nil:
-		c.missing[path].file = s.File
+		c.missing[path].file, c.missing[path].assumed = file, assumed && c.missing[path].assumed
 		c.missing[path].count++
 	case len(c.missing) < maxMissing:
-		c.missing[path] = &miss{s.File, s.Frame, 1}
+		c.missing[path] = &miss{file, s.Frame, 1, assumed}
 	default:
 		c.leftOut = true
 	}
+}
+
+// noteAssumed keeps what an exchange shows apart from what is proved of the file.
+func (c *seenCard) noteAssumed(s *card.Step, file *card.File) {
+	double := c.assumed[file.Path()]
+	if double == nil {
+		if len(c.assumed) >= maxUnplaced {
+			c.leftOut = true
+			return
+		}
+		double = file.Double()
+		c.assumed[file.Path()] = double
+	}
+	double.Suppose(s)
 }
 
 // noteUnplaced keeps the most telling sighting: outside the tree, each SELECT makes a new file.

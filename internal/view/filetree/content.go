@@ -28,8 +28,9 @@ func (b builder) parts(f *card.File) (parts []Part) {
 	add := func(part Part, piece *card.Piece, hidden secret.Spans) {
 		if b.showSecrets {
 			hidden = nil
-		} else if len(hidden) == 0 && b.secretive[f.Path()] && !identity.HoldsKeys() {
-			hidden = secret.Whole(piece.Data) // what is left of a secret may no longer look like one
+		} else if b.secretive[f.Path()] && (b.assumed || len(hidden) == 0 && !identity.HoldsKeys()) {
+			// What is left of a secret may no longer look like one, and an assumed file may be another.
+			hidden = secret.Whole(piece.Data)
 		}
 		part.Frame, part.Hex = piece.Frame, hidden.Hex(piece.Data)
 		if part.Offset == 0 {

@@ -21,7 +21,7 @@ type Tree struct {
 	Frame capture.Position `json:"frame"`
 	// Files are the MF and the applications.
 	Files []File `json:"files"`
-	// Unplaced files were used in a directory that the trace does not show.
+	// Unplaced files were used in a directory that the trace does not show. Most are assumed.
 	Unplaced []File    `json:"unplaced"`
 	NotFound []Missing `json:"not_found"`
 	// LeftOut says what the limits kept out.
@@ -32,6 +32,7 @@ type Tree struct {
 type File struct {
 	Name         string           `json:"name"`
 	Path         string           `json:"path"`
+	Assumed      bool             `json:"assumed,omitempty"` // the trace does not prove Path
 	FID          string           `json:"fid,omitempty"`
 	AID          string           `json:"aid,omitempty"`
 	Frame        capture.Position `json:"frame,omitempty"` // where it was last described or found
@@ -54,13 +55,15 @@ type Missing struct {
 	FID   string           `json:"fid,omitempty"`
 	Frame capture.Position `json:"frame"`
 	Count int              `json:"count"`
+	// Assumed: the trace does not prove Path.
+	Assumed bool `json:"assumed,omitempty"`
 }
 
 // Trees returns a tree for each card that was in the slot, in order.
 func (c *Collector) Trees(showSecrets bool) []Tree {
 	var trees []Tree
 	for _, seen := range c.cards {
-		trees = append(trees, seen.tree(builder{&card.Card{MF: seen.mf}, seen.secretive, showSecrets}))
+		trees = append(trees, seen.tree(builder{card: &card.Card{MF: seen.mf}, secretive: seen.secretive, showSecrets: showSecrets}))
 	}
 	if c.cardsLeftOut > 0 {
 		last := &trees[len(trees)-1]
@@ -71,14 +74,11 @@ func (c *Collector) Trees(showSecrets bool) []Tree {
 
 func (c *seenCard) tree(b builder) Tree {
 	t := Tree{Frame: c.frame, Files: b.files(append([]*card.File{c.mf}, c.applications...)), Unplaced: []File{}, NotFound: []Missing{}}
-	for _, path := range slices.Sorted(maps.Keys(c.unplaced)) {
-		file := b.file(c.unplaced[path])
-		file.Name = path
-		t.Unplaced = append(t.Unplaced, file)
-	}
+	t.Unplaced = b.apart(t.Unplaced, c.assumed, true)
+	t.Unplaced = b.apart(t.Unplaced, c.unplaced, false)
 	for _, path := range slices.Sorted(maps.Keys(c.missing)) {
 		if m := c.missing[path]; !m.file.Exists.Is(true) {
-			t.NotFound = append(t.NotFound, Missing{path, identifier(m.file), m.frame, m.count})
+			t.NotFound = append(t.NotFound, Missing{path, identifier(m.file), m.frame, m.count, m.assumed})
 		}
 	}
 	if c.leftOut {
@@ -91,6 +91,18 @@ type builder struct {
 	card        *card.Card
 	secretive   map[string]bool
 	showSecrets bool
+	assumed     bool
+}
+
+// apart lists files that have no place in the tree, by their paths.
+func (b builder) apart(list []File, files map[string]*card.File, assumed bool) []File {
+	b.assumed = assumed
+	for _, path := range slices.Sorted(maps.Keys(files)) {
+		file := b.file(files[path])
+		file.Name, file.Assumed = path, assumed
+		list = append(list, file)
+	}
+	return list
 }
 
 // files leaves out those that were only named, never found.
@@ -150,16 +162,19 @@ func (f *File) describe(description *fcp.FCP) {
 }
 
 // Title is the file's name, with its identifier where the name does not give it.
-func (f *File) Title() string { return titled(f.Name, cmp.Or(f.AID, f.FID)) }
+func (f *File) Title() string { return titled(f.Name, cmp.Or(f.AID, f.FID), f.Assumed) }
 
 // Title is the file's path and identifier.
-func (m Missing) Title() string { return titled(m.Path, m.FID) }
+func (m Missing) Title() string { return titled(m.Path, m.FID, m.Assumed) }
 
-func titled(name, id string) string {
-	if strings.HasSuffix(name, id) {
-		return name
+func titled(name, id string, assumed bool) string {
+	if !strings.HasSuffix(name, id) {
+		name += " " + id
 	}
-	return name + " " + id
+	if assumed {
+		name += " (assumed)"
+	}
+	return name
 }
 
 // Details lists access and content; in full, with every record's fields and bytes.
