@@ -2,25 +2,28 @@ package main
 
 import (
 	"bufio"
+	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/report"
+	"github.com/tracecheck/tracecheck/internal/story"
 	"github.com/tracecheck/tracecheck/internal/view/console"
-	"github.com/tracecheck/tracecheck/internal/view/describe"
 	"github.com/tracecheck/tracecheck/internal/view/timeline"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
 type decodeCommand struct {
 	*app
-	output          outputFlags
-	input           inputFlags
-	check           checkFlags
-	filter          timeline.Filter
-	verbose, noFold bool
+	output outputFlags
+	input  inputFlags
+	check  checkFlags
+	filter timeline.Filter
+	text   timeline.TextOptions
+	noFold bool
 }
 
 func newDecodeCommand(a *app) *cobra.Command {
@@ -29,9 +32,12 @@ func newDecodeCommand(a *app) *cobra.Command {
 		Use:   "decode TRACE",
 		Short: "Show a trace as a timeline, in words",
 		Long: `Show a line for each exchange: frame, time, channel, command, file, status and
-meaning, with any finding below it. Findings do not change the exit status.`,
+meaning, with any finding below it. Polls, empty records, a proactive command
+with its response, and a profile download take one line each. Findings do not
+change the exit status.`,
 		Example: `  tracecheck decode session.pcap
   tracecheck decode session.pcap --failed
+  tracecheck decode session.pcap --story data-channel --time-of-day
   tracecheck decode session.pcap -v --frames 40-60
   tracecheck decode session.pcap --file EF.IMSI --command read,update
   tracecheck decode session.pcap --format jsonl`,
@@ -39,13 +45,16 @@ meaning, with any finding below it. Findings do not change the exit status.`,
 		RunE: func(_ *cobra.Command, args []string) error { return c.run(args[0]) },
 	}
 	flags := cmd.Flags()
-	flags.BoolVarP(&c.verbose, "verbose", "v", false, "open ATR, FCP, access rules and contents; show the TPDUs")
+	flags.BoolVarP(&c.text.Verbose, "verbose", "v", false, "open ATR, FCP, access rules and contents; show the TPDUs")
 	flags.Var(listFlag(c.filter.AddFrames), "frames", "only these `FRAMES`, such as 53, 40-60 or 40-")
 	flags.Var(listFlag(c.filter.AddChannel), "channel", "only these logical `CHANNELS`")
 	flags.Var(listFlag(c.filter.AddCommand), "command", "only these `COMMANDS`, such as select or read-record")
 	flags.Var(listFlag(c.filter.AddFile), "file", "only these `FILES`, by name, identifier or directory")
-	flags.BoolVar(&c.filter.Failed, "failed", false, "only exchanges with an error, a warning or no answer")
-	flags.BoolVar(&c.noFold, "no-fold", false, "show every idle STATUS poll")
+	flags.BoolVar(&c.filter.Failed, "failed", false, "only what failed: status words, toolkit results, eUICC calls")
+	flags.Var(listFlag(c.filter.AddKind), "story", "only these `KINDS` of story, such as data-channel or profile")
+	flags.BoolVar(&c.text.TimeOfDay, "time-of-day", false, "show the clock, not the seconds since the start")
+	flags.BoolVar(&c.noFold, "no-fold", false, "give every exchange its own line")
+	complete(cmd, "story", cobra.FixedCompletions(timeline.KindNames(), cobra.ShellCompDirectiveNoFileComp))
 	complete(cmd, "command", completeCommandNames)
 	c.output.register(cmd, "text", "jsonl")
 	c.check.register(cmd)
@@ -69,7 +78,7 @@ func (add listFlag) Set(text string) error {
 }
 
 func completeCommandNames(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
-	names := describe.CommandNames()
+	names := decode.CommandNames()
 	for i, name := range names {
 		names[i] = strings.ToLower(strings.ReplaceAll(name, " ", "-"))
 	}
@@ -84,13 +93,21 @@ func (c *decodeCommand) run(path string) error {
 	if err := c.checkOutput(c.output.path, path); err != nil {
 		return err
 	}
+	text, verbose := c.output.format == "text", c.text.Verbose
 	stream := &timeline.Stream{
 		Filter:   c.filter,
-		Narrator: timeline.Narrator{ShowSecrets: c.input.showSecrets, TPDUs: c.verbose},
+		Narrator: timeline.Narrator{ShowSecrets: c.input.showSecrets, Hex: verbose || !text, TPDUs: verbose},
+		Joins:    text && !verbose && !c.noFold, WarnOnce: text && !verbose,
+	}
+	name, stored := report.InputName(path), path
+	if c.filter.NeedsStory() {
+		if stored, err = c.rereadable(path); err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
 	}
 	// Only the whole trace settles a finding's severity, so a file is checked first.
-	if path != standardStream && c.sizeOf(path) > 0 {
-		if stream.Final, err = c.watch(path, &c.input, checker, nil, nil); len(stream.Final) == 0 {
+	if stored != standardStream && c.sizeOf(stored) > 0 {
+		if err = c.preview(path, stored, checker, stream); len(stream.Final) == 0 {
 			return err
 		}
 	}
@@ -98,7 +115,7 @@ func (c *decodeCommand) run(path string) error {
 	var readErr error
 	err = c.writeOutput(c.output.path, func(out *bufio.Writer, screen console.Screen) error {
 		stream.Writer = c.writer(out, screen)
-		results, readErr = c.watch(path, &c.input, checker, stream.Observer, out)
+		results, readErr = c.watch(path, stored, &c.input, checker, stream.Observer, out)
 		if stream.Close(); len(results) == 0 {
 			return readErr
 		}
@@ -108,27 +125,43 @@ func (c *decodeCommand) run(path string) error {
 		return err
 	}
 	if stream.Written == 0 {
-		c.complainf("nothing in %s matches the filters", report.InputName(path))
+		c.complainf("nothing in %s matches the filters", name)
 	}
 	return c.trouble(results, readErr)
 }
 
+// preview gives the stream what only the whole trace tells.
+func (c *decodeCommand) preview(path, stored string, checker *rules.Checker, stream *timeline.Stream) (err error) {
+	trackers := map[capture.Slot]*story.Tracker{}
+	stream.Final, err = c.watch(path, stored, &c.input, checker, func(slot capture.Slot) rules.Observer {
+		if !c.filter.NeedsStory() {
+			return nil
+		}
+		trackers[slot] = new(story.Tracker)
+		return trackers[slot]
+	}, nil)
+	for slot, tracker := range trackers {
+		stream.Filter.Tell(slot, tracker.Story())
+	}
+	return err
+}
+
 func (c *decodeCommand) writer(out *bufio.Writer, screen console.Screen) timeline.Writer {
 	if c.output.format == "jsonl" {
-		return timeline.NewJSONLines(out, c.verbose)
+		return timeline.NewJSONLines(out, c.text.Verbose)
 	}
-	text := timeline.NewText(out, screen, c.verbose)
+	text := timeline.NewText(out, screen, c.text)
 	if c.noFold {
 		return text
 	}
-	return timeline.FoldIdle(text)
+	return timeline.Fold(text)
 }
 
 // watch checks one trace under the eyes of observers, which may write to out.
 func (a *app) watch(
-	path string, input *inputFlags, checker *rules.Checker, observer func(capture.Slot) rules.Observer, out *bufio.Writer,
+	path, stored string, input *inputFlags, checker *rules.Checker, observer func(capture.Slot) rules.Observer, out *bufio.Writer,
 ) (results []rules.Result, err error) {
-	err = a.readTrace(path, input.format, func(source capture.Source) (err error) {
+	err = a.readStored(path, stored, input.format, func(source capture.Source) (err error) {
 		if out != nil {
 			source = whileWritable{source, out}
 		}

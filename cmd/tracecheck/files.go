@@ -60,7 +60,7 @@ func (c *filesCommand) run(path string) error {
 		return err
 	}
 	collectors := map[capture.Slot]*filetree.Collector{}
-	results, readErr := c.watch(path, &c.input, checker, func(slot capture.Slot) rules.Observer {
+	results, readErr := c.watch(path, path, &c.input, checker, func(slot capture.Slot) rules.Observer {
 		collectors[slot] = new(filetree.Collector)
 		return collectors[slot]
 	}, nil)

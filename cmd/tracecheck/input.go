@@ -24,9 +24,14 @@ var (
 // from being overwritten, and puts the file's name before any error but one
 // from writing the output.
 func (a *app) readTrace(path string, format capture.Format, use func(capture.Source) error) error {
+	return a.readStored(path, path, format, use)
+}
+
+// readStored is readTrace for an input that rereadable may have stored elsewhere.
+func (a *app) readStored(path, stored string, format capture.Format, use func(capture.Source) error) error {
 	a.protect(path)
-	a.progress.Expect(a.sizeOf(path))
-	err := a.openTrace(path, format, use)
+	a.progress.Expect(a.sizeOf(stored))
+	err := a.openTrace(stored, format, use)
 	if err == nil || errors.As(err, new(outputError)) {
 		return err
 	}

@@ -63,3 +63,11 @@ func (s Screen) Paint(style Style, text string) string {
 	}
 	return "\x1b[" + string(style) + "m" + text + "\x1b[0m"
 }
+
+// AppendPainted is Paint for a line that is put together in a buffer.
+func (s Screen) AppendPainted(line []byte, style Style, text []byte) []byte {
+	if !s.Colour || style == Normal {
+		return append(line, text...)
+	}
+	return append(line, s.Paint(style, string(text))...)
+}

@@ -3,13 +3,14 @@
 package timeline
 
 import (
+	"cmp"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/internal/card"
-	"github.com/tracecheck/tracecheck/internal/payload/es10"
+	"github.com/tracecheck/tracecheck/internal/assume"
 	"github.com/tracecheck/tracecheck/internal/view/describe"
 	"github.com/tracecheck/tracecheck/internal/view/outline"
 	"github.com/tracecheck/tracecheck/internal/view/secret"
@@ -34,7 +35,7 @@ type Entry struct {
 	Data, Response string
 	Findings       []rules.Finding
 
-	// The rest is set only for an exchange.
+	// These are set only for an exchange.
 	LastFrame capture.Position
 	Channel   decode.Channel
 	Header    string
@@ -42,11 +43,25 @@ type Entry struct {
 	File, Key  string
 	SW, Status string
 	// Taken is how long the card took, or 0 if the input does not tell.
-	Taken                time.Duration
-	Failed, Masked, Idle bool
-	TPDUs                []TPDU
+	Taken        time.Duration
+	Masked, Idle bool
+	// Assumed: the trace does not prove File. Waiting: the status announces a proactive command.
+	Assumed, Waiting bool
+	// Declined is a failure that comes with a good status word, in a toolkit or ES10 message.
+	Failed, Declined bool
+	TPDUs            []TPDU
+
+	// The rest serves the text.
+
+	// Again are the rules of the warnings that were spelt out earlier.
+	Again []string
+	// Reply is how the operation ended that the entry stands for.
+	Reply string
 	// Folded is the number of idle polls that Summary stands for.
 	Folded int
+	part   part
+	// context marks an entry that is shown only with a part of its operation that the filter picks.
+	context bool
 }
 
 // TPDU is one frame of an exchange, in hex.
@@ -55,41 +70,17 @@ type TPDU struct {
 	Command, Answer string
 }
 
-// Narrator makes the entries of one slot.
-type Narrator struct {
-	ShowSecrets bool
-	// TPDUs says whether entries list theirs.
-	TPDUs bool
-	// Origin is when the trace began. If it is zero, the first time seen is taken.
-	Origin time.Time
-	es10   es10.Calls
-}
-
 var resetNames = map[capture.ResetKind]string{
 	capture.UnknownReset: "RESET", capture.ColdReset: "COLD RESET", capture.WarmReset: "WARM RESET",
 }
 
-// Skip takes a step that needs no entry, but may bear on later ones.
-func (n *Narrator) Skip(s *card.Step) {
-	n.keepTime(s.Event)
-	n.es10.Follow(s.Event)
-}
-
-func (n *Narrator) keepTime(event *decode.Event) {
-	if n.Origin.IsZero() {
-		n.Origin = event.Time
-	}
-}
-
-// Entry describes a step.
-func (n *Narrator) Entry(s *card.Step) Entry {
-	event := s.Event
-	e := Entry{Kind: event.Kind, Frame: event.Frame, LastFrame: event.Frame, Time: event.Time}
-	n.keepTime(event)
+// Describe puts a reading in words, in place of what the entry held.
+func (n *Narrator) Describe(e *Entry, r *Reading) {
+	event := r.step.Event
+	*e = Entry{Kind: event.Kind, Frame: event.Frame, LastFrame: event.Frame, Time: event.Time}
 	if e.Timed = !n.Origin.IsZero(); !event.Time.IsZero() {
-		e.Elapsed = event.Time.Sub(n.Origin)
+		e.Elapsed = event.Steady(event.Time).Sub(n.Origin)
 	}
-	call := n.es10.Follow(event)
 	switch event.Kind {
 	case decode.ResetEvent:
 		e.Command, e.Outline = resetNames[event.Reset.Kind], describe.ATR(event.Reset.ATR)
@@ -99,30 +90,39 @@ func (n *Narrator) Entry(s *card.Step) Entry {
 		e.Data, e.Response = fmt.Sprintf("%X", event.PPS.Request), fmt.Sprintf("%X", event.PPS.Response)
 	case decode.ProblemEvent:
 		e.Command, e.Summary = "CAPTURE PROBLEM", event.Problem
+	case decode.PowerOffEvent:
+		e.Command, e.Summary = "POWER OFF", event.Supply.String()
 	case decode.ExchangeEvent:
-		n.exchange(&e, s, call)
+		n.exchange(e, r)
 	}
-	return e
 }
 
-func (n *Narrator) exchange(e *Entry, s *card.Step, call *es10.Call) {
+func (n *Narrator) exchange(e *Entry, r *Reading) {
+	s := r.step
 	var hidden secret.Found
 	if !n.ShowSecrets {
-		hidden = secret.InStep(s)
+		hidden = assume.Secrets(s, r.file)
 	}
-	e.Channel, e.Command, e.File = s.Channel, describe.CommandName(s.Command, s.Header), s.File.Path()
-	e.Header, e.Data, e.Response = header(s.Header), hidden.Data.Hex(s.Data), hidden.Response.Hex(s.Response)
-	e.Key = describe.Key(s)
+	e.Channel, e.Command, e.File, e.Assumed, e.Key = s.Channel, s.CommandName(), r.file.Path(), r.assumed, describe.Key(s)
 	e.SW, e.Status = describe.Status(s.Status, s.Command, s.Ending)
-	e.LastFrame, e.Failed, e.Masked = s.TPDUs[len(s.TPDUs)-1].Frame, describe.Failed(s.Exchange), hidden.Any()
-	e.Idle = s.Command == decode.GetStatus && s.P1 == 0 && s.Status == 0x9000
+	e.LastFrame, e.Masked = s.TPDUs[len(s.TPDUs)-1].Frame, hidden.Any()
+	e.Failed, e.Declined, e.Waiting = r.failed, r.declined, strings.HasPrefix(e.Status, waitingWords)
+	e.Idle = s.Command == decode.GetStatus && s.P1 == 0 && s.Status == decode.SWSuccess
 	if !e.Time.IsZero() && s.End.After(e.Time) {
 		e.Taken = s.End.Sub(e.Time)
 	}
-	if call != nil { // call.Download is the same for all blocks of one download
-		e.Outline, e.Failed = call.Outline(), e.Failed || call.Failed()
-	} else {
+	switch {
+	case r.call != nil:
+		e.Outline = r.call.Outline()
+	case r.assumed:
+		n.supposed = assume.Step(s, r.file)
+		e.Outline = describe.Exchange(&n.supposed, hidden)
+	default:
 		e.Outline = describe.Exchange(s, hidden)
+	}
+	e.part = runPart(e, s)
+	if n.Hex {
+		e.Header, e.Data, e.Response = header(s.Header), hidden.Data.Hex(s.Data), hidden.Response.Hex(s.Response)
 	}
 	if n.TPDUs {
 		e.listTPDUs(s.TPDUs)
@@ -168,10 +168,36 @@ func (e *Entry) Bytes() []outline.Node {
 	return o.Nodes
 }
 
+// Subject is the key or the file of an exchange.
+func (e *Entry) Subject() string {
+	if e.Assumed {
+		return e.File + " (assumed)"
+	}
+	return cmp.Or(e.Key, e.File)
+}
+
+// waitingWords are those of 91xx, which a line has no room for.
+var waitingWords = decode.Status(0x9100).Meaning(decode.GetStatus)
+
 // Outcome is the status in words, after its status word unless that is 9000.
 func (e *Entry) Outcome() string {
-	if e.SW == "" || e.SW == "9000" {
-		return e.Status
+	return string(e.appendOutcome(nil, ", command waiting"))
+}
+
+// appendOutcome puts a mark for the words of 91xx.
+func (e *Entry) appendOutcome(text []byte, mark string) []byte {
+	switch {
+	case e.Declined:
+		text = append(text, "FAILED"...)
+	case e.Waiting:
+		text = append(text, "OK"...)
+	case e.SW == "" || e.SW == "9000":
+		return append(text, e.Status...)
+	default:
+		return append(append(append(text, e.SW...), ' '), e.Status...)
 	}
-	return e.SW + " " + e.Status
+	if e.Waiting {
+		text = append(append(text, mark...), e.Status[len(waitingWords):]...)
+	}
+	return text
 }

@@ -11,8 +11,8 @@ import (
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/story"
 	"github.com/tracecheck/tracecheck/internal/suggest"
-	"github.com/tracecheck/tracecheck/internal/view/describe"
 )
 
 // Filter picks events. An event must pass every field that is set, and passes
@@ -24,6 +24,8 @@ type Filter struct {
 	channels []decode.Channel
 	commands []string
 	files    []string
+	kinds    []story.Kind
+	stories  map[capture.Slot][]story.Entry
 }
 
 type frameRange struct{ first, last capture.Position }
@@ -66,7 +68,7 @@ var wordSeparators = strings.NewReplacer("-", " ", "_", " ")
 // AddCommand takes a command's name, or one word of it: "read" stands for READ
 // BINARY and READ RECORD.
 func (f *Filter) AddCommand(text string) error {
-	wanted, names := strings.ToUpper(wordSeparators.Replace(text)), describe.CommandNames()
+	wanted, names := strings.ToUpper(wordSeparators.Replace(text)), decode.CommandNames()
 	matches := []string{wanted}
 	if !slices.Contains(names, wanted) {
 		matches = slices.DeleteFunc(slices.Clone(names), func(name string) bool {
@@ -90,24 +92,26 @@ func (f *Filter) AddFile(text string) error {
 	return nil
 }
 
-// Picks reports whether a step passes. Resets and the like pass only a filter of frames.
-func (f *Filter) Picks(s *card.Step) bool {
+// picks reports whether an event passes. Resets and the like pass only filters of frames and kinds.
+func (f *Filter) picks(r *Reading) bool {
+	s := r.step
 	first, last := s.Event.Frame, s.Event.Frame
 	if s.Event.Kind == decode.ExchangeEvent {
-		if last = s.TPDUs[len(s.TPDUs)-1].Frame; !f.picksExchange(s) {
+		if last = s.TPDUs[len(s.TPDUs)-1].Frame; !f.picksExchange(r) {
 			return false
 		}
 	} else if f.Failed || len(f.channels)+len(f.commands)+len(f.files) > 0 {
 		return false
 	}
-	return passes(f.frames, func(r frameRange) bool { return r.first <= last && first <= r.last })
+	return passes(f.frames, func(r frameRange) bool { return r.first <= last && first <= r.last }) &&
+		passes(f.kinds, func(kind story.Kind) bool { return f.concerns(r, kind) })
 }
 
-func (f *Filter) picksExchange(s *card.Step) bool {
-	return (!f.Failed || describe.Failed(s.Exchange)) &&
-		passes(f.channels, func(channel decode.Channel) bool { return channel == s.Channel }) &&
-		passes(f.commands, func(name string) bool { return name == describe.CommandName(s.Command, s.Header) }) &&
-		passes(f.files, func(path string) bool { return within(s.File, path) })
+func (f *Filter) picksExchange(r *Reading) bool {
+	return (!f.Failed || r.failed) &&
+		passes(f.channels, func(channel decode.Channel) bool { return channel == r.step.Channel }) &&
+		passes(f.commands, func(name string) bool { return name == r.step.CommandName() }) &&
+		passes(f.files, func(path string) bool { return within(r.file, path) })
 }
 
 func passes[T any](list []T, matches func(T) bool) bool {

@@ -25,6 +25,10 @@ type Stream struct {
 	// Final are the results of an earlier pass over the same input. Without
 	// them, a finding is shown where and as it is raised.
 	Final []rules.Result
+	// Joins marks the steps of an operation for Fold.
+	Joins bool
+	// WarnOnce moves a warning that was shown before to Entry.Again.
+	WarnOnce bool
 
 	// Written counts the entries that passed the filter.
 	Written int
@@ -40,11 +44,12 @@ type slotStream struct {
 	carrier  Carrier
 	findings []rules.Finding
 	marks    *Marks // nil without an earlier pass
+	warned   map[Identity]bool
 }
 
 // Observer returns the observer of a slot.
 func (s *Stream) Observer(slot capture.Slot) rules.Observer {
-	o := &slotStream{Stream: s, slot: slot, narrator: s.Narrator}
+	o := &slotStream{Stream: s, slot: slot, narrator: s.Narrator, warned: map[Identity]bool{}}
 	if i := slices.IndexFunc(s.Final, func(r rules.Result) bool { return r.Slot == slot }); i >= 0 {
 		o.findings = s.Final[i].Findings
 		o.marks = NewMarks(o.findings)
@@ -60,13 +65,19 @@ func (o *slotStream) Observe(step *card.Step, raised []*rules.Finding) {
 	o.release(step.Event.Frame)
 	o.Narrator.keepTime(step.Event)
 	o.narrator.Origin = o.Narrator.Origin // one clock for all slots
-	if !o.Filter.Picks(step) {
-		o.narrator.Skip(step)
-		o.holder, o.held.Kind = o, 0
+	reading := o.narrator.Read(step)
+	picked, operation := o.Filter.picks(&reading), part{}
+	if o.Joins {
+		operation = reading.operationPart()
+	}
+	if o.holder, o.held.Kind = o, 0; !picked && operation.fold == nil {
+		o.held.LastFrame = 0
 		return
 	}
-	o.holder, o.held = o, o.narrator.Entry(step)
-	o.held.Slot = o.slot
+	o.narrator.Describe(&o.held, &reading)
+	if o.held.Slot, o.held.context = o.slot, !picked; operation.fold != nil {
+		o.held.part = operation
+	}
 	for _, finding := range raised {
 		if o.marks == nil {
 			o.held.addRaised(*finding)
@@ -100,10 +111,27 @@ func (s *Stream) release(next capture.Position) {
 		}
 	}
 	if s.held.Kind != 0 {
+		if !s.held.context {
+			s.Written++
+			s.holder.shortenWarnings()
+		}
 		s.Writer.Write(&s.held)
-		s.Written++
 	}
-	s.held = Entry{}
+	s.held.Kind, s.held.Findings = 0, nil
+}
+
+func (o *slotStream) shortenWarnings() {
+	e := &o.held
+	e.Findings = slices.DeleteFunc(e.Findings, func(f rules.Finding) bool {
+		if !o.WarnOnce || f.Severity != rules.Warning {
+			return false
+		}
+		again := o.warned[IdentityOf(&f)]
+		if o.warned[IdentityOf(&f)] = true; again {
+			e.Again = withAll(e.Again, []string{string(f.Rule)})
+		}
+		return again
+	})
 }
 
 // Close writes the last entry.

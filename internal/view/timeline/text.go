@@ -3,9 +3,9 @@ package timeline
 import (
 	"bufio"
 	"cmp"
-	"fmt"
-	"slices"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/view/console"
@@ -14,8 +14,8 @@ import (
 )
 
 const (
-	commandWidth = 13
-	nameWidth    = 12
+	frameWidth, elapsedWidth, clockWidth = 5, 7, len(clockLayout)
+	commandWidth, nameWidth              = 13, 12
 	// From wideScreen columns on, files are given with their paths.
 	wideScreen, pathWidth = 120, 34
 	// maxMeaning keeps a long text to a few lines; -v shows it whole.
@@ -23,22 +23,36 @@ const (
 	margin     = "        "
 	// continuation starts what does not fit on its exchange's line.
 	continuation = margin + "           "
+	clockLayout  = "15:04:05.000"
+)
+
+// The marks, each explained where it first appears.
+const (
+	assumedMark, assumedLegend = "?", "? marks an assumed file: the likeliest, which the trace does not prove"
+	waitingMark, waitingLegend = "*", "* marks a status that says a proactive command is waiting"
 )
 
 var (
 	severityStyles = map[rules.Severity]console.Style{rules.Error: console.Red, rules.Warning: console.Yellow}
-	kindStyles     = map[decode.Kind]console.Style{decode.ResetEvent: console.Cyan, decode.ProblemEvent: console.Yellow}
+	kindStyles     = map[decode.Kind]console.Style{
+		decode.ResetEvent: console.Cyan, decode.PowerOffEvent: console.Cyan, decode.ProblemEvent: console.Yellow,
+	}
 )
+
+// TextOptions say how much a text shows.
+type TextOptions struct{ Verbose, TimeOfDay bool }
 
 type textWriter struct {
 	console.Printer
-	verbose bool
-	begun   bool
+	TextOptions
+	row                             row
+	begun, toldAssumed, toldWaiting bool
 }
 
 // NewText returns a writer for people. A write error sticks to out.
-func NewText(out *bufio.Writer, screen console.Screen, verbose bool) Writer {
-	return &textWriter{Printer: console.Printer{Out: out, Screen: screen}, verbose: verbose}
+func NewText(out *bufio.Writer, screen console.Screen, options TextOptions) Writer {
+	printer := console.Printer{Out: out, Screen: screen}
+	return &textWriter{Printer: printer, TextOptions: options, row: row{Printer: printer}}
 }
 
 func (w *textWriter) Close() {}
@@ -46,93 +60,141 @@ func (w *textWriter) Close() {}
 func (w *textWriter) Write(e *Entry) {
 	if !w.begun {
 		w.begun = true
-		heading := w.place(e, "frame", "time", "ch") + w.subject("command", "file") + "status, meaning"
-		fmt.Fprintln(w.Out, w.Screen.Paint(console.Bold, console.Truncate(heading, w.Screen.Width)))
+		w.heading(e)
 	}
 	if e.Folded > 0 {
 		w.Hang(margin, margin, e.Summary, console.Dim)
 		return
 	}
 	w.line(e)
+	w.explain(e.Assumed, &w.toldAssumed, assumedLegend)
+	w.explain(e.Waiting, &w.toldWaiting, waitingLegend)
 	for i := range e.Findings {
 		w.finding(e, &e.Findings[i])
 	}
-	if w.verbose {
+	if w.Verbose {
 		w.details(e)
 	}
 }
 
-// place lays out the columns that say when and where, as far as the input has them.
-func (w *textWriter) place(e *Entry, frame, at, channel string) string {
-	text := fmt.Sprintf("%5s ", frame)
-	if e.Timed {
-		text += fmt.Sprintf("%7s ", at)
+func (w *textWriter) explain(marked bool, told *bool, legend string) {
+	if marked && !*told {
+		*told = true
+		w.Hang(margin, margin, legend, console.Dim)
 	}
-	if e.Slot != 0 {
-		return text + fmt.Sprintf("%4s ", channel)
-	}
-	return text + fmt.Sprintf("%2s ", channel)
 }
 
-func (w *textWriter) subject(command, file string) string {
-	width := pathWidth
+func (w *textWriter) heading(e *Entry) {
+	r := &w.row
+	r.text = append(r.text, "frame "...)
+	if e.Timed {
+		r.alignRight(w.timeWidth(), func() { r.text = append(r.text, "time"...) })
+	}
+	r.alignRight(channelWidth(e), func() { r.text = append(r.text, "ch"...) })
+	w.subject("command", "file", false)
+	heading := console.Truncate(string(r.text)+"status, meaning", w.Screen.Width)
+	w.Out.WriteString(w.Screen.Paint(console.Bold, heading) + "\n")
+	r.text = r.text[:0]
+}
+
+func (w *textWriter) timeWidth() int {
+	if w.TimeOfDay {
+		return clockWidth
+	}
+	return elapsedWidth
+}
+
+func channelWidth(e *Entry) int {
+	if e.Slot != 0 {
+		return len("1:19")
+	}
+	return len("ch")
+}
+
+// place lays out the columns that say when and where, as far as the input has them.
+func (w *textWriter) place(e *Entry) {
+	r := &w.row
+	r.alignRight(frameWidth, func() { r.text = strconv.AppendInt(r.text, int64(e.Frame), 10) })
+	if e.Timed {
+		r.alignRight(w.timeWidth(), func() {
+			switch {
+			case e.Time.IsZero():
+			case w.TimeOfDay:
+				r.text = e.Time.UTC().AppendFormat(r.text, clockLayout)
+			default:
+				r.text = appendSeconds(r.text, e.Elapsed)
+			}
+		})
+	}
+	r.alignRight(channelWidth(e), func() {
+		if e.Slot != 0 {
+			r.text = append(strconv.AppendInt(r.text, int64(e.Slot), 10), ':')
+		}
+		if e.Kind == decode.ExchangeEvent {
+			r.text = strconv.AppendInt(r.text, int64(e.Channel), 10)
+		} else {
+			r.text = append(r.text, ' ')
+		}
+	})
+}
+
+// appendSeconds writes three decimals.
+func appendSeconds(text []byte, d time.Duration) []byte {
+	ms := d.Round(time.Millisecond).Milliseconds()
+	if ms < 0 {
+		text, ms = append(text, '-'), -ms
+	}
+	return append(strconv.AppendInt(text, ms/1000, 10), '.', byte('0'+ms/100%10), byte('0'+ms/10%10), byte('0'+ms%10))
+}
+
+func (w *textWriter) subject(command, file string, assumed bool) {
+	width, r := pathWidth, &w.row
 	if w.Screen.Width < wideScreen {
 		width, file = nameWidth, file[strings.LastIndexByte(file, '/')+1:]
 	}
-	return console.Pad(console.Pad(command, commandWidth)+" "+file, commandWidth+1+width) + " "
+	r.text = append(r.text, command...)
+	start := len(r.text) - len(command)
+	if file != "" {
+		r.padTo(start + commandWidth)
+		r.text = append(append(r.text, ' '), file...)
+	}
+	if assumed {
+		r.text = append(r.text, assumedMark...)
+	}
+	r.padTo(start + commandWidth + 1 + width)
+	r.text = append(r.text, ' ')
 }
 
 func (w *textWriter) line(e *Entry) {
-	at, channel, subject := "", "", e.Command+"  "
-	if !e.Time.IsZero() {
-		at = fmt.Sprintf("%.3f", e.Elapsed.Seconds())
-	}
+	r, style := &w.row, console.Normal
+	w.place(e)
+	r.endCell(console.Dim)
 	if e.Kind == decode.ExchangeEvent {
-		channel, subject = fmt.Sprint(e.Channel), w.subject(e.Command, cmp.Or(e.Key, e.File))
+		w.subject(e.Command, cmp.Or(e.Key, e.File), e.Assumed)
+	} else {
+		r.text, style = append(append(r.text, e.Command...), "  "...), kindStyles[e.Kind]
 	}
-	if e.Slot != 0 {
-		channel = fmt.Sprintf("%d:%1s", e.Slot, channel)
+	r.endCell(style)
+	if r.text = e.appendOutcome(r.text, waitingMark); e.Failed {
+		r.endCell(console.Yellow)
+	} else {
+		r.endCell(console.Normal)
 	}
-	status, meaning := cell{text: e.Outcome()}, cell{console.Truncate(console.Escape(e.Summary), maxMeaning), kindStyles[e.Kind]}
-	if e.Failed {
-		status.style = console.Yellow
+	r.words(e.Summary, e.Reply, style)
+	for _, rule := range e.Again {
+		r.text = append(append(append(r.text, "! "...), rule...), " again"...)
+		r.endCell(console.Yellow)
 	}
-	w.flow(cell{w.place(e, fmt.Sprint(e.Frame), at, channel), console.Dim}, cell{subject, kindStyles[e.Kind]}, status, meaning)
-}
-
-type cell struct {
-	text  string
-	style console.Style
-}
-
-// flow writes cells side by side, and moves those that do not fit to the lines below.
-func (w *textWriter) flow(cells ...cell) {
-	cells = slices.DeleteFunc(cells, func(c cell) bool { return c.text == "" })
-	used, gap := 0, 0
-	for ; len(cells) > 0; cells = cells[1:] {
-		text := strings.TrimRight(cells[0].text, " ")
-		if used += gap + console.Width(text); used > w.Screen.Width {
-			break
-		}
-		w.Out.WriteString(strings.Repeat(" ", gap))
-		w.Out.WriteString(w.Screen.Paint(cells[0].style, text))
-		if gap = len(cells[0].text) - len(text); gap == 0 {
-			gap = 2
-		}
-	}
-	w.Out.WriteByte('\n')
-	for _, c := range cells {
-		w.Hang(continuation, continuation, strings.TrimRight(c.text, " "), c.style)
-	}
+	r.end()
 }
 
 func (w *textWriter) finding(e *Entry, f *rules.Finding) {
-	text := fmt.Sprintf("%s %s: %s", strings.ToUpper(string(f.Severity)), f.Rule, f.Message)
-	if f.Frame < e.Frame {
-		text += fmt.Sprintf(" (frame %d)", f.Frame)
+	text := strings.ToUpper(string(f.Severity)) + " " + string(f.Rule) + ": " + f.Message
+	if f.Frame < e.Frame || e.part.fold != nil && e.part.fold.joins && f.Frame > e.Frame {
+		text += " (frame " + strconv.FormatInt(int64(f.Frame), 10) + ")"
 	}
 	w.Hang(w.Screen.Paint(severityStyles[f.Severity], "      ! "), margin, text, severityStyles[f.Severity])
-	if w.verbose {
+	if w.Verbose {
 		var o outline.Outline
 		o.Add("expected", f.Expected)
 		o.Add("observed", f.Observed)
@@ -144,7 +206,7 @@ func (w *textWriter) finding(e *Entry, f *rules.Finding) {
 func (w *textWriter) details(e *Entry) {
 	var o outline.Outline
 	if strings.Contains(e.File, "/") && w.Screen.Width < wideScreen {
-		o.Add("file", e.File)
+		o.Add("file", e.Subject())
 	}
 	if console.Width(console.Escape(e.Summary)) > maxMeaning {
 		o.Add("meaning", e.Summary)
