@@ -124,7 +124,7 @@ func TestHTMLHoldsAHundredThousandExchangesAndSaysWhatItLeavesOut(t *testing.T) 
 	assert.Contains(t, page, "leaves out 502 events. To see them: tracecheck decode --frames 200000-")
 	assert.Less(t, len(page), 20<<20)
 	assert.Equal(t, map[string]string{
-		"rows": "200", "count": "Events 1 to 200 of 100,001", "found": "199999", "later": "401", "finding": "201005",
+		"rows": "200", "count": "Rows 1 to 200 of 100,001", "found": "199999", "later": "401", "finding": "201005",
 		"beyond": "Frame 200501 is left out of this page; see: tracecheck decode --frames 200501",
 	}, use(t, page, `
 		see("rows", shown(".row").length); see("count", shown("output")[0].textContent);

@@ -20,7 +20,7 @@ func HTML(out *bufio.Writer, run *Run) error {
 	gone, unjudged := run.missingEntries()
 	page := html.Page{
 		Title: plural.Count(len(run.Traces), "trace"), Version: run.Version,
-		Conclusion: string(run.conclusion()), Summary: run.summary(run.faults(run.Traces), coverage.Counts),
+		Answers: run.htmlAnswers(),
 		Lists: []html.List{
 			{Heading: "Unreadable", Items: run.unreadableInputs()}, {Heading: "Skipped as no traces", Items: run.Skipped},
 			{Heading: goneHeading, Items: gone}, {Heading: unjudgedHeading, Items: unjudged},
@@ -29,8 +29,8 @@ func HTML(out *bufio.Writer, run *Run) error {
 	if run.oneInput() {
 		page.Title = InputName(run.Traces[0].Path)
 	}
-	for i := range run.Traces {
-		trace, err := run.htmlTrace(i)
+	for _, t := range run.troubledFirst() {
+		trace, err := run.htmlTrace(t)
 		if err != nil {
 			return err
 		}
@@ -44,23 +44,60 @@ func HTML(out *bufio.Writer, run *Run) error {
 	return html.Write(out, &page)
 }
 
-func (r *Run) htmlTrace(i int) (html.Trace, error) {
-	t := &r.Traces[i]
+func (r *Run) htmlAnswers() (answers []html.Answer) {
+	for _, a := range r.answers(r.faults(r.Traces)) {
+		answers = append(answers, html.Answer{Question: a.label, Word: a.word, Text: a.text, More: a.more, Tone: string(a.tone)})
+	}
+	return answers
+}
+
+func (r *Run) htmlTrace(t *Trace) (html.Trace, error) {
 	recorder, found := ObserverOf[*html.Recorder](t)
 	if !found {
 		return html.Trace{}, fmt.Errorf("internal error: no timeline was kept of %s", t.Name())
 	}
+	alone := *r
+	alone.Traces, alone.Unreadable, alone.Skipped = []Trace{*t}, nil, nil
 	trace := html.Trace{
-		Result: &t.Result, Name: t.Name(), Tally: r.describe(tallyOf(r.faults(r.Traces[i : i+1]))),
+		Result: &t.Result, Name: t.Name(), Answers: alone.htmlAnswers(), Story: t.Story, Untold: t.Untold, Failures: alone.htmlFailures(),
 		Facts: htmlFacts(cardFacts(t)), Notes: remarks(t), Recorder: recorder,
 	}
-	for i := range t.Findings {
-		trace.Remarks = append(trace.Remarks, r.htmlRemarks(&t.Findings[i]))
-	}
+	alone.addFindings(&trace)
 	if summary := sessionsOf(t); summary != nil {
 		r.addSessions(&trace, summary)
 	}
 	return trace, nil
+}
+
+// htmlFailures takes a run of one trace.
+func (r *Run) htmlFailures() (failures []html.Failure) {
+	entries := r.Traces[0].Story
+	for _, f := range r.failures(r.Traces) {
+		index := slices.IndexFunc(entries, func(e story.Entry) bool { return e.Kind == f.Kind && e.Cause == f.Cause && e.Failure() })
+		// The page says where by links of its own.
+		failures = append(failures, html.Failure{Entry: *f.Entry, Index: index, Facts: htmlFacts(f.details(r.namer())[1:])})
+	}
+	return failures
+}
+
+// addFindings takes a run of one trace, and puts first the findings that had an effect.
+func (r *Run) addFindings(trace *html.Trace) {
+	effects := map[*rules.Finding]*story.Entry{}
+	for _, f := range r.faults(r.Traces) {
+		effects[f.Finding] = f.effect
+	}
+	var others []int
+	for i := range trace.Findings {
+		f := &trace.Findings[i]
+		facts := r.htmlRemarks(f)
+		if effect := effects[f]; effect != nil {
+			trace.Order, facts = append(trace.Order, i), slices.Insert(facts, 0, html.Fact{Label: "effect", Text: effect.Message})
+		} else {
+			others = append(others, i)
+		}
+		trace.Remarks = append(trace.Remarks, facts)
+	}
+	trace.Order = append(trace.Order, others...)
 }
 
 // htmlRemarks quote the requirement, since the reader may not have tracecheck to look it up.

@@ -25,8 +25,8 @@ type chart struct {
 }
 
 type lane struct {
-	Name string
-	Dots []shape
+	Name       string
+	Bars, Dots []shape
 }
 
 type shape struct {
@@ -106,7 +106,7 @@ func newChart(t *Trace, marks [][]int) chart {
 		return chart{}
 	}
 	a := newAxis(t)
-	c := chart{Unit: "frame", Ticks: a.ticks(), Sessions: a.sessions(t.Sessions), Lanes: a.lanes(t, marks)}
+	c := chart{Unit: "frame", Ticks: a.ticks(), Sessions: a.sessions(t.Sessions), Lanes: append(a.storyLanes(t.Story), a.lanes(t, marks)...)}
 	if a.byTime {
 		c.Unit, c.Traffic = "time", a.traffic()
 	}
@@ -124,12 +124,15 @@ func (a *axis) sessions(runs []story.Streak) (bars []shape) {
 		}
 		start := a.place(run.First.Frame)
 		bars = append(bars, shape{
-			X: start, Width: max(0.2, math.Round((end-start)*100)/100), Class: tone(run), Target: frameTarget(run.LastFrame),
+			X: start, Width: width(start, end), Class: tone(run), Target: frameTarget(run.LastFrame),
 			Label: fmt.Sprintf("%s: %s. %s", run.Title(), run.Progress(), run.Ending()),
 		})
 	}
 	return bars
 }
+
+// width leaves even a moment visible.
+func width(from, to float64) float64 { return max(0.2, math.Round((to-from)*100)/100) }
 
 // tone is the class that colours a run of sessions.
 func tone(run *story.Streak) string {

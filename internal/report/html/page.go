@@ -21,13 +21,16 @@ import (
 
 // Page is a report in words. None of its text is escaped.
 type Page struct {
-	Title, Version      string
-	Conclusion, Summary string
-	Lists               []List
-	Traces              []Trace
-	Counts              []Count
-	Clauses             []Clause
+	Title, Version string
+	Answers        []Answer
+	Lists          []List
+	Traces         []Trace
+	Counts         []Count
+	Clauses        []Clause
 }
+
+// Answer is a line of the result. Its tone is "good", "mixed" or "bad".
+type Answer struct{ Question, Word, Text, More, Tone string }
 
 // List is a heading with remarks.
 type List struct {
@@ -61,8 +64,15 @@ type Requirement struct {
 // Trace is one slot of one input.
 type Trace struct {
 	*rules.Result
-	Name, Tally string
-	Facts       []Fact
+	Name    string
+	Answers []Answer
+	Story   []story.Entry
+	Untold  story.Omitted
+	// Failures are the failed entries of the story, the gravest first.
+	Failures []Failure
+	// Order has the indexes of the result's findings, as they are to be shown.
+	Order []int
+	Facts []Fact
 	// Remarks has an entry for each of the result's findings.
 	Remarks [][]Fact
 	Notes   []string
@@ -72,6 +82,13 @@ type Trace struct {
 	SessionsLeftOut int
 	ResponseTimes   []story.ResponseTime
 	Recorder        *Recorder
+}
+
+// Failure is an entry of the story with its index there, and what is said about it.
+type Failure struct {
+	story.Entry
+	Index int
+	Facts []Fact
 }
 
 // ListedStreak is a streak of sessions, with each of them as far as they were kept.
@@ -118,13 +135,15 @@ func policy() string {
 var pageTemplate = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("page").Funcs(template.FuncMap{
 		// The template escapes markup; text spells out control and direction characters.
-		"text":   console.Escape,
-		"count":  plural.Count,
-		"view":   view,
-		"tone":   tone,
-		"policy": policy,
-		"style":  func() template.CSS { return template.CSS(style) },
-		"script": func() template.JS { return template.JS(script) },
+		"text":    console.Escape,
+		"count":   plural.Count,
+		"view":    view,
+		"tone":    tone,
+		"outcome": outcome,
+		"place":   place,
+		"policy":  policy,
+		"style":   func() template.CSS { return template.CSS(style) },
+		"script":  func() template.JS { return template.JS(script) },
 	}).Parse(layout))
 })
 

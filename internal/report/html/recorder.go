@@ -1,7 +1,6 @@
 package html
 
 import (
-	"cmp"
 	"encoding/json"
 	"time"
 
@@ -49,8 +48,28 @@ type row struct {
 	command, file, status, meaning, more int32
 	kind                                 decode.Kind
 	channel                              decode.Channel
-	timed, failed                        bool
+	timed                                bool
+	state                                state
 	raised                               []timeline.Identity
+}
+
+// state is what report.js makes of a row.
+type state uint8
+
+const (
+	plain state = iota
+	failed
+	idle
+)
+
+func stateOf(e *timeline.Entry) state {
+	switch {
+	case e.Failed:
+		return failed
+	case e.Idle:
+		return idle
+	}
+	return plain
 }
 
 // table holds each distinct string once: traces repeat themselves.
@@ -75,7 +94,7 @@ func (t *table) add(item string) int32 {
 // NewRecorder returns the recorder for one of so many traces on a page.
 func NewRecorder(traces int, showSecrets bool) *Recorder {
 	return &Recorder{
-		narrator: timeline.Narrator{ShowSecrets: showSecrets, TPDUs: true},
+		narrator: timeline.Narrator{ShowSecrets: showSecrets, Hex: true, TPDUs: true},
 		limit:    max(minExchanges, min(maxExchanges, 2*maxExchanges/max(1, traces))),
 	}
 }
@@ -90,19 +109,20 @@ func (r *Recorder) Observe(s *card.Step, raised []*rules.Finding) {
 	if !r.cut && (r.exchanges == r.limit || len(r.rows) == r.maxEvents()) {
 		r.cut, r.cutAfter = true, r.rows[len(r.rows)-1].lastFrame
 	}
+	reading := r.narrator.Read(s)
 	if r.cut && !anyNew(raised) {
-		r.narrator.Skip(s)
 		r.leftOut++
 		return
 	}
-	e := r.narrator.Entry(s)
+	var e timeline.Entry
+	r.narrator.Describe(&e, &reading)
 	if e.Kind == decode.ExchangeEvent {
 		r.exchanges++
 	}
 	added := row{
 		frame: e.Frame, lastFrame: e.LastFrame, elapsed: e.Elapsed, timed: !e.Time.IsZero(),
-		kind: e.Kind, channel: e.Channel, failed: e.Failed,
-		command: r.text(e.Command), file: r.text(cmp.Or(e.Key, e.File)), status: r.text(e.Outcome()),
+		kind: e.Kind, channel: e.Channel, state: stateOf(&e),
+		command: r.text(e.Command), file: r.text(e.Subject()), status: r.text(e.Outcome()),
 		meaning: r.text(e.Summary), more: r.detail(&e),
 	}
 	for _, finding := range raised {

@@ -42,7 +42,7 @@ func (r *Recorder) marks(findings []rules.Finding) [][]int {
 // It comes in pieces, so that the whole is never in memory.
 func (r *Recorder) timelineData(marks [][]int) iter.Seq[template.JS] {
 	kinds := map[decode.Kind]int32{}
-	for kind := decode.ExchangeEvent; kind <= decode.ProblemEvent; kind++ {
+	for kind := decode.ExchangeEvent; kind <= decode.PowerOffEvent; kind++ {
 		kinds[kind] = r.texts.add(kind.String())
 	}
 	return func(yield func(template.JS) bool) {
@@ -76,17 +76,14 @@ func separator(i int) string {
 
 // encode gives the row as an array, which is a third of the size of an object.
 func (r *row) encode(kind int32, findings []int) string {
-	at, channel, failed := "null", "null", 0
+	at, channel := "null", "null"
 	if r.timed {
 		at = strconv.FormatInt(r.elapsed.Round(1e6).Milliseconds(), 10)
 	}
 	if r.kind == decode.ExchangeEvent {
 		channel = strconv.Itoa(int(r.channel))
 	}
-	if r.failed {
-		failed = 1
-	}
-	text := fmt.Sprintf("[%d,%s,%s,%d,%d,%d,%d,%d,%d,%d", r.frame, at, channel, kind, r.command, r.file, r.status, r.meaning, r.more, failed)
+	text := fmt.Sprintf("[%d,%s,%s,%d,%d,%d,%d,%d,%d,%d", r.frame, at, channel, kind, r.command, r.file, r.status, r.meaning, r.more, r.state)
 	if len(findings) > 0 {
 		list, _ := json.Marshal(slices.Compact(findings))
 		text += "," + string(list)
