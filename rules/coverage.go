@@ -82,6 +82,8 @@ func (r *run) whyIncomplete(findings []Finding) string {
 
 func (r *run) whyNothingIsJudged() string {
 	switch c := &r.coverage; {
+	case c.gsm > 0 && r.allCards.isNoUICC():
+		return "the card is used as a GSM SIM (class A0), which TS 31.122 does not cover"
 	case c.judged > c.channels || c.judged > 0 && c.foreign == 0:
 		return ""
 	case r.check.Exchanges == 0 && len(r.card.ATR) > 0:
@@ -90,8 +92,6 @@ func (r *run) whyNothingIsJudged() string {
 		return "the trace shows no command"
 	case c.unanswered == r.check.Exchanges:
 		return "the trace shows no answer from the card"
-	case c.gsm > 0 && r.allCards.isNoUICC():
-		return "the card is used as a GSM SIM (class A0), which TS 31.122 does not cover"
 	case c.foreign > 0 && r.allCards.isNoUICC():
 		return "the commands are for applications that TS 31.122 does not cover"
 	case len(r.settings.options.Rules)+len(r.settings.options.Skip) > 0:

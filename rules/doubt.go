@@ -46,8 +46,9 @@ type grounds struct {
 	oldest, raisedAt capture.Position
 	// spansSessions: the oldest fact is from before the latest start of the card.
 	spansSessions bool
-	// missing is set if the fault is that a file does not exist.
-	missing *card.File
+	// missing is set if the fault is that a file does not exist, and inProfile if a USIM was active then.
+	missing   *card.File
+	inProfile bool
 }
 
 // groundsOf adds the facts that the step was read by, since a rule lists as
@@ -62,7 +63,7 @@ func (r *run) groundsOf(f *rule.Fault) grounds {
 	}
 	// After an unseen reset the MF is current, and no file below another directory is found.
 	if file := c.Revised; file != nil && file.Exists.Is(false) {
-		if g.missing = file; file.Parent != r.card.MF {
+		if g.missing, g.inProfile = file, r.card.ActiveUSIM() != nil; file.Parent != r.card.MF {
 			g.basis = rule.OnHistory
 		}
 	}
@@ -97,7 +98,7 @@ func (r *run) weigh(f *rule.Fault, g grounds) doubt {
 		return doubt{standing: proven}
 	}
 	const rests = "it rests on earlier frames, and "
-	history, excuse := g.basis == rule.OnHistory, r.whyMissing(g.missing)
+	history, excuse := g.basis == rule.OnHistory, r.whyMissing(g)
 	switch {
 	case excuse != "":
 		return doubt{softened, excuse, false}
@@ -120,12 +121,12 @@ func (r *run) weigh(f *rule.Fault, g grounds) doubt {
 }
 
 // whyMissing says why this card may rightly lack a file, if it may.
-func (r *run) whyMissing(file *card.File) string {
+func (r *run) whyMissing(g grounds) string {
 	switch {
-	case file == nil:
+	case g.missing == nil:
 	case r.card.Personalised.Known():
 		return fmt.Sprintf("the terminal creates or deletes files (frame %d)", r.card.Personalised.Frame)
-	case r.card.Embedded && rule.IsMasterFile(file.Spec):
+	case r.card.Embedded && !g.inProfile && rule.IsMasterFile(g.missing.Spec):
 		return "an eUICC may have this file only while a profile is enabled"
 	}
 	return ""
@@ -134,7 +135,7 @@ func (r *run) whyMissing(file *card.File) string {
 // excuseMissingFiles is for a card that shows only late what kind it is.
 func (r *run) excuseMissingFiles() {
 	for _, e := range r.entries {
-		if excuse := r.whyMissing(e.missing); excuse != "" && e.standing > softened && e.raisedAt >= r.card.Inserted {
+		if excuse := r.whyMissing(e.grounds); excuse != "" && e.standing > softened && e.raisedAt >= r.card.Inserted {
 			e.take(doubt{softened, excuse, false})
 		}
 	}

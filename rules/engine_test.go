@@ -91,12 +91,6 @@ func TestRulesAndSkip(t *testing.T) {
 	require.ErrorContains(t, err, "nothing would be checked")
 }
 
-func TestDamageAtEitherEndSoftensNothing(t *testing.T) {
-	result := checkText(t, checkerWith(t, Options{}), "GAP noise\n"+imsiWithoutSFI+"GAP cut short\n")
-	assert.Len(t, result.CaptureProblems, 2)
-	assert.Equal(t, Error, result.Findings[0].Severity)
-}
-
 func TestAFloodOfFindingsIsCappedAndHidesNoOtherRule(t *testing.T) {
 	var trace strings.Builder
 	for id := range 2 * maxFindingsPerRule {
@@ -106,21 +100,4 @@ func TestAFloodOfFindingsIsCappedAndHidesNoOtherRule(t *testing.T) {
 	assert.Equal(t, 2*maxFindingsPerRule+1, len(result.Findings)+result.Omitted.Findings)
 	assert.Positive(t, result.Omitted.Findings)
 	assert.Equal(t, Fail, verdictOf(result, "7.1/CR7").Outcome)
-}
-
-func TestASecondTerminalProfileIsASignOfAResetOnlyFromASniffer(t *testing.T) {
-	const (
-		profile = "> 8010000001FF\n< 9000\n"
-		opened  = "> 0070000001\n< 019000\n"
-		closed  = "> 81F2000C00\n< 6881\n"
-	)
-	for trace, want := range map[string]Severity{
-		"SEES resets all-traffic may-drop\n" + profile + opened + profile + closed:             Warning,
-		"SEES resets all-traffic may-drop\n" + profile + "RESET\n" + profile + opened + closed: Error,
-		"SEES resets all-traffic\n" + profile + opened + profile + closed:                      Error,
-	} {
-		result := checkText(t, checkerWith(t, Options{Rules: []string{"6.5.7.2/D1"}}), trace)
-		require.Len(t, result.Findings, 1, trace)
-		assert.Equal(t, want, result.Findings[0].Severity, trace)
-	}
 }

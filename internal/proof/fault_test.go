@@ -21,20 +21,26 @@ func TestEachFaultIsCaughtByItsRuleAlone(t *testing.T) {
 			severity = rules.Warning
 		}
 		t.Run(fmt.Sprintf("fault %d for %s", fault, e.rule), func(t *testing.T) {
-			procedures := testcard.Procedures()
-			i := slices.IndexFunc(procedures, func(p testcard.Procedure) bool { return p.Name == e.procedure })
-			require.GreaterOrEqual(t, i, 0, "the fault needs a row in exposures")
 			for seed := *firstSeed; seed < *firstSeed+max(*seedCount/8, 1); seed++ {
-				p, level := testcard.Typical(seed), pickLevel(seed)
-				if e.adjust != nil {
-					e.adjust(&p.Features)
-				}
-				r, err := procedures[i].Run(testcard.New(p, fault), level)
-				result := check(t, newChecker(t, p.Features, withRelease|withKeys), r)
-				requireOnly(t, e.rule, severity, result, fmt.Sprintf("procedure %s, habits %d, level %v: %v", e.procedure, seed, level, err))
+				features, r, context := expose(t, fault, seed)
+				requireOnly(t, e.rule, severity, check(t, newChecker(t, features, withRelease|withKeys), r), context)
 			}
 		})
 	}
+}
+
+// expose records the procedure that shows a fault, on a card with the habits of the seed.
+func expose(t *testing.T, fault testcard.Fault, seed uint64) (_ testcard.Features, _ testcard.Recording, context string) {
+	t.Helper()
+	e, procedures := exposures[fault], testcard.Procedures()
+	i := slices.IndexFunc(procedures, func(p testcard.Procedure) bool { return p.Name == e.procedure })
+	require.GreaterOrEqual(t, i, 0, "the fault needs a row in exposures")
+	p, level := testcard.Typical(seed), pickLevel(seed)
+	if e.adjust != nil {
+		e.adjust(&p.Features)
+	}
+	r, err := procedures[i].Run(testcard.New(p, fault), level)
+	return p.Features, r, fmt.Sprintf("procedure %s, habits %d, level %v: %v", e.procedure, seed, level, err)
 }
 
 // pickLevel chooses between the levels that show the transport, and so every fault.
