@@ -135,6 +135,9 @@ func (c *Card) finishUnknown(s *Step) {
 	switch {
 	case s.Result == Refused || s.Instruction == getData || s.Instruction == getDataOdd:
 		return
+	case s.RestartedAt != 0:
+		c.loseTrack(s.Origin) // also of the channel that asked for it
+		return
 	case c.followES10(s):
 		return
 	case s.Scope == Opaque:

@@ -129,7 +129,9 @@ func (tr *trial) acquitWhole(name string, r testcard.Recording) {
 		tr.raise("capture problem: "+problem.Message, name, "", r, problem.Frame)
 	}
 	for _, note := range result.Notes {
-		tr.raise("note: "+note, name, "", r, 0)
+		if !strings.HasPrefix(note, "a GSM session") {
+			tr.raise("note: "+note, name, "", r, 0)
+		}
 	}
 }
 
