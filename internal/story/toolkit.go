@@ -74,6 +74,9 @@ type request struct {
 	left bool
 }
 
+// leave notes that the terminal leaves the card, unless that is too far off to be its answer.
+func (r *request) leave() { r.left = r.left || !r.doubted && !r.overdue() }
+
 func (t *toolkitTeller) exchange(b *book, s *card.Step) {
 	const terminating = 0x02 // P1 of STATUS
 	t.announcement.exchange(b, s)
@@ -84,7 +87,7 @@ func (t *toolkitTeller) exchange(b *book, s *card.Step) {
 		}
 		t.messages.poll(b, s)
 	case s.Command == decode.TerminalProfile, s.Command == decode.GetStatus && s.P1 == terminating:
-		t.asked.left = true
+		t.asked.leave()
 	}
 	turn := t.follower.Follow(s.Exchange)
 	if turn == nil {
@@ -164,10 +167,13 @@ func (t *toolkitTeller) giveUp(b *book) {
 
 func (t *toolkitTeller) interrupt(b *book, why interruption) {
 	t.announcement.end(b, false)
-	if why == trafficLost || why == clockJumped {
+	switch why {
+	case trafficLost, clockJumped:
 		t.asked.doubted = true
-	} else {
-		t.asked.left = t.asked.left || why == sessionEnded && !t.asked.doubted
+	case sessionEnded:
+		t.asked.leave()
+		t.giveUp(b)
+	case traceEnded:
 		t.giveUp(b)
 	}
 	t.channels.interrupt(b, why)
@@ -178,27 +184,35 @@ func (t *toolkitTeller) interrupt(b *book, why interruption) {
 type announcement struct {
 	wait
 	status decode.Status // 0 if none waits
+	// channel is where it was last made; a card need not make it on the others.
+	channel decode.Channel
 }
 
+const fetching = "fetch" // the operation that an announcement asks for
+
 func (a *announcement) exchange(b *book, s *card.Step) {
-	const pending, operation = 0x91, "fetch"
+	const pending = 0x91
+	announces := s.Status.SW1() == pending && s.Scope != card.Foreign
 	switch {
 	case s.Command == decode.Fetch || s.Command == decode.TerminalResponse:
 		a.end(b, true)
-		b.succeeded(Toolkit, operation, b.now)
+		b.succeeded(Toolkit, fetching, b.now)
 	case isIdlePoll(s) && s.Status == a.status:
 		a.poll(s)
-	case isIdlePoll(s), s.Status.SW1() == pending && s.Status != a.status && s.Scope != card.Foreign:
+	case announces && s.Status != a.status, isIdlePoll(s) && s.Channel == a.channel:
 		a.end(b, false) // withdrawn, or fetched unseen
 	}
-	if a.status == 0 && s.Status.SW1() == pending && s.Scope != card.Foreign {
-		*a = announcement{wait{span: spanOf(s)}, s.Status}
+	if announces && a.status == 0 {
+		a.wait, a.status = wait{span: spanOf(s)}, s.Status
+	}
+	if announces {
+		a.channel = s.Channel
 	}
 }
 
 func (a *announcement) end(b *book, fetched bool) {
 	if a.status != 0 && a.overdue() {
-		p := b.tell(happening{Toolkit, Failed, Terminal, "not-fetched", "fetch", a.span}, func() words {
+		p := b.tell(happening{Toolkit, Failed, Terminal, "not-fetched", fetching, a.span}, func() words {
 			return words{
 				message: "the terminal left the card's proactive command unfetched" + howOften,
 				next:    "whether the terminal's toolkit is switched on and its client is running; the card's applets wait until the FETCH",

@@ -49,9 +49,12 @@ const lookAtBearer = "whether the modem had packet service, whether the subscrip
 
 func (d *dataChannels) isOpen(id toolkit.Channel) bool { return d.channels[id].state == channelOpen }
 
+// named takes a response whose command is lost to be about the channel in use.
+func (d *dataChannels) named(id toolkit.Channel) toolkit.Channel { return cmp.Or(id, d.latest, 1) }
+
 // use returns the channel that traffic is seen on, whose opening the trace may have missed.
 func (d *dataChannels) use(id toolkit.Channel, where span) *dataChannel {
-	d.latest = cmp.Or(id, d.latest, 1)
+	d.latest = d.named(id)
 	c, unnumbered := &d.channels[d.latest], &d.channels[0]
 	switch {
 	case c.state == channelOpen:
@@ -90,7 +93,15 @@ func (d *dataChannels) answered(b *book, r *request, turn *toolkit.Turn) {
 		return
 	}
 	const sendAtOnce = 0x01
-	c, result := d.use(turn.Channel, r.span), turn.Result
+	result := turn.Result
+	worked := result.Done() && r.Type != toolkit.CloseChannel
+	if id := d.named(turn.Channel); worked && !d.isOpen(id) { // opened again, unseen
+		d.channels[id], d.refusal = dataChannel{}, nil
+	}
+	c := d.use(turn.Channel, r.span)
+	if worked {
+		b.succeeded(DataChannel, openingChannel, c.from)
+	}
 	switch {
 	case result.Declined():
 		who := modemOr(refuserOf(result))
@@ -120,12 +131,18 @@ func modemOr(who refuser) refuser {
 
 func (d *dataChannels) opened(b *book, r *request, turn *toolkit.Turn) {
 	destination, result := r.objects.Destination(), turn.Result
+	if asked := &d.channels[0]; asked.state == channelAskedFor { // other traffic came between
+		r.from, destination, *asked = asked.from, asked.destination, dataChannel{}
+	}
 	if result.Done() {
 		b.succeeded(DataChannel, openingChannel, r.to)
 		d.end(b, turn.Channel, "the trace does not show its end")
 		c := dataChannel{wait: wait{span: r.span}, state: channelOpen, destination: destination}
 		if asked, got := r.objects.BufferSize(), turn.Objects.BufferSize(); asked != 0 && got != 0 && got != asked {
 			c.remark = fmt.Sprintf("the modem granted a buffer of %d bytes for the %d asked", got, asked)
+		}
+		if r.overdue() {
+			c.remark = "OPEN CHANNEL was answered only after " + r.length()
 		}
 		d.channels[turn.Channel], d.latest, d.refusal = c, turn.Channel, nil
 		return

@@ -99,7 +99,7 @@ func (f *Follower) fetch(x *decode.Exchange) {
 	case CloseChannel:
 		f.finished[t.Channel] = true
 	case SendData:
-		f.carry()
+		f.finished[t.Channel] = TLSRecord(t.Objects.ChannelData()).endsSession()
 	case SendShortMessage:
 		if message, ok := sms.Read(t.Objects.find(tpduTag)); ok && message.Packet == sms.ResponsePacket {
 			t.Download = f.downloads.answeredBy(message.Data)
@@ -121,15 +121,8 @@ func (f *Follower) respond(x *decode.Exchange) {
 	f.asked, f.askedChannel = Command{}, 0
 	if t.Command.Type == OpenChannel && t.Result.Done() {
 		f.finished[t.Channel] = false
-	} else if t.Command.Type == ReceiveData {
-		f.carry()
-	}
-}
-
-// carry notes whether channel data ends a TLS session. The rest of that record may follow in pieces.
-func (f *Follower) carry() {
-	if record := TLSRecord(f.turn.Objects.ChannelData()); record.valid() {
-		f.finished[f.turn.Channel] = record.endsSession()
+	} else if record := TLSRecord(t.Objects.ChannelData()); record.valid() { // the rest of it may follow in pieces
+		f.finished[t.Channel] = record.endsSession()
 	}
 }
 
