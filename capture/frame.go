@@ -104,6 +104,9 @@ type Frame struct {
 	// Withheld marks a Pair whose response data, or whole answer, the logger
 	// left out.
 	Withheld bool
+	// Stalled marks a Pair whose header the card acknowledged, and whose data
+	// the terminal never sent.
+	Stalled  bool
 	Data     []byte
 	Response []byte
 	// Problem describes a Damage frame without quoting its bytes, which may be
@@ -132,7 +135,28 @@ type Sight struct {
 	AllTraffic bool
 	// MayDrop: the recorder can lose frames without saying so, as sniffers do.
 	MayDrop bool
+	// Masking: whether the recorder replaces private bytes with FF.
+	Masking Masking
 }
+
+// Masking is a recorder's habit of replacing private bytes with FF.
+type Masking uint8
+
+// The habits.
+const (
+	// MayMask: the input may have been converted from a modem's log.
+	MayMask Masking = iota
+	// NeverMasks: a sniffer or a card reader's tool, whose FF is real.
+	NeverMasks
+	// OftenMasks: a modem's own log.
+	OftenMasks
+)
+
+// The problems that concern a whole recording, and not only the place where they show.
+const (
+	MixedCards      = "the recording seems to mix two slots or readers, so answers cannot be matched with commands; record one at a time"
+	CutBySnapLength = "the capture's snap length cut the packet short; record again with -s 0"
+)
 
 // Source is a stream of frames.
 type Source interface {

@@ -5,6 +5,7 @@ import "time"
 // gpProFormat is GlobalPlatformPro's view of a reader that others may share.
 var gpProFormat = logFormat{
 	name:    "gppro",
+	sight:   Sight{Masking: NeverMasks},
 	grammar: func() grammar { return &gpProGrammar{} },
 }
 

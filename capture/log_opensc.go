@@ -3,6 +3,7 @@ package capture
 // openSCFormat is one client's view of a reader that others may share.
 var openSCFormat = logFormat{
 	name:    "opensc",
+	sight:   Sight{Masking: NeverMasks},
 	grammar: func() grammar { return &openSCGrammar{} },
 }
 

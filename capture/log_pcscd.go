@@ -5,7 +5,7 @@ import "time"
 // pcscdFormat shows every client's commands, but an ATR only at some log levels.
 var pcscdFormat = logFormat{
 	name:    "pcscd",
-	sight:   Sight{AllTraffic: true},
+	sight:   Sight{AllTraffic: true, Masking: NeverMasks},
 	grammar: func() grammar { return &pcscdGrammar{} },
 	rate:    rateAboveOthers,
 }

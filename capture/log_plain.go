@@ -34,9 +34,7 @@ func (plainGrammar) read(l *line, out *transcript) {
 	}
 	switch from, text := splitPlain(l); from {
 	case Terminal:
-		if looksLikeHex(text) || looksLikeHex(text[:min(len(text), len("00 a4 00 04"))]) {
-			out.addHex(Pair, text)
-		}
+		readPlainCommand(text, out)
 	case Card:
 		readPlainAnswer(text, out)
 	case UnknownSide:
@@ -46,8 +44,33 @@ func (plainGrammar) read(l *line, out *transcript) {
 	}
 }
 
+// cutMasked splits off the word that says that a value holds a logger's filler.
+func cutMasked(text []byte) (rest []byte, masked bool) {
+	rest, masked = cutPrefix(text, "masked")
+	return skipSpace(rest), masked
+}
+
+func readPlainCommand(text []byte, out *transcript) {
+	text, masked := cutMasked(text)
+	if !looksLikeHex(text) && !looksLikeHex(text[:min(len(text), len("00 a4 00 04"))]) {
+		return
+	}
+	overlapped := out.awaiting
+	if frame := out.addHex(Pair, text); frame != nil {
+		frame.Masked.Data, out.overlapped = masked, overlapped
+	}
+}
+
 func readPlainAnswer(text []byte, out *transcript) {
-	if rest, found := cutPrefix(text, "withheld"); found {
+	text, masked := cutMasked(text)
+	if masked && out.awaiting {
+		out.newest().Masked.Response = true
+	}
+	if hasPrefix(text, "stalled") {
+		if frame := out.giveUp(); frame != nil {
+			frame.Stalled = true
+		}
+	} else if rest, found := cutPrefix(text, "withheld"); found {
 		if status, ok := out.hex(rest); ok {
 			out.withhold(status)
 		}
@@ -60,13 +83,16 @@ func readPlainKeyword(l *line, text []byte, out *transcript) bool {
 	word, rest := cutWord(text)
 	rest, _ = cutPrefix(rest, ":")
 	rest = skipSpace(rest)
+	rest, masked := cutMasked(rest)
 	from, value := cutDirection(rest)
 	hasBytes := startsWithByte(value)
 	switch keyword := string(word); {
 	case keyword == "atr" && hasBytes:
 		out.addHex(ATR, rest)
 	case keyword == "tpdu" && hasBytes:
-		out.addHex(TPDU, rest)
+		if frame := out.addHex(TPDU, rest); frame != nil {
+			frame.Masked = Mask{masked, masked}
+		}
 	case keyword == "pps" && hasBytes:
 		out.pps(from, value)
 	case keyword == "wire" && hasBytes:
@@ -75,6 +101,8 @@ func readPlainKeyword(l *line, text []byte, out *transcript) bool {
 		}
 	case keyword == "reset":
 		return readPlainReset(rest, out)
+	case keyword == "power":
+		return readPlainPower(rest, out)
 	case keyword == "slot":
 		return readPlainSlot(rest, out)
 	case keyword == "sees":
@@ -103,6 +131,17 @@ func readPlainReset(text []byte, out *transcript) bool {
 	return true
 }
 
+var plainSupplies = map[string]Supply{"off": PowerRemoved, "never": NeverPowered, "no-clock": NeverClocked}
+
+// readPlainPower leaves other words alone, since prose may start with "power".
+func readPlainPower(text []byte, out *transcript) bool {
+	supply, known := plainSupplies[string(bytes.TrimSpace(text))]
+	if known {
+		out.powerOff(supply)
+	}
+	return known
+}
+
 func readPlainSlot(text []byte, out *transcript) bool {
 	slot, rest, found := cutNumber(text)
 	if !found || len(skipSpace(rest)) > 0 || slot > maxSlot {
@@ -112,6 +151,8 @@ func readPlainSlot(text []byte, out *transcript) bool {
 	out.slot, out.awaiting = Slot(slot), false
 	return true
 }
+
+var plainMaskings = map[string]Masking{"masks": OftenMasks, "no-masks": NeverMasks}
 
 func readPlainSight(text []byte, out *transcript) {
 	if out.tally.traffic > 0 {
@@ -126,8 +167,10 @@ func readPlainSight(text []byte, out *transcript) {
 	for word := range bytes.FieldsFuncSeq(text, func(r rune) bool { return r <= ' ' || r == ',' }) {
 		if flag := words[string(word)]; flag != nil {
 			*flag = true
+		} else if habit, known := plainMaskings[string(word)]; known {
+			sight.Masking = habit
 		} else {
-			out.lose("SEES takes transport, wire-bytes, byte-times, resets, pps, all-traffic and may-drop")
+			out.lose("SEES takes transport, wire-bytes, byte-times, resets, pps, all-traffic, may-drop, masks and no-masks")
 		}
 	}
 	out.sight = sight

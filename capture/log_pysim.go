@@ -2,7 +2,7 @@ package capture
 
 var pySimFormat = logFormat{
 	name:    "pysim",
-	sight:   Sight{Resets: true, AllTraffic: true},
+	sight:   Sight{Resets: true, AllTraffic: true, Masking: NeverMasks},
 	grammar: func() grammar { return &pySimGrammar{} },
 }
 

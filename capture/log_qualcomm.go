@@ -7,7 +7,7 @@ import (
 
 // qualcommSight leaves out WireBytes: the log has procedure bytes, but it doubles
 // and loses records, and that must not be held against the card.
-var qualcommSight = Sight{Transport: true, Resets: true, PPS: true, AllTraffic: true, MayDrop: true}
+var qualcommSight = Sight{Transport: true, Resets: true, PPS: true, AllTraffic: true, MayDrop: true, Masking: OftenMasks}
 
 var qxdmFormat = logFormat{name: "qxdm", sight: qualcommSight, grammar: func() grammar { return &qxdmGrammar{} }}
 
@@ -99,6 +99,7 @@ func (g *qcatGrammar) readType(name []byte, out *transcript) {
 		g.reset(WarmReset, out)
 	case "power_off":
 		g.current(out).powerOff(out)
+		out.powerOff(PowerRemoved)
 	case "tx", "rx", "atr_rx", "pps_tx", "pps_rx":
 		g.owesData = true
 	}

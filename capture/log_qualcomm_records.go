@@ -5,9 +5,6 @@ import (
 	"time"
 )
 
-// maxModemSlot is well above the slots of any modem.
-const maxModemSlot = 8
-
 // recordKind is what a record of log code 0x19B7 holds.
 type recordKind uint8
 
@@ -45,7 +42,7 @@ func (g *qualcommLog) start(slot int, out *transcript) {
 	if slot > maxModemSlot {
 		slot = 0
 	}
-	out.slot = Slot(slot)
+	out.slot, out.holdsBack = Slot(slot), hindsight
 }
 
 func (g *qualcommLog) current(out *transcript) *qualcommSlot { return &g.slots[out.slot] }

@@ -162,6 +162,8 @@ func (s *qualcommSlot) receive(data []byte, out *transcript) []byte {
 		s.response, s.phase = append(s.response, b), awaitingSW2
 	case b == s.command[1]:
 		s.acknowledge(s.remaining())
+	case b == maskFiller && s.takeMasked(data):
+		return data[countFiller(data):]
 	case b == ^s.command[1]:
 		s.acknowledge(min(s.remaining(), 1))
 	default:
@@ -169,6 +171,31 @@ func (s *qualcommSlot) receive(data []byte, out *transcript) []byte {
 		return nil
 	}
 	return data[1:]
+}
+
+// takeMasked reads procedure bytes that the logger has turned into FF along with
+// the data: NULLs, and an acknowledgement behind a NULL.
+func (s *qualcommSlot) takeMasked(data []byte) bool {
+	masked, due := countFiller(data), s.remaining()
+	switch rest := data[masked:]; {
+	case len(rest) > statusWordLength:
+		return false
+	case due == 0:
+		return true
+	case masked > due && len(s.command) == tpduHeaderLength && endsInStatus(rest):
+		s.response = append(s.response, data[:due]...)
+		return true
+	}
+	return false
+}
+
+const maskFiller = 0xFF
+
+func countFiller(data []byte) (count int) {
+	for count < len(data) && data[count] == maskFiller {
+		count++
+	}
+	return count
 }
 
 func (s *qualcommSlot) acknowledge(due int) {
@@ -204,6 +231,9 @@ func (s *qualcommSlot) isMasked() bool {
 
 func (s *qualcommSlot) lose(problem string, out *transcript) {
 	s.releaseGathered(out)
+	if problem == missingAnswer || problem == lostRecords && s.phase != awaitingNextCommand {
+		out.shareLoss(s.last.position)
+	}
 	if s.inCommand() && (len(s.command) == tpduHeaderLength || s.remaining() == 0) {
 		s.response = s.response[:0]
 		s.emit(out).Withheld = true

@@ -2,7 +2,7 @@ package capture
 
 var scriptorFormat = logFormat{
 	name:    "scriptor",
-	sight:   Sight{Resets: true, AllTraffic: true},
+	sight:   Sight{Resets: true, AllTraffic: true, Masking: NeverMasks},
 	grammar: func() grammar { return &scriptorGrammar{} },
 	rate:    rateAboveOthers,
 }

@@ -2,7 +2,7 @@ package capture
 
 var simtrace2Format = logFormat{
 	name:    "simtrace2-sniff",
-	sight:   Sight{Transport: true, Resets: true, PPS: true, AllTraffic: true, MayDrop: true},
+	sight:   Sight{Transport: true, Resets: true, PPS: true, AllTraffic: true, MayDrop: true, Masking: NeverMasks},
 	grammar: func() grammar { return &simtrace2Grammar{} },
 }
 
@@ -82,7 +82,7 @@ func cutSniffed(text []byte, kind string) (value []byte, flagged, found bool) {
 
 var simtrace1Format = logFormat{
 	name:    "simtrace1",
-	sight:   Sight{Transport: true, Resets: true, AllTraffic: true, MayDrop: true},
+	sight:   Sight{Transport: true, Resets: true, AllTraffic: true, MayDrop: true, Masking: NeverMasks},
 	grammar: func() grammar { return &simtrace1Grammar{} },
 }
 

@@ -72,7 +72,7 @@ func openPcap(input *bufio.Reader) (Source, error) {
 	}
 	// Writers state snap lengths of 0, of gigabytes, and below their own packets.
 	r.records.SetSnaplen(maxPacketSize)
-	return newPacketSource(pcapFormat, r), nil
+	return newPacketSource(pcapFormat, input, r), nil
 }
 
 func (r *pcapReader) read(p *packet) error {

@@ -1,6 +1,7 @@
 package capture
 
 import (
+	"bytes"
 	"hash/maphash"
 	"time"
 )
@@ -23,6 +24,15 @@ type copyFilter struct {
 	// differed from the one before.
 	lastID    uint16
 	idChanged bool
+	// lastHosts and lastPayload are of that datagram too.
+	lastHosts, lastPayload []byte
+}
+
+// isForwarded recognises the datagram before, after a router has translated its
+// addresses. It would otherwise pass for the traffic of a second sniffer.
+func (c *copyFilter) isForwarded(when int64, d *datagram) bool {
+	return d.id == c.lastID && d.id != 0 && time.Duration(when-c.latest).Abs() < time.Millisecond &&
+		!bytes.Equal(d.hosts, c.lastHosts) && bytes.Equal(d.payload, c.lastPayload)
 }
 
 type sighting struct {
@@ -43,12 +53,13 @@ func (c *copyFilter) isCopy(p *packet, d *datagram) bool {
 		if this == last && (c.idChanged || when%int64(time.Millisecond) != 0 && !p.time.IsZero()) {
 			return true
 		}
-		if c.severalTaps && when <= c.latest && c.seenElsewhere(this) {
+		if c.severalTaps && when <= c.latest && c.seenElsewhere(this) || c.isForwarded(when, d) {
 			return true
 		}
 	}
 	c.recent[c.count%copyWindow] = this
 	c.idChanged, c.lastID = d.id != c.lastID && c.count > 0, d.id
+	c.lastHosts, c.lastPayload = append(c.lastHosts[:0], d.hosts...), append(c.lastPayload[:0], d.payload...)
 	c.latest = max(c.latest, when)
 	c.count++
 	return false

@@ -1,6 +1,7 @@
 package capture
 
 import (
+	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -25,6 +26,9 @@ type packetSource struct {
 	packet  packet
 	finder  udpFinder
 	copies  copyFilter
+	senders senders
+	// lost says what is missing before message.
+	lost    string
 	message gsmtap.Message
 	// simPort is the last port other than GSMTAP's own that carried SIM traffic.
 	simPort uint16
@@ -33,15 +37,15 @@ type packetSource struct {
 	// settled: a frame has been made, so sight stays as it is.
 	settled bool
 
-	// again: message ended an unfinished TPDU and has yet to be used itself.
+	// again: message showed damage before it and has yet to be used itself.
 	again bool
 	// end is why no more packets can be read.
 	end error
 }
 
-func newPacketSource(name Format, packets packetReader) *packetSource {
+func newPacketSource(name Format, input *bufio.Reader, packets packetReader) *packetSource {
 	s := &packetSource{format: name, packets: packets, sight: snifferSight, simPort: gsmtap.Port}
-	s.copies.seed = maphash.MakeSeed()
+	s.copies.seed, s.senders.input = maphash.MakeSeed(), input
 	return s
 }
 
@@ -84,7 +88,12 @@ func (s *packetSource) holdsSIMTraffic() bool {
 		}
 		s.simPort = d.destination
 	}
-	return !s.copies.isCopy(&s.packet, d)
+	if s.copies.isCopy(&s.packet, d) {
+		return false
+	}
+	m := &s.message
+	m.Slot, s.lost = s.senders.slotOf(d, m.Slot, m.SubType == gsmtap.ATR)
+	return true
 }
 
 // convert makes a frame of the message, or returns nil if more is needed.
@@ -96,9 +105,16 @@ func (s *packetSource) convert() *Frame {
 	}
 	*f = Frame{Position: s.packet.number, Time: s.packet.time, Slot: Slot(m.Slot), Data: m.Payload}
 	switch {
+	case s.lost != "":
+		asDamage(f, s.lost)
+		s.lost, s.again = "", true
+		return f
+	case s.finder.cut && s.finder.fragment:
+		s.parts.drop(m.Slot)
+		return asDamage(f, "the datagram came in IP fragments, which are not joined")
 	case s.finder.cut:
 		s.parts.drop(m.Slot)
-		return asDamage(f, "the packet was not captured whole (snap length or IP fragments)")
+		return asDamage(f, CutBySnapLength)
 	case m.Broken:
 		return asDamage(f, "the GSMTAP header is damaged")
 	case m.Note.Kind != 0:

@@ -16,20 +16,24 @@ func (s *packetSource) convertNoted() *Frame {
 	if !s.settled {
 		has := func(bit int) bool { return note.Sight>>bit&1 != 0 }
 		s.sight = Sight{Transport: has(0), Resets: has(1), PPS: has(2), AllTraffic: has(3), MayDrop: has(4)}
+		s.sight.Masking = min(Masking(note.Masking), OftenMasks)
 	}
 	if note.Untimed {
 		f.Time = time.Time{}
 	} else if note.AnswerTimed {
 		f.AnswerTime = f.Time.Add(note.AnswerDelay)
 	}
-	f.Kind, f.Withheld = Kind(note.Kind), note.Withheld
+	f.Kind, f.Withheld, f.Stalled = Kind(note.Kind), note.Withheld, note.Stalled
+	f.Masked = Mask{Data: note.MaskedData, Response: note.MaskedResponse}
 	f.From, f.Reset = min(Side(note.From), Card), min(ResetKind(note.Reset), WarmReset)
 	switch {
 	case f.Kind == Damage:
 		return asDamage(f, printable(m.Payload))
 	case f.Kind == Reset:
 		f.Data = nil
-	case f.Kind == Wire || f.Kind > Damage || int(note.Split) > len(m.Payload):
+	case f.Kind == PowerOff:
+		f.Data, f.Reset, f.Supply = nil, UnknownReset, Supply(f.Reset)
+	case f.Kind == Wire || f.Kind > PowerOff || int(note.Split) > len(m.Payload):
 		return asDamage(f, "the GSMTAP header is damaged")
 	case f.Kind == Pair:
 		f.Data, f.Response = m.Payload[:note.Split], m.Payload[note.Split:]

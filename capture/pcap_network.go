@@ -43,6 +43,10 @@ type datagram struct {
 	payload             []byte
 	// cut: the packet holds less than the UDP header announces.
 	cut bool
+	// fragment: that is because the rest is in further IP fragments.
+	fragment bool
+	// hosts is the source and the destination address.
+	hosts []byte
 	// tap tells apart the places where one capturing interface saw traffic.
 	tap uint32
 	// id is the IPv4 identification, and addressed runs from the IP addresses to
@@ -130,6 +134,7 @@ func (f *udpFinder) stripIPv4(ip []byte) []byte {
 		return nil
 	}
 	f.id, f.addressed = f.ipv4.Id, ip[12:len(f.ipv4.Contents)+len(f.ipv4.Payload)]
+	f.hosts, f.fragment = ip[12:ipv4HeaderSize], f.ipv4.Flags&layers.IPv4MoreFragments != 0
 	return f.ipv4.Payload
 }
 
@@ -140,7 +145,7 @@ func (f *udpFinder) stripIPv6(ip []byte) []byte {
 		return nil
 	}
 	ip = ip[:min(len(ip), ipv6HeaderSize+int(binary.BigEndian.Uint16(ip[4:])))]
-	f.id, f.addressed = 0, ip[8:]
+	f.id, f.addressed, f.hosts, f.fragment = 0, ip[8:], ip[8:ipv6HeaderSize], false
 	next, rest := layers.IPProtocol(ip[6]), ip[ipv6HeaderSize:]
 	for len(rest) >= ipv6ExtensionUnit {
 		size := ipv6ExtensionUnit
@@ -150,6 +155,7 @@ func (f *udpFinder) stripIPv6(ip []byte) []byte {
 		case layers.IPProtocolIPv6HopByHop, layers.IPProtocolIPv6Routing, layers.IPProtocolIPv6Destination:
 			size += int(rest[1]) * ipv6ExtensionUnit
 		case layers.IPProtocolIPv6Fragment:
+			f.fragment = true
 			if offset := binary.BigEndian.Uint16(rest[2:]) >> 3; offset != 0 {
 				return nil
 			}

@@ -38,7 +38,7 @@ func openPcapng(input *bufio.Reader) (Source, error) {
 	if err != nil {
 		return nil, fmt.Errorf("unreadable pcapng header: %w", err)
 	}
-	return newPacketSource(pcapngFormat, &pcapngReader{guard: guard, packets: packets}), nil
+	return newPacketSource(pcapngFormat, input, &pcapngReader{guard: guard, packets: packets}), nil
 }
 
 func (r *pcapngReader) read(p *packet) error {

@@ -31,7 +31,7 @@ func rawFormats() []format {
 // lineSight is what a tap on the I/O line shows. A lost byte breaks the
 // framing, so it does not go unnoticed.
 func lineSight() Sight {
-	return Sight{Transport: true, WireBytes: true, Resets: true, PPS: true, AllTraffic: true}
+	return Sight{Transport: true, WireBytes: true, Resets: true, PPS: true, AllTraffic: true, Masking: NeverMasks}
 }
 
 func detectBinary(head *sample) confidence {

@@ -41,6 +41,8 @@ type transcript struct {
 	frames       []*Frame // reused; those from taken up to count are waiting
 	taken, count int
 	closed       bool
+	holdsBack    int // frames besides the newest
+	latest       slotHistory
 
 	awaiting   bool     // the newest frame is a command without its answer
 	owed       bool     // and the log would show it if all were well
@@ -69,13 +71,15 @@ func (t *transcript) read(rules grammar, l *line) {
 
 // take returns the oldest finished frame, or nil.
 func (t *transcript) take() *Frame {
-	if waiting := t.count - t.taken; waiting > 1 || waiting == 1 && t.closed {
+	if waiting := t.count - t.taken; waiting > 1+t.holdsBack || waiting > 0 && t.closed {
 		t.taken++
 		return t.frames[t.taken-1]
 	}
-	if t.taken > 0 && t.taken < t.count {
-		t.frames[0], t.frames[t.taken] = t.frames[t.taken], t.frames[0]
-		t.taken, t.count = 0, 1
+	if t.taken > t.holdsBack && t.taken < t.count {
+		for i := t.taken; i < t.count; i++ {
+			t.frames[i-t.taken], t.frames[i] = t.frames[i], t.frames[i-t.taken]
+		}
+		t.taken, t.count = 0, t.count-t.taken
 	}
 	return nil
 }
@@ -101,6 +105,9 @@ func (t *transcript) add(kind Kind, data []byte) *Frame {
 		Data: append(frame.Data[:0], data...), Response: frame.Response[:0],
 	}
 	t.awaiting, t.owed, t.overlapped, t.orphaned, t.value = kind == Pair, false, false, false, nil
+	if t.slot <= maxModemSlot {
+		t.latest[t.slot] = kind
+	}
 	if kind == Pair || kind == TPDU || kind == Wire {
 		t.tally.commands++
 	}
@@ -139,6 +146,14 @@ func (t *transcript) addHex(kind Kind, text []byte) *Frame {
 }
 
 func (t *transcript) reset(kind ResetKind) { t.add(Reset, nil).Reset = kind }
+
+// powerOff passes over the lines with which a log repeats itself.
+func (t *transcript) powerOff(supply Supply) {
+	if t.slot > maxModemSlot || t.latest[t.slot] != PowerOff {
+		t.add(PowerOff, nil).Supply = supply
+	}
+	t.tally.traffic++
+}
 
 // atr adds an answer to reset, or only the reset if text is empty.
 func (t *transcript) atr(text []byte) {

@@ -103,6 +103,18 @@ func (t *transcript) withhold(status []byte) {
 	}
 }
 
+// giveUp ends the wait for an answer where the log says that none came.
+func (t *transcript) giveUp() *Frame {
+	if !t.awaiting {
+		return nil
+	}
+	frame := t.answered()
+	t.value = nil
+	t.tally.answers++
+	t.tally.traffic++
+	return frame
+}
+
 // answered ends the wait for an answer and returns the frame that takes it.
 func (t *transcript) answered() *Frame {
 	t.settle()
@@ -115,7 +127,7 @@ func (t *transcript) answered() *Frame {
 		}
 		return frame
 	case t.overlapped:
-		t.retract("two commands overlap, as with two readers in one log, so their answers cannot be told apart")
+		t.retract(MixedCards)
 	case !t.orphaned:
 		t.lose(strayAnswer)
 	}

@@ -14,6 +14,9 @@ type Decoder struct {
 	slot   capture.Slot
 	joiner
 	wireInput
+	masks     maskFinder
+	clock     clock
+	crossings crossings
 
 	// held is a reset that waits for its ATR, or a PPS request for its response.
 	held       Event
@@ -38,6 +41,7 @@ func (d *Decoder) Feed(frame *capture.Frame) {
 }
 
 func (d *Decoder) dispatch(frame *capture.Frame) {
+	at := d.clock.follow(frame)
 	switch frame.Kind {
 	case capture.TPDU, capture.Pair:
 		d.feedCommand(frame)
@@ -48,10 +52,10 @@ func (d *Decoder) dispatch(frame *capture.Frame) {
 	case capture.PPS:
 		d.feedPPS(frame)
 	case capture.Damage:
-		d.reportProblem(frame.Position, frame.Time, frame.Problem)
+		d.reportProblem(frame.Position, at, frame.Problem)
 	case capture.PowerOff:
 		d.flush()
-		d.emit(&Event{Kind: PowerOffEvent, Frame: frame.Position, Time: frame.Time, Supply: frame.Supply})
+		d.emit(&Event{Kind: PowerOffEvent, Frame: frame.Position, Time: at, ClockShift: d.clock.shift, Supply: frame.Supply})
 	}
 }
 
@@ -78,7 +82,7 @@ func (d *Decoder) releaseHeld() {
 func (d *Decoder) reportProblem(frame capture.Position, at time.Time, problem string) {
 	d.flush()
 	d.abandoned = false
-	d.emit(&Event{Kind: ProblemEvent, Frame: frame, Time: at, Problem: problem})
+	d.emit(&Event{Kind: ProblemEvent, Frame: frame, Time: at, ClockShift: d.clock.shift, Problem: problem})
 }
 
 // interrupt does what a Damage frame does, but leaves the report to another decoder.
@@ -97,7 +101,7 @@ func (d *Decoder) emit(event *Event) {
 
 func (d *Decoder) feedCommand(frame *capture.Frame) {
 	d.releaseHeld()
-	u := unit{TPDU: TPDU{Frame: frame.Position, Time: frame.Time}, le: NoLe, masked: frame.Masked}
+	u := unit{TPDU: TPDU{Frame: frame.Position, Time: frame.Time}, le: NoLe, masked: frame.Masked, stalled: frame.Stalled}
 	var problem string
 	if frame.Kind == capture.TPDU {
 		problem = u.splitTPDU(frame.Data)
@@ -108,7 +112,11 @@ func (d *Decoder) feedCommand(frame *capture.Frame) {
 		d.reportProblem(frame.Position, frame.Time, problem)
 		return
 	}
-	d.join(&u, frame.AnswerTime)
+	answered := frame.AnswerTime
+	if !answered.IsZero() && isJump(frame.Time, answered) {
+		answered = time.Time{}
+	}
+	d.join(&u, answered)
 }
 
 // feedReset holds a reset back, so that with its ATR it counts once.
@@ -116,7 +124,7 @@ func (d *Decoder) feedReset(frame *capture.Frame) {
 	if d.held.Kind != ResetEvent {
 		d.flush()
 		d.started, d.abandoned = true, false
-		d.held = Event{Kind: ResetEvent, Frame: frame.Position, Time: frame.Time}
+		d.held = Event{Kind: ResetEvent, Frame: frame.Position, Time: frame.Time, ClockShift: d.clock.shift}
 	}
 	if d.held.Reset.Kind != capture.ColdReset && frame.Reset != capture.UnknownReset {
 		d.held.Reset.Kind = frame.Reset
@@ -141,5 +149,5 @@ func (d *Decoder) feedPPS(frame *capture.Frame) {
 		return
 	}
 	d.ppsRequest = append(d.ppsRequest[:0], frame.Data...)
-	d.held = Event{Kind: PPSEvent, Frame: frame.Position, Time: frame.Time, PPS: PPS{Request: d.ppsRequest}}
+	d.held = Event{Kind: PPSEvent, Frame: frame.Position, Time: frame.Time, ClockShift: d.clock.shift, PPS: PPS{Request: d.ppsRequest}}
 }

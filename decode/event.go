@@ -59,12 +59,7 @@ type Event struct {
 
 // Steady takes the jumps of the input's clock out of one of the event's times.
 // Durations between events are to be measured on steady times.
-func (e *Event) Steady(at time.Time) time.Time {
-	if e.ClockShift == 0 || at.IsZero() {
-		return at
-	}
-	return at.Add(-e.ClockShift)
-}
+func (e *Event) Steady(at time.Time) time.Time { return shiftedBack(at, e.ClockShift) }
 
 // Reset is a reset of the card. ATR is empty if the input shows none.
 type Reset struct {

@@ -64,6 +64,9 @@ type Exchange struct {
 	// Masked says whether Data or Response holds a logger's filler. What the
 	// logger kept, such as the tag DB of an authentication, is still in place.
 	Masked capture.Mask
+	// Stalled: the card acknowledged the header and the terminal never sent its
+	// data. The exchange is Unanswered, but not by the card's fault.
+	Stalled bool
 
 	// TPDUs are the frames that make up the exchange. On an input that hides
 	// the transport each is a whole APDU.

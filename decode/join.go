@@ -3,6 +3,8 @@ package decode
 import (
 	"fmt"
 	"time"
+
+	"github.com/tracecheck/tracecheck/capture"
 )
 
 // The T=0 procedure bytes that stand where a status word would
@@ -44,13 +46,16 @@ func (d *Decoder) join(u *unit, answered time.Time) {
 	if !d.continues(u) {
 		d.finishExchange()
 		if d.isGap(u) {
-			d.reportProblem(u.Frame, u.Time, "GET RESPONSE returns data that no command announced, so frames are missing")
+			d.reportProblem(u.Frame, u.Time, d.explainGap(u))
 		}
 		d.begin(u)
 	} else if len(d.exchange.TPDUs) == maxChain || len(d.exchange.Response) > maxResponseSize {
 		d.reportProblem(u.Frame, u.Time, fmt.Sprintf(
 			"a response chain is longer than the limit of %d TPDUs or %d bytes", maxChain, maxResponseSize))
 		d.begin(u)
+	}
+	if jump := d.clock.shift - d.event.ClockShift; jump != 0 { // an exchange keeps the clock that it began with
+		u.Time, answered = shiftedBack(u.Time, jump), shiftedBack(answered, jump)
 	}
 	d.add(u, answered)
 	if d.waiting == nothingOpen {
@@ -59,7 +64,8 @@ func (d *Decoder) join(u *unit, answered time.Time) {
 }
 
 // continues reports whether the frame belongs to the open exchange.
-func (j *joiner) continues(u *unit) bool {
+func (d *Decoder) continues(u *unit) bool {
+	j := &d.joiner
 	if j.waiting == nothingOpen {
 		return false
 	}
@@ -74,7 +80,8 @@ func (j *joiner) continues(u *unit) bool {
 		return false
 	}
 	// More than was announced is the response to a command that the sniffer lost.
-	return j.waiting == perhapsResponse || len(u.Received) <= shortLength(last.Status.SW2())
+	// A driver that hides the transport may fetch all the rest after 6100.
+	return j.waiting == perhapsResponse || len(u.Received) <= shortLength(last.Status.SW2()) || last.Status.SW2() == 0 && !d.sight.Transport
 }
 
 // isGap reports a GET RESPONSE that is served although nothing is pending.
@@ -87,13 +94,23 @@ func (d *Decoder) isGap(u *unit) bool {
 	return d.started && (d.sight.MayDrop || !d.abandoned)
 }
 
-func (j *joiner) begin(u *unit) {
-	x := &j.exchange
+func (d *Decoder) explainGap(u *unit) string {
+	if d.sight.MayDrop && d.crossings.showTwoCards(len(u.Received)) {
+		return capture.MixedCards
+	}
+	return "GET RESPONSE returns data that no command announced, so frames are missing"
+}
+
+func (d *Decoder) begin(u *unit) {
+	j, x := &d.joiner, &d.exchange
+	d.event.ClockShift = d.clock.shift
+	d.crossings.exchanges++
 	j.sent = append(j.sent[:0], u.Sent...)
 	x.Frame, x.Header, x.Command, x.Channel = u.Frame, u.Header, u.command(), u.Class.Channel()
 	x.Lc, x.Le, x.Data = u.lc, u.le, j.sent
 	x.Response, x.TPDUs, x.Status, x.Ending = x.Response[:0], x.TPDUs[:0], 0, Complete
-	x.Masked, j.warning, j.started = u.masked, 0, true
+	x.Masked, x.Stalled = capture.Mask{Data: u.masked.Data && len(u.Sent) > 0}, u.stalled
+	j.warning, j.started = 0, true
 }
 
 func (j *joiner) add(u *unit, answered time.Time) {
@@ -109,8 +126,8 @@ func (j *joiner) add(u *unit, answered time.Time) {
 		u.Sent = x.Data
 	}
 	x.TPDUs, x.End = append(x.TPDUs, u.TPDU), answered
-	x.Masked.Response = x.Masked.Response || u.masked.Response
-	if u.withheld || u.masked.Response {
+	x.Masked.Response = x.Masked.Response || u.masked.Response && len(u.Received) > 0
+	if u.withheld {
 		x.Ending = Withheld
 	}
 	j.settle(u, fetching)
@@ -174,6 +191,9 @@ func (d *Decoder) finishExchange() {
 		if x.Status.SW1() == wrongLe {
 			x.Ending = NotRepeated
 		}
+		if d.waiting == forGetResponse {
+			d.crossings.leave(shortLength(x.TPDUs[len(x.TPDUs)-1].Status.SW2()))
+		}
 		d.abandoned = d.abandoned || x.Ending == Unfetched
 	}
 	d.waiting = nothingOpen
@@ -184,5 +204,6 @@ func (d *Decoder) deliver() {
 	x := &d.exchange
 	d.event.Kind, d.event.Frame, d.event.Time, d.event.Exchange = ExchangeEvent, x.Frame, x.TPDUs[0].Time, x
 	x.Slot = d.slot
+	d.findMasks()
 	d.emit(&d.event)
 }

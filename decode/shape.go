@@ -14,9 +14,9 @@ const (
 // unit is one frame taken apart. Its slices point into the frame.
 type unit struct {
 	TPDU
-	lc, le   int
-	withheld bool
-	masked   capture.Mask
+	lc, le            int
+	withheld, stalled bool
+	masked            capture.Mask
 }
 
 func readHeader(data []byte) Header { return Header{Class(data[0]), data[1], data[2], data[3]} }

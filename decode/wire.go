@@ -43,6 +43,7 @@ func (d *Decoder) takeUnit(u *wire.Unit) {
 		d.releaseHeld()
 		d.event.Wire = u.Report
 		d.transport.Kind, d.transport.Frame, d.transport.Time, d.transport.Wire = TransportEvent, position, u.Time, u.Report
+		d.transport.ClockShift = d.clock.shift
 		d.emit(&d.transport)
 		return
 	}

@@ -102,6 +102,9 @@ func (c *Card) finishFileCommand(s *Step) {
 	case decode.RetrieveData, decode.SetData:
 		c.finishObject(s)
 	}
+	if s.Masked.Data {
+		s.File.Content.forget()
+	}
 	c.contentBytes += c.weight(s.File) - weight
 }
 

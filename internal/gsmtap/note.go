@@ -11,12 +11,15 @@ import (
 // so other tools read such a packet like any other and it survives their editing.
 type Note struct {
 	// Kind, From and Reset are the values of package capture. Kind is 0 in a
-	// message without a note.
+	// message without a note. For removed power, Reset holds the supply.
 	Kind, From, Reset uint8
 	// Sight has a bit for each thing that the original input could show.
-	Sight    uint8
-	Withheld bool
-	Untimed  bool
+	Sight uint8
+	// Masking is the value of package capture.
+	Masking                    uint8
+	Withheld, Stalled          bool
+	MaskedData, MaskedResponse bool
+	Untimed                    bool
 	// Continued: the frame goes on in the next packet.
 	Continued bool
 	// Split is how many bytes of the payload are command rather than answer.
@@ -48,12 +51,20 @@ const (
 	flagUntimed
 	flagContinued
 	flagAnswerTimed
+	flagStalled
+	flagMaskedData
+	flagMaskedResponse
 )
+
+// sightBits is how many bits of its byte Sight takes; Masking has the rest.
+const sightBits = 5
 
 func (n *Note) parse(header []byte) {
 	flags, kinds := header[offsetFlags], header[offsetKinds]
 	*n = Note{
-		Kind: kinds & 0x0F, From: kinds >> 4 & 3, Reset: kinds >> 6, Sight: header[offsetSight],
+		Kind: kinds & 0x0F, From: kinds >> 4 & 3, Reset: kinds >> 6,
+		Sight: header[offsetSight] & (1<<sightBits - 1), Masking: header[offsetSight] >> sightBits,
+		Stalled: flags&flagStalled != 0, MaskedData: flags&flagMaskedData != 0, MaskedResponse: flags&flagMaskedResponse != 0,
 		Withheld: flags&flagWithheld != 0, Untimed: flags&flagUntimed != 0,
 		Continued: flags&flagContinued != 0, AnswerTimed: flags&flagAnswerTimed != 0,
 		Split:       binary.BigEndian.Uint16(header[offsetSplit:]),
@@ -62,8 +73,8 @@ func (n *Note) parse(header []byte) {
 }
 
 func (n *Note) put(header []byte) {
-	header[offsetFlags] = Bits(n.Withheld, n.Untimed, n.Continued, n.AnswerTimed)
-	header[offsetKinds], header[offsetSight] = n.Kind|n.From<<4|n.Reset<<6, n.Sight
+	header[offsetFlags] = Bits(n.Withheld, n.Untimed, n.Continued, n.AnswerTimed, n.Stalled, n.MaskedData, n.MaskedResponse)
+	header[offsetKinds], header[offsetSight] = n.Kind|n.From<<4|n.Reset<<6, n.Sight|n.Masking<<sightBits
 	binary.BigEndian.PutUint16(header[offsetMark:], mark)
 	binary.BigEndian.PutUint16(header[offsetSplit:], n.Split)
 	binary.BigEndian.PutUint32(header[offsetNumber:], uint32(min(max(n.AnswerDelay.Microseconds(), 0), math.MaxUint32)))

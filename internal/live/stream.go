@@ -5,7 +5,10 @@ import (
 	"context"
 	"errors"
 	"io"
+	"math"
+	"net/netip"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/tracecheck/tracecheck/internal/tracefile"
@@ -21,6 +24,7 @@ type stream struct {
 	file     *tracefile.Datagrams
 	unread   bytes.Buffer
 	datagram []byte
+	hosts    []netip.Addr // that have sent, in order
 }
 
 // Capture returns what the socket receives as a pcapng file, which ends once ctx
@@ -36,11 +40,12 @@ func (s *Socket) Capture(ctx context.Context, save io.Writer) (io.Reader, error)
 
 func (c *stream) Read(p []byte) (int, error) {
 	if c.unread.Len() == 0 {
-		size, err := c.socket.conn.Read(c.datagram)
+		size, sender, err := c.socket.conn.ReadFromUDPAddrPort(c.datagram)
 		if errors.Is(err, os.ErrDeadlineExceeded) {
 			return 0, io.EOF
 		}
 		if err == nil {
+			c.file.From(c.number(sender.Addr()), sender.Port())
 			err = c.file.Write(time.Now(), c.datagram[:size])
 		}
 		if err != nil {
@@ -48,4 +53,15 @@ func (c *stream) Read(p []byte) (int, error) {
 		}
 	}
 	return c.unread.Read(p)
+}
+
+// number counts hosts from 1, so that the file keeps them apart and names none.
+func (c *stream) number(host netip.Addr) uint8 {
+	if i := slices.Index(c.hosts, host); i >= 0 {
+		return uint8(i + 1)
+	}
+	if len(c.hosts) < math.MaxUint8-1 {
+		c.hosts = append(c.hosts, host)
+	}
+	return uint8(len(c.hosts))
 }

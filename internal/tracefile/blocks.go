@@ -40,17 +40,22 @@ const (
 var little, big = binary.LittleEndian, binary.BigEndian
 
 // Datagrams writes a pcapng file of UDP datagrams on GSMTAP's port. The file
-// names no host: all goes from 127.0.0.1 to itself. gopacket's writer is of no
-// use here, as it has no packet comments and records the operating system.
+// names no host: all goes to 127.0.0.1 from a loopback address. gopacket's writer
+// is of no use here, as it has no packet comments and records the operating system.
 type Datagrams struct {
 	out     io.Writer
 	started bool
 	id      uint16
+	host    uint8 // the last byte of the sender's address
+	port    uint16
 	block   []byte
 }
 
 // NewDatagrams returns a writer that hands w whole blocks only.
-func NewDatagrams(w io.Writer) *Datagrams { return &Datagrams{out: w} }
+func NewDatagrams(w io.Writer) *Datagrams { return &Datagrams{out: w, host: 1, port: gsmtap.Port} }
+
+// From makes the datagrams that follow come from a port of 127.0.0.host.
+func (d *Datagrams) From(host uint8, port uint16) { d.host, d.port = host, port }
 
 // Start writes the file's header, unless that has been done.
 func (d *Datagrams) Start() error {
@@ -113,7 +118,7 @@ func representable(at time.Time) bool {
 func (d *Datagrams) appendHeaders(b []byte, payloadSize int) []byte {
 	d.id++
 	b = append(b, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0x08, 0x00)
-	ip := [ipHeaderSize]byte{0: 0x45, 6: 0x40, 8: 64, 9: 17, 12: 127, 15: 1, 16: 127, 19: 1}
+	ip := [ipHeaderSize]byte{0: 0x45, 6: 0x40, 8: 64, 9: 17, 12: 127, 15: d.host, 16: 127, 19: 1}
 	big.PutUint16(ip[2:], uint16(ipHeaderSize+udpHeaderSize+payloadSize))
 	big.PutUint16(ip[4:], d.id)
 	var sum uint32
@@ -123,7 +128,7 @@ func (d *Datagrams) appendHeaders(b []byte, payloadSize int) []byte {
 	sum = sum>>16 + sum&math.MaxUint16
 	big.PutUint16(ip[10:], ^uint16(sum+sum>>16))
 	b = append(b, ip[:]...)
-	for _, field := range [...]uint16{gsmtap.Port, gsmtap.Port, uint16(udpHeaderSize + payloadSize), 0} {
+	for _, field := range [...]uint16{d.port, gsmtap.Port, uint16(udpHeaderSize + payloadSize), 0} {
 		b = big.AppendUint16(b, field)
 	}
 	return b

@@ -162,6 +162,8 @@ func (c *copier) handle(event *decode.Event) {
 		if len(event.PPS.Response) > 0 {
 			c.write(&capture.Frame{Kind: capture.PPS, Time: event.Time, From: capture.Card, Data: event.PPS.Response}, nil)
 		}
+	case decode.PowerOffEvent:
+		c.write(&capture.Frame{Kind: capture.PowerOff, Time: event.Time, Supply: event.Supply}, comments)
 	case decode.ProblemEvent:
 		c.problem = capture.Frame{Kind: capture.Damage, Position: event.Frame, Time: event.Time, Problem: event.Problem}
 		c.problemComments = slices.Clone(comments)
@@ -203,6 +205,7 @@ func (c *copier) writeExchange(x *decode.Exchange, comments []string) {
 		} else {
 			fill(frame, &tpdu)
 		}
+		frame.Masked = capture.Mask{Data: x.Masked.Data && len(tpdu.Sent) > 0, Response: x.Masked.Response && len(tpdu.Received) > 0}
 		c.write(frame, comments)
 		comments = nil
 	}

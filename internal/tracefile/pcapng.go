@@ -15,15 +15,16 @@ var resetTexts = [...]string{capture.UnknownReset: "reset", capture.ColdReset: "
 
 type pcapngWriter struct {
 	file              *Datagrams
-	sight             uint8
+	sight, masking    uint8
 	payload, datagram []byte
 }
 
 // Pcapng is the Format of GSMTAP in pcapng, with a packet for each frame.
 func Pcapng(w io.Writer, sight capture.Sight) Writer {
 	return &pcapngWriter{
-		file:  NewDatagrams(w),
-		sight: gsmtap.Bits(sight.Transport, sight.Resets, sight.PPS, sight.AllTraffic, sight.MayDrop),
+		file:    NewDatagrams(w),
+		sight:   gsmtap.Bits(sight.Transport, sight.Resets, sight.PPS, sight.AllTraffic, sight.MayDrop),
+		masking: uint8(sight.Masking),
 	}
 }
 
@@ -50,6 +51,7 @@ func (p *pcapngWriter) message(f *capture.Frame) gsmtap.Message {
 	m := gsmtap.Message{Slot: uint8(f.Slot), Note: gsmtap.Note{
 		Kind: uint8(f.Kind), From: uint8(f.From), Reset: uint8(f.Reset), Sight: p.sight,
 		Withheld: f.Withheld, Untimed: !representable(f.Time),
+		Masking: p.masking, Stalled: f.Stalled, MaskedData: f.Masked.Data, MaskedResponse: f.Masked.Response,
 	}}
 	if !f.AnswerTime.IsZero() {
 		m.Note.AnswerTimed, m.Note.AnswerDelay = true, f.AnswerTime.Sub(f.Time)
@@ -65,6 +67,8 @@ func (p *pcapngWriter) message(f *capture.Frame) gsmtap.Message {
 		}
 	case capture.Reset:
 		m.Text, p.payload = true, append(p.payload[:0], resetTexts[f.Reset]...)
+	case capture.PowerOff:
+		m.Text, m.Note.Reset, p.payload = true, uint8(f.Supply), append(p.payload[:0], f.Supply.String()...)
 	case capture.Damage:
 		m.Text, p.payload = true, append(p.payload[:0], f.Problem[:min(len(f.Problem), maxCommentSize)]...)
 	}

@@ -15,6 +15,8 @@ const bytesPerLine = 1024
 
 var resetKeywords = [...]string{capture.UnknownReset: "RESET", capture.ColdReset: "RESET cold", capture.WarmReset: "RESET warm"}
 
+var powerKeywords = [...]string{capture.PowerRemoved: "POWER off", capture.NeverPowered: "POWER never", capture.NeverClocked: "POWER no-clock"}
+
 type plainWriter struct {
 	out  io.Writer
 	slot capture.Slot
@@ -30,6 +32,7 @@ func Plain(w io.Writer, sight capture.Sight) Writer {
 	}{
 		{"transport", sight.Transport}, {"resets", sight.Resets}, {"pps", sight.PPS},
 		{"all-traffic", sight.AllTraffic}, {"may-drop", sight.MayDrop},
+		{"masks", sight.Masking == capture.OftenMasks}, {"no-masks", sight.Masking == capture.NeverMasks},
 	} {
 		if flag.set {
 			text = append(append(text, ' '), flag.word...)
@@ -55,9 +58,9 @@ func (p *plainWriter) WriteFrame(f *capture.Frame, comments ...string) error {
 func (p *plainWriter) frame(f *capture.Frame) {
 	switch f.Kind {
 	case capture.TPDU:
-		p.line(f.Time, "TPDU", f.Data)
+		p.line(f.Time, marked("TPDU", f.Masked.Any()), f.Data)
 	case capture.Pair:
-		p.line(f.Time, ">", f.Data)
+		p.line(f.Time, marked(">", f.Masked.Data), f.Data)
 		p.answer(f)
 	case capture.ATR:
 		p.line(f.Time, "ATR", f.Data)
@@ -65,17 +68,28 @@ func (p *plainWriter) frame(f *capture.Frame) {
 		p.line(f.Time, resetKeywords[f.Reset], nil)
 	case capture.PPS:
 		p.line(f.Time, [...]string{capture.UnknownSide: "PPS", capture.Terminal: "PPS >", capture.Card: "PPS <"}[f.From], f.Data)
+	case capture.PowerOff:
+		p.line(f.Time, powerKeywords[f.Supply], nil)
 	case capture.Damage:
 		p.line(f.Time, "GAP "+strings.ReplaceAll(oneLine(f.Problem), "#", ""), nil)
 	}
 }
 
+func marked(keyword string, masked bool) string {
+	if masked {
+		return keyword + " masked"
+	}
+	return keyword
+}
+
 func (p *plainWriter) answer(f *capture.Frame) {
 	switch {
+	case f.Stalled:
+		p.line(time.Time{}, "< stalled", nil)
 	case f.Withheld:
 		p.line(f.AnswerTime, "< withheld", f.Response)
 	case len(f.Response) > 0:
-		p.line(f.AnswerTime, "<", f.Response)
+		p.line(f.AnswerTime, marked("<", f.Masked.Response), f.Response)
 	default: // without this line, a GAP after the command would stand for its answer
 		p.line(time.Time{}, "< # no answer", nil)
 	}
