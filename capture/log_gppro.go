@@ -1,6 +1,9 @@
 package capture
 
-import "time"
+import (
+	"strings"
+	"time"
+)
 
 // gpProFormat is GlobalPlatformPro's view of a reader that others may share.
 var gpProFormat = logFormat{
@@ -21,6 +24,8 @@ func (g *gpProGrammar) read(l *line, out *transcript) {
 		out.commandHex(value)
 	} else if prefix, rest, found := cut(l.text, "+2)"); found && contains(prefix, "<<") {
 		g.readAnswer(prefix, skipSpace(rest), out)
+	} else if prefix, failure, found := cut(l.text, "scard_"); found && contains(prefix, "<<") && out.awaiting {
+		g.readFailure(prefix, failure, out)
 	} else if _, rest, found := cut(l.text, "scardconnect("); found {
 		_, rest, _ = cut(rest, "-> t=")
 		if _, value, found := cut(rest, ","); found {
@@ -51,16 +56,22 @@ func (g *gpProGrammar) advance(took time.Duration, out *transcript) {
 	}
 }
 
-// parseTook reads "12ms" or "1s250ms".
-func parseTook(text []byte) (took time.Duration) {
-	for {
-		n, rest, found := cutNumber(text)
-		if text, _ = cutPrefix(rest, "s"); !found {
-			return took
-		}
-		if len(text) == len(rest) {
-			return took + time.Duration(n)*time.Millisecond
-		}
-		took += time.Duration(n) * time.Second
+// readFailure reads "<< (1s200ms) SCARD_E_...". Only some errors of PC/SC mean
+// that the command reached a card that stayed silent.
+func (g *gpProGrammar) readFailure(prefix, failure []byte, out *transcript) {
+	_, took, _ := cut(prefix, "<< (")
+	took, _, _ = cut(took, ")")
+	g.advance(parseTook(took), out)
+	if name, _ := cutWord(failure); isOneOf(name, "e_not_transacted", "e_timeout", "w_unresponsive_card") {
+		out.giveUp()
+	} else {
+		out.lose("PC/SC reports an error, so the command may not have reached the card")
+		out.tally.answers++
 	}
+}
+
+// parseTook reads "12ms", "0.45ms" or "1s250ms", and gives 0 for anything else.
+func parseTook(text []byte) time.Duration {
+	took, _ := time.ParseDuration(strings.ReplaceAll(string(text), ",", "."))
+	return max(took, 0)
 }

@@ -2,7 +2,7 @@ package capture
 
 import "time"
 
-// pcscdFormat shows every client's commands, but an ATR only at some log levels.
+// pcscdFormat shows every client's commands, but every reset only with --debug.
 var pcscdFormat = logFormat{
 	name:    "pcscd",
 	sight:   Sight{AllTraffic: true, Masking: NeverMasks},
@@ -14,6 +14,10 @@ var pcscdFormat = logFormat{
 type pcscdGrammar struct{ elapsed time.Duration }
 
 func (g *pcscdGrammar) read(l *line, out *transcript) {
+	// The ATR of the card's insertion comes before the lines that settle the sight.
+	if out.holdsBack = 0; out.tally.commands == 0 {
+		out.holdsBack = hindsight
+	}
 	const stampDigits = 8 // microseconds since the line before
 	step, rest, _ := cutNumber(l.text)
 	if len(l.text)-len(rest) == stampDigits && hasPrefix(rest, " ") && !out.stamped {
@@ -29,7 +33,17 @@ func (g *pcscdGrammar) read(l *line, out *transcript) {
 		if !hasPrefix(value, "(null)") {
 			out.atr(value)
 		}
-	} else {
-		out.unwrap(l.text)
+	} else if !out.unwrap(l.text) {
+		readPcscdDebug(l.text, out)
+	}
+}
+
+// readPcscdDebug knows --debug by a client's requests, which only that level shows.
+func readPcscdDebug(text []byte, out *transcript) {
+	switch {
+	case out.tally.commands == 0 && contains(text, "received command: "):
+		out.sight.Resets = true
+	case out.newest() != nil && contains(text, "powerstate: power_state_unpowered"):
+		out.powerOff(PowerRemoved)
 	}
 }

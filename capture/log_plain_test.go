@@ -35,6 +35,12 @@ func describeLogFrame(f *Frame) string {
 	if f.Withheld {
 		text += " withheld"
 	}
+	if f.Stalled {
+		text += " stalled"
+	}
+	if f.Kind == PowerOff {
+		text += " " + f.Supply.String()
+	}
 	if f.Slot != 0 {
 		text += fmt.Sprintf(" slot%d", f.Slot)
 	}

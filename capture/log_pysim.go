@@ -1,5 +1,7 @@
 package capture
 
+import "bytes"
+
 var pySimFormat = logFormat{
 	name:    "pysim",
 	sight:   Sight{Resets: true, AllTraffic: true, Masking: NeverMasks},
@@ -21,11 +23,13 @@ func (g *pySimGrammar) read(l *line, out *transcript) {
 	} else if _, rest, found := cut(l.text, "-- reset"); found && len(rest) == 0 {
 		out.reset(UnknownReset)
 		out.tally.traffic++
+	} else if value, found := cutValue(l.text, "card atr:"); found && startsWithByte(value) {
+		out.atr(value)
 	} else if _, rest, found := cut(l.text, "pdu:"); found && contains(rest, "=>") {
 		if !g.traced {
 			readPySimDebug(rest, out)
 		}
-	} else if g.traced {
+	} else if g.traced && continuesAnswer(l.text, out) {
 		out.unwrapBeforeStatus(l.text)
 	}
 }
@@ -49,4 +53,24 @@ func readPySimDebug(text []byte, out *transcript) {
 	} else {
 		out.answerHex(answer)
 	}
+}
+
+// continuesAnswer tells the rest of a wrapped answer from the line on which the
+// shell prints the same data again.
+func continuesAnswer(text []byte, out *transcript) bool {
+	frame := out.newest()
+	if frame == nil || out.value != &frame.Response {
+		return true
+	}
+	data := frame.Response[:len(frame.Response)-statusWordLength]
+	if len(frame.Data) == tpduHeaderLength && frame.Data[tpduHeaderLength-1] != 0 {
+		return len(data) < announcedLength(frame.Data) && (len(data) == 0 || !repeats(text, data, out) || bytes.Count(data, data[:1]) == len(data))
+	}
+	return len(data) == 0 || !repeats(text, data, out)
+}
+
+// repeats also holds for a long read, which the shell prints whole after its last part.
+func repeats(text, data []byte, out *transcript) bool {
+	out.scratch, _ = appendHex(out.scratch[:0], text)
+	return bytes.HasSuffix(out.scratch, data)
 }

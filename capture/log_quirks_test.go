@@ -65,7 +65,7 @@ func TestReaderToolQuirks(t *testing.T) {
 			[]string{"2 pair 80F2000C00 9000"}},
 		{"two readers", "pcscd", "00000001 APDU: 00 B0 00 00 01\n00000001 APDU: 80 F2 00 0C 00\n00000001 SW: 01 90 00\n00000001 SW: 90 00\n", []string{
 			"1 pair 00B0000001 withheld", "2 damage " + missingAnswer,
-			"3 damage two commands overlap, as with two readers in one log, so their answers cannot be told apart",
+			"3 damage " + MixedCards,
 		}},
 		{"meaning on its own line, failed reset", "scriptor", "Using T=0 protocol\n> 00b0000001\n< 01 90 00 \n: Bad face.\n> RESET\n< KO: No card\n", []string{
 			"2 pair 00B0000001 019000", "6 damage the reader could not reset the card",
@@ -140,7 +140,7 @@ func TestQualcommQuirks(t *testing.T) {
 		{"silent card", "qxdm", qxdm("0.1 1 "+read, "5.0 1 "), []string{"1 pair 00B0000002 slot1", "2 reset slot1"}},
 		{"raw characters and parsing prose", "qcat", qcat("TX", "TX Data = { 00 B0 00 00 01  }\nAPDU Parsing\n  Slot value: 0x02\n  RX Data = 0x11") +
 			qcat("RX", "RX Data = B0 \xB0") + qcat("RX", "RX Data = 41 A") + qcat("RX", "RX Data = 90\x90") + qcat("RX", "RX Data = 00 \x00") +
-			qcat("POWER_OFF", "Clock = 0"), []string{"4 pair 00B0000001 419000 slot2"}},
+			qcat("POWER_OFF", "Clock = 0"), []string{"4 pair 00B0000001 419000 slot2", "26 the terminal removed power slot2"}},
 	})
 }
 

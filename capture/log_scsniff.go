@@ -3,7 +3,7 @@ package capture
 // scsniffFormat shows the bytes on the wire, T=1 blocks included.
 var scsniffFormat = logFormat{
 	name:    "scsniff",
-	sight:   Sight{Transport: true, WireBytes: true, Resets: true, PPS: true, AllTraffic: true, MayDrop: true},
+	sight:   Sight{Transport: true, WireBytes: true, Resets: true, PPS: true, AllTraffic: true, MayDrop: true, Masking: NeverMasks},
 	grammar: func() grammar { return scsniffGrammar{} },
 }
 

@@ -31,6 +31,8 @@ func (g *simtrace2Grammar) read(l *line, out *transcript) {
 		}
 	} else if _, change, found := cut(l.text, "card state change:"); found {
 		g.readChange(change, out)
+	} else if change, _ := cutPrefix(l.text, "-i- "); isOneOf(change, "reset asserted", "reset de-asserted") {
+		g.readChange(change, out) // the debug UART's wording
 	} else if !g.unwrap(l.text, out) {
 		out.unwrap(l.text)
 	}

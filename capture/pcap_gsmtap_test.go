@@ -138,7 +138,7 @@ func TestPacketCutBySnapLengthIsDamage(t *testing.T) {
 	// What is left has the shape of a whole TPDU.
 	whole := overIP(1, gsmtapV2(0, 0, "00B0000002 9000 9000"))
 	frames := captured(t, pcapOf(linkIPv4, whole[:len(whole)-2]))
-	assert.Equal(t, []string{"1 damage the packet was not captured whole (snap length or IP fragments)"}, outline(frames))
+	assert.Equal(t, []string{"1 damage " + CutBySnapLength}, outline(frames))
 }
 
 func TestCopiesOfADatagram(t *testing.T) {

@@ -108,7 +108,7 @@ func surveyLines(rules grammar, lines []line) (survey wire.Survey, read, traffic
 		out.read(rules, &lines[read])
 		collect()
 	}
-	out.closed = true
+	out.close(rules)
 	collect()
 	if size == 0 {
 		return wire.Survey{}, read, 0

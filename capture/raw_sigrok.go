@@ -3,6 +3,7 @@ package capture
 import (
 	"bufio"
 	"bytes"
+	"slices"
 	"strconv"
 	"time"
 )
@@ -15,12 +16,24 @@ type sigrokGrammar struct {
 	// with the annotations, so it is 0 unless a comment states it.
 	sampleRate float64
 	heedErrors bool
+	radix      radix
+	// bitsDue counts, for each decoder, the annotations of single bits before the
+	// next byte. In decimal they look like the bytes 0 and 1.
+	bitsDue [2]int
+
+	// decoders are the numbers of the one at the ATR's rate and of any second.
+	decoders [2]int
+	rates    *twoRates
+	// unplaced: a second decoder cannot be used, and that is yet to be said.
+	unplaced bool
 }
 
 // annotation is a line of the UART decoder, taken apart.
 type annotation struct {
-	time time.Time
-	text []byte
+	decoder int
+	sample  int64 // -1 if the line has none
+	time    time.Time
+	text    []byte
 }
 
 func (g *sigrokGrammar) split(text []byte) (a annotation, found bool) {
@@ -30,60 +43,134 @@ func (g *sigrokGrammar) split(text []byte) (a annotation, found bool) {
 		return a, false
 	}
 	a.text = bytes.Trim(after[colon+1:], `" `)
+	after, _ = cutPrefix(after, "-")
+	a.decoder, _, _ = cutNumber(after)
 	sample, rest, numbered := cutNumber(before)
-	switch {
-	case numbered && hasPrefix(rest, "."):
+	switch a.sample = int64(sample); {
+	case !numbered:
+		a.sample = -1
+	case hasPrefix(rest, "."):
 		elapsed, _, _ := cutSeconds(before)
-		a.time = sinceStart(elapsed)
-	case numbered && g.sampleRate > 0:
+		a.sample, a.time = int64(elapsed), sinceStart(elapsed)
+	case g.sampleRate > 0:
 		a.time = sinceStart(time.Duration(float64(sample) / g.sampleRate * float64(time.Second)))
 	}
 	return a, numbered || len(before) == 0
 }
 
 // value returns the byte of a data annotation. Those of single bits have one digit.
-func (a annotation) value() (value byte, isData bool) {
-	digits, _ := cutPrefix(a.text, "0x")
-	value, isData = readHexByte(digits)
-	return value, isData && len(digits) == 2
+func (g *sigrokGrammar) value(a annotation, bitsDue *int) (value byte, isData bool) {
+	const dataBits = 8
+	switch {
+	case g.radix != decimal:
+		digits, _ := cutPrefix(a.text, "0x")
+		value, isData = readHexByte(digits)
+		return value, isData && len(digits) == 2
+	case string(a.text) == "start bit":
+		*bitsDue = dataBits
+	case *bitsDue > 0 && isOneOf(a.text, "0", "1"):
+		*bitsDue--
+	default:
+		return readDecimalByte(a.text)
+	}
+	return 0, false
 }
 
 func (a annotation) isError() bool { return bytes.HasSuffix(a.text, []byte(" error")) }
 
 func (g *sigrokGrammar) read(l *line, out *transcript) {
 	a, found := g.split(l.text)
-	if !found {
+	which := slices.Index(g.decoders[:], a.decoder)
+	if !found || which < 0 || which > 0 && g.rates == nil {
 		return
 	}
-	if value, isData := a.value(); isData {
+	if g.unplaced {
+		g.unplaced = false
+		out.lose("only the first of the UART decoders is read; to join two, add --protocol-decoder-samplenum")
+	}
+	value, isData := g.value(a, &g.bitsDue[which])
+	switch last := out.newest(); {
+	case g.rates != nil && isData:
+		queue := [...]*[]sampledByte{&g.rates.slow, &g.rates.fast}[which]
+		*queue = append(*queue, sampledByte{a.sample, l.number, a.time, value})
+		g.rates.release(false, out)
+	case g.rates != nil: // most errors are those of the decoder at the wrong rate
+	case isData:
 		out.time = a.time
 		out.add(Wire, []byte{value})
-	} else if last := out.newest(); g.heedErrors && a.isError() && last != nil {
+	case g.heedErrors && a.isError() && last != nil:
 		last.Data = last.Data[:0] // as a flagged row of a CSV
-	} else if len(a.text) == 2 {
+	case len(a.text) == 2:
 		out.lose(unreadableLine)
+	}
+}
+
+func (g *sigrokGrammar) flush(out *transcript) {
+	if g.rates != nil {
+		g.rates.release(true, out)
 	}
 }
 
 // studySigrok sets the grammar up, and says whether the bytes have times.
 func studySigrok(lines []line) (g *sigrokGrammar, values int, timed bool) {
-	const studied = 4000
-	g = &sigrokGrammar{}
-	errors := 0
-	for i := range lines[:min(len(lines), studied)] {
+	g = &sigrokGrammar{decoders: [2]int{noDecoder, noDecoder}}
+	errors, threeDigits, letters, numbered := 0, 0, 0, false
+	for i := range lines {
 		if i < headerLines && g.sampleRate == 0 {
 			g.sampleRate = readSampleRate(lines[i].text)
 		}
 		a, found := g.split(lines[i].text)
-		if _, isData := a.value(); found && isData {
-			values++
-			timed = !a.time.IsZero()
-		} else if found && a.isError() {
+		_, isDecimal := readDecimalByte(a.text)
+		_, isHex := g.value(a, nil)
+		switch {
+		case found && a.isError():
 			errors++
+		case !found || !isDecimal && !isHex:
+			continue
+		case !isDecimal:
+			letters++
+		case !isHex && len(a.text) > 1:
+			threeDigits++
+		}
+		if len(a.text) > 1 && !a.isError() {
+			values++
+			timed, numbered = !a.time.IsZero(), a.sample >= 0
+			g.noteDecoder(a.decoder)
 		}
 	}
-	g.heedErrors = errorsAreRare(errors, values)
+	if g.heedErrors = errorsAreRare(errors, values); threeDigits > letters {
+		g.radix = decimal
+	}
+	if g.unplaced = g.decoders[1] != noDecoder && !numbered; g.decoders[1] != noDecoder && numbered {
+		g.rates = &twoRates{}
+		g.putSlowFirst(lines)
+	}
 	return g, values, timed
+}
+
+const noDecoder = -1
+
+func (g *sigrokGrammar) noteDecoder(number int) {
+	if free := slices.Index(g.decoders[:], noDecoder); free >= 0 && !slices.Contains(g.decoders[:], number) {
+		g.decoders[free] = number
+	}
+}
+
+// putSlowFirst goes by the samples that each decoder's first byte spans.
+func (g *sigrokGrammar) putSlowFirst(lines []line) {
+	var widths [2]int
+	for i := range lines {
+		a, found := g.split(lines[i].text)
+		which := slices.Index(g.decoders[:], a.decoder)
+		if _, isData := g.value(a, new(int)); found && isData && len(a.text) > 1 && which >= 0 && widths[which] == 0 {
+			_, last, _ := cut(skipStamp(lines[i].text), "-")
+			end, _, _ := cutNumber(last)
+			widths[which] = max(end-int(a.sample), 1)
+		}
+	}
+	if widths[1] > widths[0] || widths[1] == widths[0] && g.decoders[1] < g.decoders[0] {
+		g.decoders[0], g.decoders[1] = g.decoders[1], g.decoders[0]
+	}
 }
 
 // readSampleRate reads "Samplerate: 24 MHz", as in sigrok's own headers, or returns 0.

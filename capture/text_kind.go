@@ -7,9 +7,12 @@ import (
 
 // textKind counts the signs that a text is something other than a log.
 type textKind struct {
-	program  bool // source code, JSON or markup, whatever it quotes
-	markdown bool
-	content  int // lines that are no comment, heading or fence
+	program bool // source code or markup, whatever it quotes
+	json    bool
+	// besideJSON counts the lines that are no JSON, as in the log of a tool that prints its results so.
+	besideJSON int
+	markdown   bool
+	content    int // lines that are no comment, heading or fence
 }
 
 var (
@@ -26,7 +29,7 @@ func (s *sample) isDocument(trafficLines int) bool {
 	if s.kind == nil {
 		s.kind = classifyText(s.lines())
 	}
-	return s.kind.program || s.kind.markdown && trafficLines*3 < s.kind.content*2
+	return s.kind.program || s.kind.json && s.kind.besideJSON < trafficLines || s.kind.markdown && trafficLines*3 < s.kind.content*2
 }
 
 func classifyText(lines []line) *textKind {
@@ -45,10 +48,13 @@ func classifyText(lines []line) *textKind {
 		}
 		if isJSONLine(text) {
 			json++
+		} else if !isDigit(text[0]) {
+			kind.besideJSON++
 		}
 	}
 	kind.program = len(lines) > 0 && startsWithAny(lines[0].text, markupStarts) ||
-		source >= 2 && source*200 > len(lines) || json*4 > len(lines)*3
+		source >= 2 && source*200 > len(lines)
+	kind.json = json*4 > len(lines)*3
 	return &kind
 }
 

@@ -31,6 +31,8 @@ type line struct {
 	cut bool
 	// open says that the input ends in this line.
 	open bool
+	// ending is CR for a line that ends in CR alone, and otherwise LF.
+	ending byte
 }
 
 // lineReader splits a text of any encoding at LF, CR LF, LF CR or CR.
@@ -64,6 +66,9 @@ func (r *lineReader) next() (*line, error) {
 	r.line.number++
 	r.line.cut = end-r.start > maxLineLength
 	r.line.open = end == len(r.buffer)
+	if !r.line.open {
+		r.line.ending = r.endingAt(end)
+	}
 	if r.line.cut {
 		end = r.start + maxLineLength
 	}
@@ -79,6 +84,13 @@ func (r *lineReader) next() (*line, error) {
 	r.folded = appendLower(r.folded[:0], r.line.written)
 	r.line.text = r.folded
 	return &r.line, nil
+}
+
+func (r *lineReader) endingAt(end int) byte {
+	if r.buffer[end] == '\r' && !hasPrefix(r.buffer[end:], "\r\n") {
+		return '\r'
+	}
+	return '\n'
 }
 
 // findLineEnd reads until buffer holds a whole line with its end, more than

@@ -22,6 +22,7 @@ type intake struct {
 	// ATRs, PPS messages, T=0 commands and T=1 blocks.
 	wireBytes bool
 	frames    int
+	recording recording
 }
 
 func newIntake(r *run, to *readAhead) *intake {
@@ -30,6 +31,7 @@ func newIntake(r *run, to *readAhead) *intake {
 		if in.wireBytes && event.Kind != decode.ExchangeEvent && event.Kind != decode.ProblemEvent {
 			in.frames += 1 + min(1, len(event.PPS.Response))
 		}
+		in.recording.follow(event)
 		to.deliver(r, event)
 	})
 	return in
@@ -136,6 +138,7 @@ func (s *slots) results() []Result {
 		if in.frames > 0 {
 			result := in.run.result()
 			result.Frames, result.InputFormat = in.frames, s.source.Format()
+			in.recording.qualify(&result)
 			results = append(results, result)
 		}
 	}

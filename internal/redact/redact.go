@@ -68,6 +68,7 @@ func (r *Redactor) Editor() tracefile.Editor {
 func (r *Redactor) exchange(s *step) Category {
 	r.data, r.response = append(r.data[:0], s.Data...), append(r.response[:0], s.Response...)
 	category := r.command(s)
+	r.keepFiller(s.Exchange)
 	inData, inResponse := r.strayIdentities(s.Data), r.strayIdentities(s.Response)
 	switch {
 	case bytes.Equal(s.Data, r.data) && bytes.Equal(s.Response, r.response):

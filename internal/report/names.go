@@ -63,7 +63,7 @@ func (r *Run) namer() namer {
 	case len(r.Traces) <= 1:
 		return nil
 	case r.oneInput():
-		return func(t *Trace) string { return fmt.Sprint("slot ", t.Slot) }
+		return func(t *Trace) string { return fmt.Sprint("slot ", max(t.Slot, 1)) }
 	}
 	return r.shortName
 }

@@ -38,7 +38,9 @@ type Framer struct {
 	inStep bool
 	// damaged: nothing has been delivered since the last damage.
 	damaged bool
-	skipped struct {
+	// unproven is the speed that a PPS has set, until traffic at it has been read.
+	unproven *atr.Speed
+	skipped  struct {
 		Place
 		count int64
 	}
@@ -124,7 +126,7 @@ func (f *Framer) flush(why cause) {
 	f.frame()
 	f.final = false
 	f.releaseHeld(nil)
-	f.reportSkipped([...]string{byEnd: "at the end of the recording", byReset: "before a reset", byOther: "before a gap"}[why])
+	f.reportSkipped([...]string{byEnd: "at the end of the recording", byReset: "before a reset", byOther: "before a gap"}[why], why != byOther)
 }
 
 func (f *Framer) frame() {
@@ -184,8 +186,9 @@ func (f *Framer) accept(p piece) {
 		f.reportSkipped([...]string{
 			atrPiece: "before an ATR", ppsPiece: "before a PPS",
 			tpduPiece: "before the next T=0 command", blockPiece: "before the next T=1 block",
-		}[p.kind])
+		}[p.kind], p.kind == atrPiece)
 	}
+	f.unproven = nil
 	switch p.kind {
 	case tpduPiece:
 		f.deliverTPDU(p.next)
@@ -216,6 +219,7 @@ func (f *Framer) deliverOpening(p piece) {
 
 func (f *Framer) startSession(answer []byte, position int64) {
 	f.abandonAPDU()
+	f.unproven = nil
 	f.parameters.settle(answer, position)
 	f.link.restart(&f.parameters)
 	f.watch.last, f.watch.TerminalPace = time.Time{}, Gap{}
@@ -227,11 +231,14 @@ func (f *Framer) startSession(answer []byte, position int64) {
 func (f *Framer) negotiate(pps atr.PPS, from Side) {
 	if from == Card {
 		f.parameters.Speed = pps.Speed()
+		if speed := pps.Speed(); speed.Valid() && speed.F() != speed.D()*atr.DefaultSpeed.F() {
+			f.unproven = &speed
+		}
 		f.parameters.Known = f.parameters.Known && pps.ChecksumOK() && pps.Speed().Valid()
 	}
 }
 
-func (f *Framer) reportSkipped(where string) {
+func (f *Framer) reportSkipped(where string, untilSessionEnds bool) {
 	count := f.skipped.count
 	if count == 0 {
 		return
@@ -241,7 +248,13 @@ func (f *Framer) reportSkipped(where string) {
 	if count > 1 {
 		what = fmt.Sprintf("%d bytes that fit", count)
 	}
-	f.damage(f.skipped.Place, fmt.Sprintf("skipped %s no whole command, block or ATR %s", what, where))
+	problem := fmt.Sprintf("skipped %s no whole command, block or ATR %s", what, where)
+	if speed := f.unproven; speed != nil && untilSessionEnds {
+		problem = fmt.Sprintf("the PPS changed the rate to clock/%.4g, %.4g times that of the ATR, and nothing after it can be read: "+
+			"decode the rest again at that rate (%s)", float64(speed.F())/float64(speed.D()),
+			float64(speed.D()*atr.DefaultSpeed.F())/float64(speed.F()), problem)
+	}
+	f.damage(f.skipped.Place, problem)
 }
 
 // damage reports a loss and forgets what it may have changed.

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/tracecheck/tracecheck/decode/atr"
 	"github.com/tracecheck/tracecheck/internal/checksum"
@@ -62,7 +63,13 @@ func (s *scanner) uncheckedATRAnchors(a *atr.ATR, p piece) bool {
 	}
 	// Once the card's ATR is known, another is more likely data than a new card.
 	_, hasSpeed := a.Interface(atr.TA, 1)
-	return len(s.lastATR) == 0 && (!familiarStatus(b[len(b)-2], b[len(b)-1]) || !s.framed && hasSpeed && a.Speed().Valid())
+	return len(s.lastATR) == 0 &&
+		(!familiarStatus(b[len(b)-2], b[len(b)-1]) || !s.framed && (hasSpeed && a.Speed().Valid() || s.followsPowerOn(p.end-len(b))))
+}
+
+// followsPowerOn reports a place that only false characters precede.
+func (s *scanner) followsPowerOn(at int) bool {
+	return at <= maxGlitches && !slices.ContainsFunc(s.raw[:at], func(b byte) bool { return !isGlitch(b) })
 }
 
 // mayBeEndOfData reports an ATR that could as well be the rest of an answer in
@@ -157,6 +164,10 @@ func (s *scanner) scanPPS(at int, m mode) piece {
 	p := piece{kind: ppsPiece, end: end, next: m.afterPPS(pps, m.ppsSender()), vouched: s.handsOver(end)}
 	if !pps.ChecksumOK() {
 		p.doubt = suspect
+	}
+	// An echo of the request needs no successor, which may come at another rate.
+	if size := end - at; p.sound() && m.stage == afterPPSRequest && at >= size && bytes.Equal(b[at-size:at], b[at:end]) {
+		p.vouched = true
 	}
 	return p
 }

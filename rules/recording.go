@@ -1,0 +1,62 @@
+package rules
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/plural"
+)
+
+// recording is what the readers have found out about a slot's trace as a whole.
+type recording struct {
+	mixed bool
+	// unpowered is set if the terminal never got as far as a reset.
+	unpowered capture.Supply
+
+	clockShift time.Duration
+	jumps      int
+	firstJump  capture.Position
+}
+
+func (r *recording) follow(event *decode.Event) {
+	switch event.Kind {
+	case decode.TransportEvent: // comes ahead of its exchange
+		return
+	case decode.ProblemEvent:
+		r.mixed = r.mixed || event.Problem == capture.MixedCards
+	case decode.PowerOffEvent:
+		r.unpowered = event.Supply
+	}
+	if event.ClockShift != r.clockShift {
+		if r.jumps++; r.jumps == 1 {
+			r.firstJump = event.Frame
+		}
+		r.clockShift = event.ClockShift
+	}
+}
+
+func (r *recording) qualify(result *Result) {
+	if r.jumps > 0 {
+		result.Notes = append(result.Notes, fmt.Sprintf("the recording's clock makes %s, starting at frame %d; no duration counts the time skipped",
+			plural.Count(r.jumps, "jump"), r.firstJump))
+	}
+	if r.unpowered != capture.PowerRemoved && result.Exchanges == 0 {
+		result.Incomplete = "no command was judged: " + r.unpowered.String()
+	}
+	if r.mixed {
+		withdraw(result)
+	}
+}
+
+// withdraw takes back every verdict on two cards that were taken for one.
+func withdraw(result *Result) {
+	result.Findings, result.Omitted.Findings, result.Judged = []Finding{}, 0, 0
+	result.Incomplete = capture.MixedCards
+	for i, verdict := range result.Verdicts {
+		if verdict.Outcome == Fail || verdict.Outcome == Warn || verdict.Outcome == Pass {
+			result.Verdicts[i] = Verdict{Rule: verdict.Rule, Outcome: NotObservable, Reason: "the recording mixes two cards"}
+		}
+	}
+}
