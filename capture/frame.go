@@ -22,7 +22,8 @@ const (
 	// It is either one T=0 TPDU or a whole APDU. Response is empty if the
 	// input shows no answer.
 	Pair
-	// ATR is an answer to reset in Data.
+	// ATR is an answer to reset in Data. Without Data it says that the card left
+	// the reset unanswered, so that the next Reset frame is another reset.
 	ATR
 	// Reset is a reset or power-up. An ATR frame may follow.
 	Reset

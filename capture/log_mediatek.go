@@ -51,6 +51,7 @@ func (g *mediaTekGrammar) readRemark(text []byte, out *transcript) {
 	} else if columns, _, found := cut(text, "sim_reset_error"); found {
 		g.enter(columns, out).abandon(out)
 		out.reset(UnknownReset)
+		out.noATR()
 		out.tally.traffic++
 	} else if columns, outcome, found := cut(text, "sim_cmd_"); found {
 		g.enter(columns, out).noteOutcome(outcome, out)

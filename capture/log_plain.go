@@ -89,6 +89,9 @@ func readPlainKeyword(l *line, text []byte, out *transcript) bool {
 	switch keyword := string(word); {
 	case keyword == "atr" && hasBytes:
 		out.addHex(ATR, rest)
+	case keyword == "atr" && string(bytes.TrimSpace(rest)) == "none":
+		out.noATR()
+		out.tally.traffic++
 	case keyword == "tpdu" && hasBytes:
 		if frame := out.addHex(TPDU, rest); frame != nil {
 			frame.Masked = Mask{masked, masked}

@@ -31,7 +31,7 @@ func (g *simtrace2Grammar) read(l *line, out *transcript) {
 		}
 	} else if _, change, found := cut(l.text, "card state change:"); found {
 		g.readChange(change, out)
-	} else if change, _ := cutPrefix(l.text, "-i- "); isOneOf(change, "reset asserted", "reset de-asserted") {
+	} else if change, _ := cutPrefix(l.text, "-i- "); isOneOf(change, "reset asserted", "reset de-asserted", "waiting time (wt) timeout") {
 		g.readChange(change, out) // the debug UART's wording
 	} else if !g.unwrap(l.text, out) {
 		out.unwrap(l.text)
@@ -56,6 +56,10 @@ func (g *simtrace2Grammar) readChange(change []byte, out *transcript) {
 	out.tally.traffic++
 	if contains(change, "reset asserted") || contains(change, "reset hold") {
 		g.afterATR = false
+	}
+	if contains(change, "timeout") {
+		g.flush(out)
+		out.noATR()
 	}
 	if !g.afterATR && (contains(change, "reset de-asserted") || contains(change, "reset release")) {
 		g.flush(out)

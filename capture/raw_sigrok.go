@@ -24,16 +24,16 @@ type sigrokGrammar struct {
 	// decoders are the numbers of the one at the ATR's rate and of any second.
 	decoders [2]int
 	rates    *twoRates
-	// unplaced: a second decoder cannot be used, and that is yet to be said.
-	unplaced bool
+	// leftOut: that a further decoder is not read has been reported.
+	leftOut bool
 }
 
 // annotation is a line of the UART decoder, taken apart.
 type annotation struct {
-	decoder int
-	sample  int64 // -1 if the line has none
-	time    time.Time
-	text    []byte
+	decoder    int
+	start, end int64 // samples, or nanoseconds; start is -1 if the line has neither
+	time       time.Time
+	text       []byte
 }
 
 func (g *sigrokGrammar) split(text []byte) (a annotation, found bool) {
@@ -46,12 +46,15 @@ func (g *sigrokGrammar) split(text []byte) (a annotation, found bool) {
 	after, _ = cutPrefix(after, "-")
 	a.decoder, _, _ = cutNumber(after)
 	sample, rest, numbered := cutNumber(before)
-	switch a.sample = int64(sample); {
+	_, last, _ := cut(rest, "-")
+	end, _, _ := cutNumber(last)
+	switch a.start, a.end = int64(sample), int64(end); {
 	case !numbered:
-		a.sample = -1
+		a.start = -1
 	case hasPrefix(rest, "."):
 		elapsed, _, _ := cutSeconds(before)
-		a.sample, a.time = int64(elapsed), sinceStart(elapsed)
+		until, _, _ := cutSeconds(last)
+		a.start, a.end, a.time = int64(elapsed), int64(until), sinceStart(elapsed)
 	case g.sampleRate > 0:
 		a.time = sinceStart(time.Duration(float64(sample) / g.sampleRate * float64(time.Second)))
 	}
@@ -81,18 +84,18 @@ func (a annotation) isError() bool { return bytes.HasSuffix(a.text, []byte(" err
 func (g *sigrokGrammar) read(l *line, out *transcript) {
 	a, found := g.split(l.text)
 	which := slices.Index(g.decoders[:], a.decoder)
-	if !found || which < 0 || which > 0 && g.rates == nil {
+	if !found {
 		return
 	}
-	if g.unplaced {
-		g.unplaced = false
-		out.lose("only the first of the UART decoders is read; to join two, add --protocol-decoder-samplenum")
+	if which < 0 || which > 0 && g.rates == nil {
+		g.leaveOut(a, out)
+		return
 	}
 	value, isData := g.value(a, &g.bitsDue[which])
 	switch last := out.newest(); {
 	case g.rates != nil && isData:
 		queue := [...]*[]sampledByte{&g.rates.slow, &g.rates.fast}[which]
-		*queue = append(*queue, sampledByte{a.sample, l.number, a.time, value})
+		*queue = append(*queue, newSampledByte(a, l.number, value))
 		g.rates.release(false, out)
 	case g.rates != nil: // most errors are those of the decoder at the wrong rate
 	case isData:
@@ -102,6 +105,14 @@ func (g *sigrokGrammar) read(l *line, out *transcript) {
 		last.Data = last.Data[:0] // as a flagged row of a CSV
 	case len(a.text) == 2:
 		out.lose(unreadableLine)
+	}
+}
+
+func (g *sigrokGrammar) leaveOut(a annotation, out *transcript) {
+	if _, isData := g.value(a, new(int)); isData && !g.leftOut {
+		g.leftOut = true
+		out.lose("a further UART decoder starts here and is not read; two can be joined if sigrok-cli is given " +
+			"the slow one first, -A uart=rx-data and --protocol-decoder-samplenum")
 	}
 }
 
@@ -134,14 +145,14 @@ func studySigrok(lines []line) (g *sigrokGrammar, values int, timed bool) {
 		}
 		if len(a.text) > 1 && !a.isError() {
 			values++
-			timed, numbered = !a.time.IsZero(), a.sample >= 0
+			timed, numbered = !a.time.IsZero(), a.start >= 0
 			g.noteDecoder(a.decoder)
 		}
 	}
 	if g.heedErrors = errorsAreRare(errors, values); threeDigits > letters {
 		g.radix = decimal
 	}
-	if g.unplaced = g.decoders[1] != noDecoder && !numbered; g.decoders[1] != noDecoder && numbered {
+	if g.decoders[1] != noDecoder && numbered {
 		g.rates = &twoRates{}
 		g.putSlowFirst(lines)
 	}
@@ -158,14 +169,12 @@ func (g *sigrokGrammar) noteDecoder(number int) {
 
 // putSlowFirst goes by the samples that each decoder's first byte spans.
 func (g *sigrokGrammar) putSlowFirst(lines []line) {
-	var widths [2]int
+	var widths [2]int64
 	for i := range lines {
 		a, found := g.split(lines[i].text)
 		which := slices.Index(g.decoders[:], a.decoder)
 		if _, isData := g.value(a, new(int)); found && isData && len(a.text) > 1 && which >= 0 && widths[which] == 0 {
-			_, last, _ := cut(skipStamp(lines[i].text), "-")
-			end, _, _ := cutNumber(last)
-			widths[which] = max(end-int(a.sample), 1)
+			widths[which] = max(a.end-a.start, 1)
 		}
 	}
 	if widths[1] > widths[0] || widths[1] == widths[0] && g.decoders[1] < g.decoders[0] {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/tracecheck/tracecheck/decode/atr"
+	"github.com/tracecheck/tracecheck/internal/wire"
 )
 
 const (
@@ -17,10 +18,17 @@ const (
 
 // sampledByte is a byte as one UART decoder read it.
 type sampledByte struct {
-	sample   int64
-	position Position
-	time     time.Time
-	value    byte
+	start, end int64 // of the whole character
+	position   Position
+	time       time.Time
+	value      byte
+}
+
+// newSampledByte widens the eight data bits, which are all that sigrok marks, by
+// the start bit and by the parity bit.
+func newSampledByte(a annotation, position Position, value byte) sampledByte {
+	bit := max(a.end-a.start, 0) / 8
+	return sampledByte{a.start - bit, max(a.end, a.start) + bit, position, a.time, value}
 }
 
 // twoRates makes one stream of two UART decoders on the same contact. The slow
@@ -29,7 +37,7 @@ type sampledByte struct {
 type twoRates struct {
 	slow, fast []sampledByte
 	switched   bool  // a PPS has changed the rate
-	done       int64 // the sample of the last byte passed on
+	slowEnd    int64 // of the last slow byte passed on
 	position   Position
 	atr        []byte
 	window     []byte
@@ -42,9 +50,9 @@ func (m *twoRates) release(end bool, out *transcript) {
 		if !settled && (len(m.slow) < maxOpening || len(m.fast) == 0) {
 			return
 		}
-		if len(m.fast) > 0 && (len(m.slow) == 0 || m.fast[0].sample < m.slow[0].sample) {
-			if m.switched && m.fast[0].sample > m.done {
-				m.pass(m.fast[0], m.fast[0].sample, out)
+		if len(m.fast) > 0 && (len(m.slow) == 0 || m.fast[0].end < m.slow[0].start) {
+			if m.switched && m.fast[0].start > m.slowEnd {
+				m.pass(m.fast[0], out)
 			}
 			m.fast = m.fast[1:]
 		} else {
@@ -64,20 +72,15 @@ func (m *twoRates) takeSlow(out *transcript) {
 	default:
 		count = 1
 	}
-	// The fast decoder goes on reading noise to the end of the last character.
-	const characterPercent = 80 // of the shortest distance between two starts
-	pace := int64(0)
-	for i, b := range m.slow[:count] {
-		if i > 0 && (pace == 0 || b.sample-m.slow[i-1].sample < pace) {
-			pace = b.sample - m.slow[i-1].sample
-		}
-		m.pass(b, b.sample+pace*characterPercent/100, out)
+	for _, b := range m.slow[:count] {
+		m.slowEnd = b.end
+		m.pass(b, out)
 	}
 	m.slow = m.slow[count:]
 }
 
-func (m *twoRates) pass(b sampledByte, until int64, out *transcript) {
-	m.done, m.position = until, max(m.position, b.position)
+func (m *twoRates) pass(b sampledByte, out *transcript) {
+	m.position = max(m.position, b.position)
 	frame := out.add(Wire, []byte{b.value})
 	frame.Position, frame.Time = m.position, b.time
 }
@@ -117,5 +120,5 @@ func (m *twoRates) measureOpening() (count int, switches bool) {
 			speed = pps.Speed()
 		}
 	}
-	return count, speed.F()*atr.DefaultSpeed.D() != speed.D()*atr.DefaultSpeed.F()
+	return count, wire.ChangesRate(speed)
 }

@@ -147,6 +147,13 @@ func (t *transcript) addHex(kind Kind, text []byte) *Frame {
 
 func (t *transcript) reset(kind ResetKind) { t.add(Reset, nil).Reset = kind }
 
+// noATR says that the newest reset, if nothing has followed it, stays unanswered.
+func (t *transcript) noATR() {
+	if reset := t.newest(); reset != nil && reset.Kind == Reset {
+		t.add(ATR, nil).Position = reset.Position
+	}
+}
+
 // powerOff passes over the lines with which a log repeats itself.
 func (t *transcript) powerOff(supply Supply) {
 	if t.slot > maxModemSlot || t.latest[t.slot] != PowerOff {

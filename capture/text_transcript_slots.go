@@ -66,13 +66,20 @@ func (t *transcript) insertLoss(index int) {
 	t.frames[index] = loss
 }
 
-// retractMixed replaces the frames from a position on, whose answers may be
-// those of another card, with one problem.
+// retractMixed takes back the answers from a position on, which may be those of
+// another card. The first problem among them becomes the one that says so.
 func (t *transcript) retractMixed(from Position) {
-	for t.count > t.taken && t.newest().Position >= from {
-		t.count--
+	told := false
+	for _, frame := range t.frames[t.taken:t.count] {
+		switch {
+		case frame.Position < from:
+		case frame.Kind == Pair:
+			frame.Response, frame.Withheld, frame.AnswerTime = frame.Response[:0], true, time.Time{}
+		case frame.Kind == Damage && !told:
+			frame.Problem, told = MixedCards, true
+		}
 	}
-	t.add(Damage, nil).Problem = MixedCards
-	t.newest().Position = from
-	t.tally.damaged++
+	if !told {
+		t.lose(MixedCards)
+	}
 }

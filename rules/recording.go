@@ -6,7 +6,9 @@ import (
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/decode/atr"
 	"github.com/tracecheck/tracecheck/internal/plural"
+	"github.com/tracecheck/tracecheck/internal/wire"
 )
 
 // recording is what the readers have found out about a slot's trace as a whole.
@@ -14,6 +16,8 @@ type recording struct {
 	mixed bool
 	// unpowered is set if the terminal never got as far as a reset.
 	unpowered capture.Supply
+	// agreed is the speed of the latest PPS response.
+	agreed atr.Speed
 
 	clockShift time.Duration
 	jumps      int
@@ -26,6 +30,10 @@ func (r *recording) follow(event *decode.Event) {
 		return
 	case decode.ProblemEvent:
 		r.mixed = r.mixed || event.Problem == capture.MixedCards
+	case decode.PPSEvent:
+		if pps, err := atr.ParsePPS(event.PPS.Response); err == nil {
+			r.agreed = pps.Speed()
+		}
 	case decode.PowerOffEvent:
 		r.unpowered = event.Supply
 	}
@@ -37,16 +45,19 @@ func (r *recording) follow(event *decode.Event) {
 	}
 }
 
-func (r *recording) qualify(result *Result) {
+func (r *recording) qualify(result *Result, wireBytes bool) {
 	if r.jumps > 0 {
 		result.Notes = append(result.Notes, fmt.Sprintf("the recording's clock makes %s, starting at frame %d; no duration counts the time skipped",
 			plural.Count(r.jumps, "jump"), r.firstJump))
 	}
-	if r.unpowered != capture.PowerRemoved && result.Exchanges == 0 {
-		result.Incomplete = "no command was judged: " + r.unpowered.String()
-	}
-	if r.mixed {
+	switch {
+	case r.mixed:
 		withdraw(result)
+	case result.Exchanges > 0 || result.Incomplete == "":
+	case r.unpowered != capture.PowerRemoved:
+		result.Incomplete = "no command was judged: " + r.unpowered.String()
+	case wireBytes && wire.ChangesRate(r.agreed): // a UART that is far too slow reads not even noise
+		result.Incomplete = "no command was judged: " + wire.UnfollowedRate(r.agreed)
 	}
 }
 

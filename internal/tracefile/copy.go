@@ -38,7 +38,7 @@ func Copy(source capture.Source, start func(capture.Sight) Writer, editorFor fun
 			// Damage that names no slot concerns all, and is written once.
 			for _, slot := range slices.Sorted(maps.Keys(copiers))[1:] {
 				copiers[slot].decoder.Feed(frame)
-				copiers[slot].problem.Kind = 0
+				copiers[slot].problem.Kind, copiers[slot].last = 0, capture.Damage
 			}
 		}
 		c.feed(frame)
@@ -101,6 +101,7 @@ type copier struct {
 	out      *output
 	decoder  *decode.Decoder
 	commands commandQueue
+	last     capture.Kind // of the frame last written
 
 	// problem is held back with its comments until the next event shows whether
 	// the decoder will find it again by itself.
@@ -138,7 +139,7 @@ func (c *copier) releaseProblem() {
 }
 
 func (c *copier) write(frame *capture.Frame, comments []string) {
-	frame.Slot = c.slot
+	frame.Slot, c.last = c.slot, frame.Kind
 	c.out.write(frame, comments)
 }
 
@@ -182,6 +183,9 @@ func (c *copier) explainsProblem(event *decode.Event) bool {
 
 func (c *copier) writeReset(event *decode.Event, comments []string) {
 	answered := len(event.Reset.ATR) > 0
+	if c.last == capture.Reset { // or the two would count as one
+		c.write(&capture.Frame{Kind: capture.ATR, Time: event.Time}, nil)
+	}
 	if !answered || event.Reset.Kind != capture.UnknownReset {
 		c.write(&capture.Frame{Kind: capture.Reset, Time: event.Time, Reset: event.Reset.Kind}, comments)
 		comments = nil

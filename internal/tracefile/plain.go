@@ -63,7 +63,11 @@ func (p *plainWriter) frame(f *capture.Frame) {
 		p.line(f.Time, marked(">", f.Masked.Data), f.Data)
 		p.answer(f)
 	case capture.ATR:
-		p.line(f.Time, "ATR", f.Data)
+		if len(f.Data) == 0 {
+			p.line(f.Time, "ATR none", nil)
+		} else {
+			p.line(f.Time, "ATR", f.Data)
+		}
 	case capture.Reset:
 		p.line(f.Time, resetKeywords[f.Reset], nil)
 	case capture.PPS:

@@ -231,7 +231,7 @@ func (f *Framer) startSession(answer []byte, position int64) {
 func (f *Framer) negotiate(pps atr.PPS, from Side) {
 	if from == Card {
 		f.parameters.Speed = pps.Speed()
-		if speed := pps.Speed(); speed.Valid() && speed.F() != speed.D()*atr.DefaultSpeed.F() {
+		if speed := pps.Speed(); ChangesRate(speed) {
 			f.unproven = &speed
 		}
 		f.parameters.Known = f.parameters.Known && pps.ChecksumOK() && pps.Speed().Valid()
@@ -250,9 +250,7 @@ func (f *Framer) reportSkipped(where string, untilSessionEnds bool) {
 	}
 	problem := fmt.Sprintf("skipped %s no whole command, block or ATR %s", what, where)
 	if speed := f.unproven; speed != nil && untilSessionEnds {
-		problem = fmt.Sprintf("the PPS changed the rate to clock/%.4g, %.4g times that of the ATR, and nothing after it can be read: "+
-			"decode the rest again at that rate (%s)", float64(speed.F())/float64(speed.D()),
-			float64(speed.D()*atr.DefaultSpeed.F())/float64(speed.F()), problem)
+		problem = fmt.Sprintf("%s (%s)", UnfollowedRate(*speed), problem)
 	}
 	f.damage(f.skipped.Place, problem)
 }
