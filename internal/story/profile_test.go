@@ -64,7 +64,7 @@ func (d madeDownload) blocks(answer string) []string {
 	long, short := ber("86", strings.Repeat("A5", 1016)), ber("86", strings.Repeat("A5", 300))
 	opening, configure, metadata := ber("BF23", "820101", d.transaction()), ber("A0", "870100"), ber("88", ber("BF25", newICCID))
 	elements := strings.Repeat(long, 4) + short
-	head := func(whole, rest string) string { return strings.TrimSuffix(whole, rest) }
+	head := strings.TrimSuffix
 	rest := configure + ber("A1", metadata) + ber("A3", elements)
 	blocks := d.prepare()
 	for _, segment := range []string{

@@ -76,7 +76,7 @@ func (c *Calls) channel(number decode.Channel) *channel {
 func (c *Calls) block(ch *channel, x *decode.Exchange) *Call {
 	call, number := &ch.call, int(x.P2)+1
 	repeated := call.open && number == call.Block && number > 1
-	lost := number > 1 && !repeated && !(call.open && number == call.Block+1)
+	lost := number > 1 && !repeated && (!call.open || number != call.Block+1)
 	if number == 1 || !call.open || number < call.Block {
 		c.begin(ch, x)
 	}
