@@ -31,7 +31,7 @@ type glimpse struct {
 }
 
 func (g *glimpse) exchange() Exchange {
-	x := Exchange{Frame: g.from.frame, Command: describe.CommandName(g.command, g.header), File: g.file.Path()}
+	x := Exchange{Frame: g.from.frame, Command: g.header.CommandName(), File: g.file.Path()}
 	if x.Command == decode.UnknownCommand.String() {
 		x.Command = fmt.Sprintf("instruction %02X", g.header.Instruction)
 	}

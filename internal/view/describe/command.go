@@ -2,12 +2,6 @@ package describe
 
 import "github.com/tracecheck/tracecheck/decode"
 
-// CommandName is the header's CommandName.
-func CommandName(_ decode.Command, h decode.Header) string { return h.CommandName() }
-
-// CommandNames is decode.CommandNames.
-func CommandNames() []string { return decode.CommandNames() }
-
 // Status gives a status word in hex and in words, or says that there is none.
 func Status(status decode.Status, command decode.Command, ending decode.Ending) (sw, words string) {
 	switch {
