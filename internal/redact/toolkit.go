@@ -26,6 +26,8 @@ var keptToolkitBytes = [longToolkitTag + 1]int{
 	0x39:           2,          // buffer size
 	0x3A:           1,          // refresh enforcement policy
 	0x3F:           1,          // access technology
+	0x74:           1,          // the procedure that a network rejected
+	0x75:           1,          // and its cause
 }
 
 // readToolkitTag reads a COMPREHENSION-TLV tag without its flag (TS 101 220 clause 7.1.1).

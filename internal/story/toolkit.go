@@ -120,7 +120,7 @@ func (t *toolkitTeller) ask(b *book, s *card.Step, turn *toolkit.Turn) {
 		return // fetched again, or logged twice
 	}
 	t.giveUp(b)
-	*r = request{wait: wait{span: spanOf(s)}, Command: turn.Command, objects: append(r.objects[:0], turn.Objects...), receipt: turn.Receipt != nil}
+	*r = request{wait: wait{span: spanOf(s)}, Command: turn.Command, objects: append(r.objects[:0], turn.Objects...), receipt: turn.SendsReceipt()}
 	t.messages.asks(b, s, turn)
 	t.channels.asks(b, s, turn)
 	if r.Type == toolkit.Refresh && toolkit.RefreshMode(r.Qualifier) == toolkit.ProfileStateChange {

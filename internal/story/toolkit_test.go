@@ -168,6 +168,8 @@ func TestSecuredMessages(t *testing.T) {
 	second := func(reference, answer string) string { return smsPP("050003"+reference+"0202"+packet[40:], answer) }
 	masked := func(answer string) string { return toCard("C2", "D120 82028381"+times("FF", 28), answer) }
 	good := receipt("00", "029000") + "9000"
+	long := strings.ReplaceAll(testkit.Receipt(files, "00", "AB0C 800102 2303AA9000 23026A82"), " ", "")
+	longReceipt := bySMS("0700030502017100"+long[:40]) + bySMS("050003050202"+long[40:])
 	const noise = "027100 0014 12 B00001 2A97883DBF 00 02 57A8E91739A5EE406A"
 	checkKind(t, OTA, []kindExample{
 		{"no receipt asked", times(secured("0000", "9000")+poll, 30), "unknown 30", "no receipt asked"},
@@ -180,6 +182,7 @@ func TestSecuredMessages(t *testing.T) {
 		{"a 2G error report", strings.Replace(secured("0001", "9E10"), "80C2", "A0C2", 1) + "> A0C0000010\n< " + receipt("01", "") + " 9000\n", "failed", "checksum failed"},
 		{"noise in a ciphered receipt", secured("0011", noise+"9000"), "unknown", "ciphered"},
 		{"the response follows", secured("0001", receipt("0B", "")+"9000") + bySMS(receipt("00", "029000")), "ok", ""},
+		{"a receipt in two parts", secured("0021", "9000") + longReceipt, "failed", "stopped at command 2"},
 		{"receipts queue up", times(secured("0021", "9000"), 2) + bySMS(receipt("00", "029000")) + bySMS(receipt("00", "029000")), "ok 2", ""},
 		{"the log begins with a receipt", bySMS(receipt("09", "")), "failed", "TAR unknown"},
 		{"the log begins with a ciphered one", bySMS(noise), "unknown", "ciphered"},
@@ -195,7 +198,7 @@ func TestSecuredMessages(t *testing.T) {
 		{"masked", masked("9300") + masked("9000") + masked("9000") + idle, "unknown 2", "does not show"},
 		{"masked, with its receipt", masked("9000") + bySMS(receipt("0A", "")), "failed", "security level too low"},
 	})
-	checkKind(t, Toolkit, []kindExample{{"a receipt is no message of the card's own", bySMS(receipt("00", "")), "", ""}})
+	checkKind(t, Toolkit, []kindExample{{"a receipt is no message of the card's own", longReceipt, "", ""}})
 }
 
 func TestRefreshes(t *testing.T) {

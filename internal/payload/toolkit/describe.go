@@ -77,7 +77,7 @@ func (d *description) objects(where setting, objects Objects) {
 			d.Add(kind.name, "masked")
 			continue
 		case kind.name == objectKinds[tpduTag].name && isMessage:
-			d.message(message)
+			d.shortMessage(message)
 			continue
 		case kind.name == objectKinds[fileListTag].name:
 			words, kind.brief = strings.Join(objects.Files(), ", "), inBrief
@@ -91,16 +91,20 @@ func (d *description) objects(where setting, objects Objects) {
 	}
 }
 
-// message shows a command packet with the part that begins it, and again with the one that completes it.
-func (d *description) message(m sms.Message) {
+// shortMessage shows a command packet with the part that begins it, and again with the one that completes it.
+func (d *description) shortMessage(m sms.Message) {
 	d.nest("short message", inBrief, m.Describe())
-	if d.Move != Delivers || d.Download.Packet == nil {
+	whole := d.message
+	if whole == nil {
 		return
 	}
-	if _, total := d.Download.Parts(); total > 1 && d.Download.Whole() {
-		d.nest(fmt.Sprintf("secured packet, joined from %d parts", total), "joined: %s", d.Download.Packet.Describe(d.showSecrets))
-	} else if m.Part.Number == 1 {
-		d.nest("secured packet", inBrief, d.Download.Packet.Describe(d.showSecrets))
+	switch joined := m.Part.Total > 1 && whole.Whole(); {
+	case whole.Packet != nil && joined:
+		d.nest(fmt.Sprintf("secured packet, joined from %d parts", m.Part.Total), "joined: %s", whole.Packet.Describe(d.showSecrets))
+	case whole.Packet != nil && m.Part.Number == 1:
+		d.nest("secured packet", inBrief, whole.Packet.Describe(d.showSecrets))
+	case joined && !whole.isReceipt:
+		d.Add("joined text", whole.joinedText())
 	}
 }
 

@@ -3,13 +3,15 @@ package toolkit
 import (
 	"bytes"
 	"slices"
+	"strings"
 
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/payload/ota"
 	"github.com/tracecheck/tracecheck/internal/payload/sms"
 )
 
-// Download is a short message for the card, joined from the parts seen so far.
+// Download is a short message for the card, joined from the parts seen so far. The
+// card's own messages are joined in the same way.
 type Download struct {
 	// Masked: the trace does not show the message.
 	Masked bool
@@ -23,11 +25,13 @@ type Download struct {
 	reference int
 	sender    string
 	parts     []part
-	answered  bool
+	// answered: its receipt has come. isReceipt: it is one, sent by the card.
+	answered, isReceipt bool
 }
 
 type part struct {
 	data  []byte
+	text  string
 	state partState
 }
 
@@ -90,6 +94,8 @@ func (ds *downloads) take(tpdu []byte, status decode.Status) *Download {
 	}
 	p := &d.parts[m.Part.Number-1]
 	p.data, p.state = slices.Clone(m.Data), taken
+	p.text, _ = m.Text()
+	d.isReceipt = d.isReceipt || m.Packet == sms.ResponsePacket
 	const gsmErrorReport = 0x9E
 	if status == decode.SWToolkitBusy {
 		p.state = putOff
@@ -101,13 +107,24 @@ func (ds *downloads) take(tpdu []byte, status decode.Status) *Download {
 		d.readPacket(p.data)
 	}
 	if d.Packet != nil && len(d.parts) > 1 && d.Whole() {
-		var whole []byte
-		for _, p := range d.parts {
-			whole = append(whole, p.data...)
-		}
-		d.readPacket(whole)
+		d.readPacket(d.joined())
 	}
 	return d
+}
+
+func (d *Download) joined() (data []byte) {
+	for _, p := range d.parts {
+		data = append(data, p.data...)
+	}
+	return data
+}
+
+func (d *Download) joinedText() string {
+	var text strings.Builder
+	for _, p := range d.parts {
+		text.WriteString(p.text)
+	}
+	return text.String()
 }
 
 func (d *Download) readPacket(data []byte) {

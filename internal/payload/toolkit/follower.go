@@ -3,7 +3,6 @@ package toolkit
 import (
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/payload/ota"
-	"github.com/tracecheck/tracecheck/internal/payload/sms"
 )
 
 // Move is the part that an exchange plays in the toolkit's dialogue.
@@ -44,7 +43,11 @@ type Turn struct {
 	Receipt  *ota.Receipt
 
 	exchange *decode.Exchange
+	message  *Download // of which the exchange carries a part
 }
+
+// SendsReceipt reports a SEND SHORT MESSAGE with a receipt, or with a part of one.
+func (t *Turn) SendsReceipt() bool { return t.Move == Asks && t.message != nil && t.message.isReceipt }
 
 // Failed reports a refused proactive command, a dropped link, a failed TLS handshake, a
 // bad receipt, or a message that the card did not take, for now or for good.
@@ -68,8 +71,8 @@ type Follower struct {
 	asked        Command
 	askedChannel Channel
 	// finished marks the channels that the card has closed, or whose TLS session has ended.
-	finished  [Channels]bool
-	downloads downloads
+	finished               [Channels]bool
+	downloads, submissions downloads
 }
 
 // Follow takes the next exchange, and returns nil if the toolkit has no part in it.
@@ -101,9 +104,11 @@ func (f *Follower) fetch(x *decode.Exchange) {
 	case SendData:
 		f.finished[t.Channel] = TLSRecord(t.Objects.ChannelData()).endsSession()
 	case SendShortMessage:
-		if message, ok := sms.Read(t.Objects.find(tpduTag)); ok && message.Packet == sms.ResponsePacket {
-			t.Download = f.downloads.answeredBy(message.Data)
-			f.readReceipt(message.Data)
+		t.message = f.submissions.take(t.Objects.find(tpduTag), decode.SWSuccess)
+		if t.SendsReceipt() && t.message.Whole() {
+			packet := t.message.joined()
+			t.Download = f.downloads.answeredBy(packet)
+			f.readReceipt(packet)
 		}
 	}
 }
@@ -135,6 +140,7 @@ func (f *Follower) envelope(x *decode.Exchange) {
 		t.Dropped = event.Type == ChannelStatusEvent && status.Dropped() && !f.finished[t.Channel]
 	} else if x.Data[0] == smsDownload {
 		t.Move, t.Download = Delivers, f.downloads.take(t.Objects.find(tpduTag), x.Status)
+		t.message = t.Download
 		f.readReceipt(ota.InAnswer(x.Response))
 	}
 }

@@ -162,6 +162,15 @@ func TestPartsAreJoinedInAnyOrder(t *testing.T) {
 	assert.Equal(t, [][]byte{testkit.Hex(t, packet[50:])}, secrets, "a later part is masked whole")
 }
 
+func TestTextIsJoined(t *testing.T) {
+	var follower Follower
+	part := func(number, text string) *Turn {
+		return follower.Follow(fetch(t, "8103011300 82028183"+wrap("8B", "41 00 04812143 00 08 08 0500030102"+number+text)))
+	}
+	part("01", "0048")
+	assert.Contains(t, flatten(part("02", "0069").Describe(false).Nodes), "joined text: Hi")
+}
+
 func TestFailures(t *testing.T) {
 	dropped := envelope(t, "D6", "99010A 82028281 B8020105", "")
 	for i, example := range []struct {
