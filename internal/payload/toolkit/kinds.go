@@ -181,7 +181,7 @@ var kindsBySetting = map[setting]map[tag]objectKind{
 		0x40:    {"DNS server", ipAddress, inFull},
 		0x76:    {"IARI", ascii, inFull},
 	},
-	inCommand(lsiCommand):       {0x12: {"interfaces", each(func(n byte) string { return fmt.Sprint(n) }, ", "), inBrief}},
+	inCommand(lsiCommand):       {0x12: {"interfaces", numbers, inBrief}},
 	inCommand(commandContainer): containerKinds,
 	inCommand(sessionControl):   containerKinds,
 	{template: envelopeWrapper}: containerKinds,

@@ -62,6 +62,10 @@ func named[Code interface {
 
 func code(kind string, names map[byte]string) reader { return each(oneOf(kind, names), ", ") }
 
+func numbers(value []byte) string {
+	return each(func(n byte) string { return fmt.Sprint(n) }, " ")(value)
+}
+
 func numbered(noun string) reader {
 	return func(value []byte) string { return fmt.Sprintf("%s %d", noun, value[0]) }
 }
@@ -151,7 +155,7 @@ func responseLength(value []byte) string {
 
 func icons(value []byte) string {
 	use := [2]string{"in place of the text", "beside the text"}[value[0]&1]
-	return fmt.Sprintf("record %s, %s", strings.Trim(fmt.Sprint(value[1:]), "[]"), use)
+	return fmt.Sprintf("record %s, %s", numbers(value[1:]), use)
 }
 
 var textStyles = flags{0x04: "large", 0x08: "small", 0x10: "bold", 0x20: "italic", 0x40: "underlined", 0x80: "struck through"}
@@ -169,7 +173,7 @@ func displayParameters(value []byte) string {
 }
 
 func frameLayout(value []byte) string {
-	return fmt.Sprintf("%s, sizes %v", outline.Named(map[byte]string{1: "horizontal", 2: "vertical"}, value[0], "layout"), value[1:])
+	return fmt.Sprintf("%s, sizes %s", outline.Named(map[byte]string{1: "horizontal", 2: "vertical"}, value[0], "layout"), numbers(value[1:]))
 }
 
 func readerStatus(value []byte) string {
