@@ -111,9 +111,14 @@ func (r *Run) htmlRemarks(f *rules.Finding) []html.Fact {
 }
 
 func htmlFacts(lines []detail) (facts []html.Fact) {
+	previous := ""
 	for _, d := range lines {
 		if d.text != "" {
-			facts = append(facts, html.Fact{Label: d.label, Text: d.text})
+			fact := html.Fact{Text: d.text}
+			if d.label != previous {
+				fact.Label, previous = d.label, d.label
+			}
+			facts = append(facts, fact)
 		}
 	}
 	return facts

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"sort"
+	"strings"
 	"time"
 
 	"github.com/tracecheck/tracecheck/capture"
@@ -77,10 +78,14 @@ func (a *axis) percent(value float64) float64 {
 
 func (a *axis) place(frame capture.Position) float64 { return a.percent(a.value(frame)) }
 
-// ticks are at multiples of 1, 2 or 5 times a power of ten.
-func (a *axis) ticks() (ticks []shape) {
-	const most = 8
-	rough := (a.to - a.from) / most
+// clockSteps are the seconds between ticks that suit a clock.
+var clockSteps = []float64{15, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600, 43200, 86400}
+
+// step is the distance between ticks: one of clockSteps, or 1, 2 or 5 times a power of ten.
+func (a *axis) step(rough float64) float64 {
+	if i, _ := slices.BinarySearch(clockSteps, rough); a.byTime && rough > 10 && i < len(clockSteps) {
+		return clockSteps[i]
+	}
 	step := math.Pow(10, math.Floor(math.Log10(rough)))
 	for _, factor := range []float64{1, 2, 5, 10} {
 		if step*factor >= rough {
@@ -89,12 +94,21 @@ func (a *axis) ticks() (ticks []shape) {
 		}
 	}
 	if !a.byTime {
-		step = max(1, step)
+		return max(1, step)
 	}
+	return step
+}
+
+// shortDurations drops the zeros from "1h0m0s" and "2m0s".
+var shortDurations = strings.NewReplacer("h0m0s", "h", "m0s", "m")
+
+func (a *axis) ticks() (ticks []shape) {
+	const most = 8
+	step := a.step((a.to - a.from) / most)
 	for n := math.Ceil(a.from / step); n*step <= a.to && len(ticks) <= most; n++ {
 		label := fmt.Sprintf("%.0f", n*step)
 		if a.byTime {
-			label = time.Duration(math.Round(n*step*1e6) * 1e3).String()
+			label = shortDurations.Replace(time.Duration(math.Round(n*step*1e6) * 1e3).String())
 		}
 		ticks = append(ticks, shape{X: a.percent(n * step), Label: label})
 	}

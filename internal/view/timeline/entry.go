@@ -114,6 +114,8 @@ func (n *Narrator) exchange(e *Entry, r *Reading) {
 	switch {
 	case r.call != nil:
 		e.Outline = r.call.Outline()
+	case r.turn != nil:
+		e.Outline = r.turn.Describe(n.ShowSecrets)
 	case r.assumed:
 		n.supposed = assume.Step(s, r.file)
 		e.Outline = describe.Exchange(&n.supposed, hidden)

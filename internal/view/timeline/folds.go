@@ -28,7 +28,7 @@ type part struct {
 	begins, ends bool
 	// number is that of a record or a block; 0 for the first block or an unknown record.
 	number  int
-	command toolkit.Command
+	command toolkit.CommandType
 	// download marks an ES10 call of a profile download, and prepares the first of them.
 	download, prepares bool
 }
@@ -77,9 +77,9 @@ var emptyRecords = &fold{
 // proactiveCommands joins a FETCH with its TERMINAL RESPONSE.
 var proactiveCommands = &fold{
 	joins: true,
-	takes: func(g *group, e *Entry) bool { return e.part.ends && e.part.command.Type == g.first.part.command.Type },
+	takes: func(g *group, e *Entry) bool { return e.part.ends && e.part.command == g.first.part.command },
 	write: func(g *group, w Writer) {
-		line, name := g.outcome(), g.first.part.command.Type.String()
+		line, name := g.outcome(), g.first.part.command.String()
 		unnamed := func(summary string) string { return strings.TrimLeft(strings.TrimPrefix(summary, name), ": ") }
 		line.Command, line.Summary, line.Reply = line.Command+" "+name, unnamed(line.Summary), unnamed(g.last.Summary)
 		line.File = ""
@@ -124,7 +124,8 @@ func (g *group) line() *Entry {
 // outcome is line with the status of the group's last entry.
 func (g *group) outcome() *Entry {
 	line, last := g.line(), &g.last
-	line.SW, line.Status, line.Waiting, line.Failed, line.Declined = last.SW, last.Status, last.Waiting, last.Failed, last.Declined
+	line.Declined = last.Declined || line.Failed && !last.Failed
+	line.SW, line.Status, line.Waiting, line.Failed = last.SW, last.Status, last.Waiting, line.Failed || last.Failed
 	return line
 }
 

@@ -1,6 +1,7 @@
 package timeline
 
 import (
+	"slices"
 	"time"
 
 	"github.com/tracecheck/tracecheck/decode"
@@ -19,8 +20,9 @@ type Narrator struct {
 	// Origin is when the trace began. If it is zero, the first time seen is taken.
 	Origin time.Time
 
-	files assume.Files
-	calls es10.Calls
+	files    assume.Files
+	calls    es10.Calls
+	dialogue toolkit.Follower
 	// supposed is the step at hand with its assumed file, kept here to spare an allocation.
 	supposed card.Step
 }
@@ -32,9 +34,7 @@ type Reading struct {
 	file    *card.File
 	assumed bool
 	call    *es10.Call
-	// proactive is the command that a FETCH brings or a TERMINAL RESPONSE answers.
-	proactive   toolkit.Command
-	isProactive bool
+	turn    *toolkit.Turn
 	// declined: the exchange itself went well, and carries news of a failure.
 	failed, declined bool
 }
@@ -47,16 +47,11 @@ func (n *Narrator) Read(s *card.Step) Reading {
 	if s.Event.Kind != decode.ExchangeEvent {
 		return r
 	}
-	switch s.Command {
-	case decode.Fetch:
-		r.proactive, r.isProactive = toolkit.Fetched(s.Response)
-	case decode.TerminalResponse:
-		r.proactive, r.isProactive = toolkit.Fetched(append([]byte{0xD0, 12}, s.Data...))
-		r.declined = toolkit.Declined(s.Data)
+	if turn := n.dialogue.Follow(s.Exchange); s.Scope != card.Opaque {
+		r.turn = turn
 	}
-	r.failed = describe.Failed(s.Exchange)
-	r.declined = !r.failed && (r.declined || r.call.Failed())
-	r.failed = r.failed || r.declined
+	reported := r.call.Failed() || r.turn.Failed() || r.reports(toolkit.NetworkRejectionEvent)
+	r.failed, r.declined = reported || describe.Failed(s.Exchange), reported && s.Succeeded()
 	return r
 }
 
@@ -77,9 +72,18 @@ func (r *Reading) operationPart() part {
 		}
 		over = over || call.Download == nil && call.Last
 		return part{fold: profileCalls, begins: !over, ends: over, number: call.Block - 1, download: call.Download != nil, prepares: prepares}
-	case r.isProactive:
-		fetch := r.step.Command == decode.Fetch
-		return part{fold: proactiveCommands, begins: fetch && !r.failed, ends: !fetch, command: r.proactive}
+	case r.turn != nil && r.turn.Command.Type != 0:
+		return part{fold: proactiveCommands, begins: r.turn.Move == toolkit.Asks, ends: r.turn.Move == toolkit.Answers, command: r.turn.Command.Type}
 	}
 	return part{}
+}
+
+// carries reports the FETCH or TERMINAL RESPONSE of one of the commands.
+func (r *Reading) carries(commands ...toolkit.CommandType) bool {
+	return r.turn != nil && slices.Contains(commands, r.turn.Command.Type)
+}
+
+// reports is true of an ENVELOPE with one of the events.
+func (r *Reading) reports(events ...toolkit.EventType) bool {
+	return r.turn != nil && r.turn.Move == toolkit.Reports && slices.Contains(events, r.turn.Event)
 }

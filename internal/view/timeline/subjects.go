@@ -29,8 +29,8 @@ var subjects = map[story.Kind]subject{
 	})},
 	story.Mute: {concerns: func(r *Reading) bool {
 		event := r.step.Event
-		return event.Kind == decode.ExchangeEvent && r.step.Ending == decode.Unanswered
-	}},
+		return event.Kind == decode.ExchangeEvent && r.step.Ending == decode.Unanswered || event.Kind == decode.ResetEvent && len(event.Reset.ATR) == 0
+	}, told: true},
 	story.CardFault: {concerns: exchanges(func(r *Reading) bool {
 		return slices.Contains([]byte{0x64, 0x65, 0x6F}, r.step.Status.SW1())
 	})},
@@ -40,16 +40,15 @@ var subjects = map[story.Kind]subject{
 		return r.accesses("EF.LOCI", "EF.PSLOCI", "EF.LOCIGPRS", "EF.EPSLOCI", "EF.5GS3GPPLOCI", "EF.5GSN3GPPLOCI", "EF.FPLMN") ||
 			r.reports(toolkit.LocationStatusEvent, toolkit.NetworkRejectionEvent)
 	})},
-	story.Toolkit: {concerns: exchanges(func(r *Reading) bool {
-		return slices.Contains([]decode.Command{decode.TerminalProfile, decode.Fetch, decode.TerminalResponse, decode.Envelope}, r.step.Command)
-	})},
-	story.DataChannel: {concerns: exchanges(func(r *Reading) bool {
-		return r.isProactive && r.proactive.Type >= 0x40 && r.proactive.Type <= 0x44 || r.reports(toolkit.DataAvailableEvent, toolkit.ChannelStatusEvent)
-	})},
-	story.OTA: {concerns: exchanges(func(r *Reading) bool {
-		return r.isProactive && r.proactive.Type == 0x13 || r.step.Command == decode.Envelope && len(r.step.Data) > 0 && r.step.Data[0] == 0xD1
-	})},
-	story.Refresh:  {concerns: func(r *Reading) bool { return r.isProactive && r.proactive.Type == toolkit.Refresh }},
+	story.Toolkit: {concerns: exchanges(func(r *Reading) bool { return r.turn != nil || r.step.Command == decode.TerminalProfile })},
+	story.DataChannel: {concerns: func(r *Reading) bool {
+		return r.carries(toolkit.OpenChannel, toolkit.CloseChannel, toolkit.SendData, toolkit.ReceiveData) ||
+			r.reports(toolkit.DataAvailableEvent, toolkit.ChannelStatusEvent)
+	}},
+	story.OTA: {concerns: func(r *Reading) bool {
+		return r.turn != nil && (r.turn.Move == toolkit.Delivers || r.turn.Receipt != nil)
+	}},
+	story.Refresh:  {concerns: func(r *Reading) bool { return r.carries(toolkit.Refresh) }},
 	story.Profile:  {concerns: func(r *Reading) bool { return r.call != nil }},
 	story.Identity: {concerns: exchanges(func(r *Reading) bool { return r.accesses("EF.IMSI", "EF.ICCID") })},
 }
@@ -62,12 +61,6 @@ func exchanges(concerns func(*Reading) bool) func(*Reading) bool {
 func (r *Reading) accesses(names ...string) bool {
 	operation, onEF := apdu.Operation(r.step.Command)
 	return onEF && (operation == fcp.Read || operation == fcp.Update) && r.file != nil && slices.Contains(names, r.file.Name())
-}
-
-// reports is true of an ENVELOPE with one of the events.
-func (r *Reading) reports(events ...toolkit.EventType) bool {
-	event, ok := toolkit.ReadEvent(r.step.Data)
-	return ok && r.step.Command == decode.Envelope && slices.Contains(events, event.Type)
 }
 
 // KindNames lists what AddKind takes.
