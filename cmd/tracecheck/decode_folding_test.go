@@ -58,7 +58,7 @@ func TestWhatBelongsTogetherTakesOneLine(t *testing.T) {
 		"proactive command":      {fetchRefresh + refreshDone, `FETCH REFRESH OK .* -> done`, []int{1}},
 		"with traffic between":   {fetchRefresh + selectICCID + refreshDone + poll, `-> done`, []int{1, 3, 7}},
 		"refused":                {fetchOpenChannel + channelRefused, `FETCH OPEN CHANNEL FAILED\* .*error`, []int{1}},
-		"another's response":     {fetchOpenChannel + refreshDone, `TERMINAL RESPONSE OK REFRESH`, []int{1, 3}},
+		"another's response":     {fetchOpenChannel + refreshDone, `APN m2m.example -> no response seen .* TERMINAL RESPONSE OK REFRESH`, []int{1, 3}},
 		"a reset between":        {fetchRefresh + "ATR 3B00\n" + refreshDone, `TERMINAL RESPONSE`, []int{1, 3, 4}},
 		"a gap between":          {fetchRefresh + "GAP lost\n" + refreshDone, `TERMINAL RESPONSE`, []int{1, 3, 4}},
 		"empty records":          {records, `records 1-3: empty .* record 5: empty`, []int{1, 3, 9, 11}},
@@ -135,4 +135,12 @@ func TestEveryViewNamesAndMarksAnAssumedFile(t *testing.T) {
 		}
 	}
 	assert.NotContains(t, succeed(t, "report", "--format", "json", "--fail-on", "never", trace), "EF.IMSI")
+}
+
+func TestAKindThatOnlyTheWholeStoryShows(t *testing.T) {
+	read := func(languages string) string {
+		return "> 00B0850002\n< " + languages + " 9000\n> 00B0880001\n< 3C 9000\n"
+	}
+	_, frames := decoded(t, "ATR 3B00\n"+read("656E")+read("656E")+fetchRefresh+refreshDone+read("6465"), "--story", "content")
+	assert.Equal(t, []int{14}, frames)
 }

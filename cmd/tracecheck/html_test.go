@@ -111,6 +111,28 @@ func TestHTMLInUse(t *testing.T) {
 		see("title", document.title); see("injected", document.images.length);`))
 }
 
+func TestHTMLLeadsWithTheStoryOfTheTroubledTrace(t *testing.T) {
+	folder := t.TempDir()
+	writeFile(t, folder, "1.txt", goodTrace)
+	writeFile(t, folder, "2.txt", strings.Repeat(poll, 5)+fetchOpenChannel+channelRefused+fetchRefresh+refreshDone)
+	page := htmlReport(t, folder)
+	assert.Regexp(t, `(?s)Operation.*FAILED.*Conformance.*What happened.*>Findings</h2>.*>Rules<`, page)
+	assert.Equal(t, map[string]string{
+		"opens on": "true", "folded": "1 3 11 13 15 17", "stand out": "2", "APN": "11", "failed": "11 13", "from the story": "11",
+		"from the picture": "11", "back": "true", "into a fold": "7", "unfolded": "1 3 5 7 9 11 13 15 17", "fits a phone": "true",
+	}, use(t, page, `
+		see("opens on", shown("h1")[0].textContent.endsWith("2.txt"));
+		see("folded", frames()); see("stand out", shown(".row.failed").length);
+		search("m2m.example"); see("APN", frames());
+		search(""); choose("failed"); see("failed", frames());
+		await click(shown(".told a")[0]); see("from the story", focused());
+		await click(shown(".row.failed a")[0]); see("back", document.querySelector(":target").matches(".told"));
+		await click(shown("circle.failed")[0].parentNode); see("from the picture", focused());
+		follow("#trace0-frame7"); see("into a fold", focused());
+		shown(".folded").forEach(line => line.click()); see("unfolded", frames());
+		see("fits a phone", await fitsWidth(390));`))
+}
+
 func TestHTMLHoldsAHundredThousandExchangesAndSaysWhatItLeavesOut(t *testing.T) {
 	if testing.Short() {
 		t.Skip("long")

@@ -62,6 +62,9 @@ func (r *Run) htmlTrace(t *Trace) (html.Trace, error) {
 		Result: &t.Result, Name: t.Name(), Answers: alone.htmlAnswers(), Story: t.Story, Untold: t.Untold, Failures: alone.htmlFailures(),
 		Facts: htmlFacts(cardFacts(t)), Notes: remarks(t), Recorder: recorder,
 	}
+	if name := r.namer(); name != nil {
+		trace.Name = name(t)
+	}
 	alone.addFindings(&trace)
 	if summary := sessionsOf(t); summary != nil {
 		r.addSessions(&trace, summary)

@@ -18,6 +18,15 @@ async function click(link) {
   await followed;
 }
 
+// fitsWidth reports whether a copy of the page, as it is now, needs no scrolling sideways.
+async function fitsWidth(width) {
+  const copy = document.documentElement.cloneNode(true), frame = document.createElement("iframe");
+  for (const script of copy.querySelectorAll("script")) script.remove();
+  Object.assign(frame, {width, srcdoc: "<!DOCTYPE html>" + copy.outerHTML});
+  await new Promise(resolve => { frame.onload = resolve; document.body.append(frame); });
+  return [...frame.contentDocument.querySelectorAll("html, .panel")].every(box => box.scrollWidth <= box.clientWidth);
+}
+
 async function run(steps) {
   const seen = {};
   try {

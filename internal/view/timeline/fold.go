@@ -109,10 +109,11 @@ func (f *folder) drain(most int) {
 	n := 0
 	for ; n < len(f.held) && (!f.held[n].open || len(f.held)-n > most); n++ {
 		g := f.held[n]
+		crowdedOut := g.open && most > 0
 		f.closeIf(func(other *group) bool { return other == g })
 		switch {
 		case g.first.context:
-		case g.count == 1:
+		case g.count == 1 && (crowdedOut || !g.first.part.begins || !g.first.part.fold.lone):
 			f.Writer.Write(&g.first)
 		default:
 			g.first.part.fold.write(g, f.Writer)

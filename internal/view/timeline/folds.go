@@ -18,7 +18,9 @@ type fold struct {
 	joins bool
 	// takes reports whether an entry of this fold goes on with a group of its slot.
 	takes func(g *group, e *Entry) bool
-	// write puts a group of several entries in words.
+	// lone: a group that got no second entry is worth remarking on.
+	lone bool
+	// write puts a group in words.
 	write func(g *group, w Writer)
 }
 
@@ -76,13 +78,15 @@ var emptyRecords = &fold{
 
 // proactiveCommands joins a FETCH with its TERMINAL RESPONSE.
 var proactiveCommands = &fold{
-	joins: true,
+	joins: true, lone: true,
 	takes: func(g *group, e *Entry) bool { return e.part.ends && e.part.command == g.first.part.command },
 	write: func(g *group, w Writer) {
-		line, name := g.outcome(), g.first.part.command.String()
+		line, name := &g.first, g.first.part.command.String()
 		unnamed := func(summary string) string { return strings.TrimLeft(strings.TrimPrefix(summary, name), ": ") }
-		line.Command, line.Summary, line.Reply = line.Command+" "+name, unnamed(line.Summary), unnamed(g.last.Summary)
-		line.File = ""
+		if line.Reply = "no response seen"; g.count > 1 {
+			g.outcome().Reply = unnamed(g.last.Summary)
+		}
+		line.Command, line.File, line.Summary = line.Command+" "+name, "", unnamed(line.Summary)
 		w.Write(line)
 	},
 }
