@@ -124,7 +124,7 @@ func (t *authenticationTeller) tellWrongMAC(b *book, who authenticator) {
 	b.tell(who.happening(Failed, who.String()+" wrong MAC", b.glimpse().span), func() words {
 		return words{
 			message: fmt.Sprintf("the %s rejected the network's challenge%s: wrong MAC (%s)", who, howOften, decode.SWWrongMAC),
-			next:    "The card and the network differ in K, OPc or the algorithm: check the subscription's record for this IMSI.",
+			next:    "the card and the network differ in K, OPc or the algorithm: check the subscription's record for this IMSI",
 		}
 	})
 }
@@ -146,7 +146,7 @@ func (t *authenticationTeller) settle(b *book, who authenticator, outcome Outcom
 		case Failed:
 			w.message += ", and never authenticated after that"
 			w.details = []string{"AUTHENTICATE returned AUTS for " + plural.Count(r.count, "challenge")}
-			w.next = "Check that the home network takes the AUTS, and that it and the card agree on the scheme of sequence numbers."
+			w.next = "check that the home network takes the AUTS, and that it and the card agree on the scheme of sequence numbers"
 		}
 		return w
 	})

@@ -24,13 +24,16 @@ func faulty(g *glimpse) bool {
 
 func (faultTeller) exchange(b *book, s *card.Step) {
 	g := b.glimpse()
+	if g.emptyFetches >= insistentTries {
+		tellNoData(b, g)
+	}
 	if !faulty(g) {
 		return
 	}
 	p := b.tell(happening{kind: CardFault, outcome: Failed, party: Card, cause: s.Status.String(), span: g.span}, func() words {
-		next := "The fault is inside the card: give its vendor this command and the ones just before it."
+		next := "the fault is inside the card: give its vendor this command and the ones just before it"
 		if s.Status.SW1() == decode.SWMemoryProblem.SW1() || s.Status == decode.SWGSMMemoryProblem {
-			next = "The card's memory may be worn out, or its supply may sag while it writes: see how often the file is written, and try another card."
+			next = "the card's memory may be worn out, or its supply may sag while it writes: see how often the file is written, and try another card"
 		}
 		return words{message: fmt.Sprintf("the card answered %s with %s%s", g.subject(), g.answer(), howOften), next: next}
 	})
@@ -41,6 +44,16 @@ func (faultTeller) exchange(b *book, s *card.Step) {
 		}
 		p.note("to " + g.subject())
 	}
+	b.awaitRecovery(p, g)
+}
+
+func tellNoData(b *book, g *glimpse) {
+	p := b.tell(happening{kind: CardFault, outcome: Failed, party: Card, cause: string(NoData), span: g.span}, func() words {
+		return words{
+			message: b.clues.latest(transportWeight).cause().Text,
+			next:    "a modem between you and the card may take the response itself: try the card in a reader",
+		}
+	})
 	b.awaitRecovery(p, g)
 }
 

@@ -137,7 +137,7 @@ func (t *identityTeller) tellChanges(b *book, served bool) {
 	if !served && t.changes >= restlessChanges {
 		h.outcome, h.cause, h.operation = Failed, "IMSI keeps changing", "IMSI"
 		w.message += ", and none of them authenticated"
-		w.next = "A multi-IMSI applet does this while it finds no service: check the coverage, and that one of its IMSIs may use a network here."
+		w.next = "a multi-IMSI applet does this while it finds no service: check the coverage, and that one of its IMSIs may use a network here"
 	}
 	p := b.tell(h, func() words { return w })
 	p.count += t.changes - 1

@@ -108,6 +108,8 @@ func TestSilences(t *testing.T) {
 		{"lost records", phoneBoots + unansweredly + "GAP\n" + reset, "", ""},
 		{"the log goes on hours later", clocked(1, 0.01, phoneBoots+unansweredly) + clocked(9000, 0.01, phoneBoots), "", ""},
 		{"the terminal was leaving", phoneBoots + "> 80F2020C00\n" + reset, "", ""},
+		{"a tray that is emptied", phoneBoots + strings.Repeat("POWER OFF\nRESET cold\n", 3), "unknown", "may have been empty"},
+		{"then power off", phoneBoots + unansweredly + "POWER OFF\n", "failed", "removed its power"},
 		{"the card asked for the reset", phoneBoots + refresh + unansweredly + reset, "", ""},
 	})
 }
@@ -119,6 +121,7 @@ func TestCardFaults(t *testing.T) {
 		{"and fails again", phoneBoots + unansweredly + "< 6F00\n" + poll + unansweredly + "< 6F00\n", "failed 2", ""},
 		{"several commands", phoneBoots + unansweredly + "< 6400\n> 00B0830004\n< 6400\n", "failed 2", "to READ BINARY of ADF.USIM/EF.AD"},
 		{"class A0", gsmStarts + "> A0A40000026F7E\n< 9F0F\n> A0D6000001 00\n< 9240\n", "failed", "worn"},
+		{"a response that never comes", "> 81E2910003BF2200\n< 6100\n" + strings.Repeat("> 01C0000000\n< 6100\n", 3), "failed", "brought no data"},
 		{"nothing to get", phoneBoots + "> 00C0000010\n< 6F00\n", "", ""},
 	})
 }
@@ -250,6 +253,13 @@ func TestARestartWithoutAnATRBeginsASession(t *testing.T) {
 	assert.Equal(t, []int{7, 5}, []int{before.Exchanges, after.Exchanges})
 	assert.Equal(t, []Stage{IMSIRead, ICCIDRead}, []Stage{before.Reached, after.Reached})
 	assert.Equal(t, "STATUS: OK", before.Final())
+}
+
+func TestRemovedPowerEndsASession(t *testing.T) {
+	sessions := summarise(t, phoneBoots+"POWER OFF\n"+phoneBoots+terminate+"POWER OFF\n").List
+	require.Len(t, sessions, 2)
+	assert.Equal(t, "the terminal removed the card's power, frame 12", sessions[0].Ending())
+	assert.Equal(t, "power off; the terminal closed the application in good order, frame 24", sessions[1].Ending())
 }
 
 func TestFruitlessFetchesAreTheCardsDoing(t *testing.T) {

@@ -4,7 +4,6 @@ import (
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/internal/card"
-	"github.com/tracecheck/tracecheck/internal/payload/toolkit"
 )
 
 // leavingTeller follows how a terminal leaves a card: in good order, or in the
@@ -22,15 +21,6 @@ func (leavingTeller) exchange(b *book, s *card.Step) {
 		b.leave(transportWeight, NotFetched, 0)
 	case takesLeave(s):
 		b.leave(orderlyWeight, Orderly, windDown)
-	case s.Command == decode.Fetch:
-		const refreshWindDown = 64 // a terminal may first write its state back
-		if command, ok := toolkit.Fetched(s.Response); ok && command.Type == toolkit.Refresh {
-			b.leave(refreshWeight, RefreshAsked, refreshWindDown).mode = toolkit.RefreshMode(command.Qualifier)
-		}
-	case s.Command == decode.TerminalResponse:
-		if !b.clues.latest(refreshWeight).mode.Resets() || toolkit.Declined(s.Data) {
-			b.dismiss(refreshWeight)
-		}
 	}
 }
 
@@ -51,9 +41,5 @@ func takesLeave(s *card.Step) bool {
 // leaving reports that the terminal is on its way to a reset that it means or was asked for.
 func (b *book) leaving() bool {
 	refresh := b.standing(refreshWeight)
-	if refresh != nil && refresh.mode.Resets() {
-		return true
-	}
-	orderly := b.standing(orderlyWeight)
-	return orderly != nil
+	return refresh != nil && refresh.mode.Resets() || b.standing(orderlyWeight) != nil
 }

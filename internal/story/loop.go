@@ -112,15 +112,15 @@ func (t *loopTeller) add(e *ended) {
 	c.run.extend(&e.Session)
 	c.to = moment{e.LastFrame, e.end.time}
 
-	const moment = Seconds(time.Second)
+	const second = Seconds(time.Second)
 	timed, troubled := !e.from.time.IsZero(), e.clue.troubled()
-	if !troubled && e.Reached <= CommandAccepted && e.Duration < moment && (timed || e.Exchanges == 0) {
+	if !troubled && e.Reached <= CommandAccepted && e.Duration < second && (timed || e.Exchanges == 0) {
 		c.falseStarts++
 	}
 	if t.triesAgain(e) {
 		c.alike++
 	}
-	if t.phone && t.startedUp && !troubled && !e.readIMSI && e.Reached >= ApplicationSelected && (!timed || e.Quiet >= moment/2) {
+	if t.phone && t.startedUp && !troubled && !e.readIMSI && e.Reached >= ApplicationSelected && (!timed || e.Quiet >= second/2) {
 		c.resumed++
 	}
 	t.startedUp = !troubled && (t.startedUp || e.readIMSI)
@@ -160,20 +160,18 @@ func (t *loopTeller) close(b *book, recovered bool) {
 }
 
 func (c *chain) party() Party {
-	switch clue := &c.telling.clue; {
-	case clue.kind == Refused || clue.kind == FailedAuthentication:
+	if kind := c.telling.clue.kind; kind == Refused || kind == FailedAuthentication {
 		return Card
-	default:
-		return Party(clue.cause().Party)
 	}
+	return Party(c.telling.clue.cause().Party)
 }
 
 func (c *chain) words() words {
 	session := c.telling.written()
 	w := words{
-		message: fmt.Sprintf("the card was restarted%s: %s", howOften, session.Cause.Text),
+		message: fmt.Sprintf("the terminal restarted the card%s: %s", howOften, session.Cause.Text),
 		details: []string{c.run.Progress()},
-		next:    fmt.Sprintf("Read the session at frames %d to %d; the others repeat it.", session.Frame, session.LastFrame),
+		next:    fmt.Sprintf("read the session at frames %d to %d; the others repeat it", session.Frame, session.LastFrame),
 	}
 	if c.like < c.run.Count {
 		w.details = append(w.details, fmt.Sprintf("%d of the first %d sessions ended that way", c.like, c.run.Count))
@@ -182,7 +180,7 @@ func (c *chain) words() words {
 		w.details = append(w.details, fmt.Sprintf("frame %d, %s", x.Frame, x))
 	}
 	if session.Cause.Kind == NoCause {
-		w.next = "Look in the modem's own log for why it resets, and at the card's supply. A sniffer does not show a command that got no answer."
+		w.next = "look in the modem's own log for why it resets, and at the card's supply; a sniffer does not show a command that got no answer"
 	}
 	return w
 }

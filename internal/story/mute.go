@@ -71,13 +71,15 @@ func (t *muteTeller) tellCommand(b *book, e *ended) {
 	t.page = b.tell(happening{kind: Mute, outcome: Failed, party: Card, cause: "no answer", span: span{c.since, c.to}}, func() words {
 		return words{
 			message: fmt.Sprintf("the card did not answer %s%s, and %s", c.subject(), howOften, e.EndedBy.deed()),
-			next:    "Look at the exchanges just before the silence, then at the card's contacts and supply; try the card in another device.",
+			next:    "look at the exchanges just before the silence, then at the card's contacts and supply; try the card in another device",
 		}
 	})
-	if t.page.count > 1 {
-		t.page.note("also no answer to " + c.subject())
-	} else if e.Quiet > 0 {
+	if t.page.count == 1 && e.Quiet > 0 {
 		t.page.note(fmt.Sprintf("the terminal waited %s", e.Quiet))
+	} else if t.page.count > 1 && !c.repeats(&t.page.awaited) {
+		t.page.message = "the card left a command unanswered" + howOften + ", and " + e.EndedBy.deed()
+		t.page.note("no answer to " + t.page.awaited.subject())
+		t.page.note("no answer to " + c.subject())
 	}
 	if before := &e.recent[1]; e.Exchanges > 1 && faulty(before) {
 		t.page.note(fmt.Sprintf("it came after %s to %s", before.status, before.subject()))

@@ -33,16 +33,16 @@ func (t pinTeller) exchange(b *book, s *card.Step) {
 			return words{message: key + " was " + deed + howOften}
 		})
 	case blocked && counted:
-		t.blocked(b, s, "a wrong value was presented, and the card blocked %s")
+		t.blocked(b, s, "the card blocked %s after a wrong value")
 	case blocked:
-		t.blocked(b, s, "the card refused a value, since %s is blocked")
+		t.foundBlocked(b, s)
 	case counted || s.Status == decode.SWGSMAccessDenied:
 		code := codeOf(s)
 		h := happening{kind: PIN, outcome: Failed, party: Card, cause: code + " wrong", operation: describe.Key(s), span: spanOf(s)}
 		p := b.tell(h, func() words {
 			return words{
 				message: "the card refused a wrong value for " + code + howOften,
-				next:    "If nobody typed it, look for a value that the modem or its software has stored and sends by itself.",
+				next:    "if nobody typed it, look for a value that the modem or its software has stored and sends by itself",
 			}
 		})
 		p.details = append(p.details[:0], fmt.Sprintf("the last answer to %s was %s", s.Command, b.glimpse().answer()))
@@ -69,18 +69,18 @@ func (pinTeller) blocked(b *book, s *card.Step, format string) {
 		w := words{
 			message: fmt.Sprintf(format, code),
 			details: []string{fmt.Sprintf("%s was answered with %s", s.Command, b.glimpse().answer())},
-			next:    "Unblock it with its unblock code (PUK), which the operator has.",
+			next:    "unblock it with its unblock code (PUK), which the operator has",
 		}
 		if s.Command == decode.UnblockPIN || fcp.Key(s.P2).IsADM() {
-			w.next = "The terminal cannot undo this: ask the card's issuer."
+			w.next = "the terminal cannot undo this: ask the card's issuer"
 		}
 		return w
 	})
 }
 
-// foundBlocked takes a query, which is no further attempt.
+// foundBlocked takes an answer that only confirms a block, which counts once.
 func (t pinTeller) foundBlocked(b *book, s *card.Step) {
-	if p := b.told(PIN, Failed, describe.Key(s)+" blocked"); p != nil && !p.recovered {
+	if p := b.told(PIN, Failed, codeOf(s)+" blocked"); p != nil && !p.recovered {
 		p.cover(spanOf(s))
 	} else {
 		t.blocked(b, s, "the card reports that %s is blocked")

@@ -2,6 +2,7 @@ package story
 
 import (
 	"fmt"
+	"math/bits"
 
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
@@ -19,6 +20,8 @@ type refusalTeller struct {
 	phone bool
 	// bare: the card lacks EF.ICCID or EF.DIR, like an eUICC with no enabled profile.
 	bare    bool
+	// provoked are the obstacles that the terminal ran into though the trace had shown them.
+	provoked card.Obstacle
 	missing [decode.Channels]missingApplication
 }
 
@@ -56,6 +59,13 @@ const (
 	insistentTries = 3
 	// stalledPolls in a row show that the terminal has nothing else to do.
 	stalledPolls = 2
+	// tidyingUp is how many commands a terminal that gives up may still have queued.
+	tidyingUp = 2
+
+	// A phone makes one or two of these mistakes. Only a tester makes testersMistakes of them.
+	mistakes = card.Malformed | card.ClosedChannel | card.NoEF | card.WrongStructure | card.WrongMode |
+		card.BadOffset | card.WrongLength | card.Overflow | card.NoObject
+	testersMistakes = 4
 )
 
 func (t *refusalTeller) exchange(b *book, s *card.Step) {
@@ -65,6 +75,7 @@ func (t *refusalTeller) exchange(b *book, s *card.Step) {
 	}
 	switch {
 	case s.Succeeded():
+		t.bare = t.bare && !s.File.Is(spec.ICCID)
 		if takesLeave(s) || s.Command == decode.ManageChannel && s.P1 == apdu.CloseChannel {
 			t.closingDown(b, s)
 		} else if t.need != noSuspect {
@@ -80,6 +91,7 @@ func (t *refusalTeller) exchange(b *book, s *card.Step) {
 
 func (t *refusalTeller) refused(b *book, s *card.Step) {
 	g := b.glimpse()
+	t.provoked |= s.Obstacles & mistakes
 	if describe.NotFound(s.Status) && (s.File.Is(spec.ICCID) || s.File.Is(spec.DIR)) {
 		t.bare = true
 	}
@@ -97,14 +109,19 @@ func (t *refusalTeller) needOf(b *book, s *card.Step) need {
 	switch {
 	case faulty(b.glimpse()) || s.Command.IsPIN() || wrongMAC(s): // these have tellers of their own
 	case s.Defect != nil || s.Status == decode.SWUnknownClass || s.Obstacles&card.ClosedChannel != 0:
-	case notFound && (!startingUp || t.bare || s.Card.Embedded):
-	case challenges(s) && s.P2 != gsmContext && s.Channel == 0:
-		return vital
+	case s.Access.Granted == card.No && s.Access.PIN != nil && s.Access.PIN.Key.IsPIN(): // the user has yet to type it
+	case s.Status == decode.SWRecordNotFound || s.Status == decode.SWWrongStructure: // how terminals explore a file
+	case notFound && (!startingUp || t.bare || s.Card.Embedded && !isIMSI(s.File)):
+	case s.Command == decode.Authenticate:
+		if challenges(s) && s.P2 == akaContext && s.Channel == 0 && (b.session.readIMSI || !b.session.fromReset) {
+			return vital
+		}
 	case works && (isIMSI(s.File) || startingUp && s.File.Is(spec.USIM)):
 		return indispensable
+	case b.session.reached >= Initialised:
 	case works && (s.File.Is(spec.AD) || s.File.Is(spec.UST) || s.File.Is(spec.ICCID) || s.File.Is(spec.DIR)):
 		return vital
-	case !notFound && startingUp && b.session.fromReset && s.Scope != card.Foreign:
+	case !notFound && startingUp && t.phone && b.session.fromReset && s.Scope != card.Foreign:
 		return optional
 	}
 	return noSuspect
@@ -124,7 +141,7 @@ func (t *refusalTeller) carryOn(b *book, s *card.Step) {
 			t.tell(b, "the terminal only polled from then on")
 		}
 	default:
-		if t.worked, t.idled = t.worked+1, 0; t.worked > windDown && t.need < indispensable {
+		if t.worked, t.idled = t.worked+1, 0; t.worked > tidyingUp && t.need < indispensable {
 			t.need = noSuspect
 		}
 	}
@@ -147,7 +164,7 @@ func (t *refusalTeller) gaveUp(b *book) bool {
 	case t.need == noSuspect || b.standing(refreshWeight) != nil:
 		return false
 	case t.need == optional:
-		return t.tries >= insistentTries && t.idled == 0 && t.worked <= 1
+		return t.tries >= insistentTries && t.idled == 0
 	}
 	return t.tries >= insistentTries || t.phone && t.idled == 0
 }
@@ -160,7 +177,10 @@ func (t *refusalTeller) interrupt(b *book, why interruption) {
 		if t.gaveUp(b) {
 			t.tell(b, b.ended.EndedBy.deed())
 		}
-		t.phone, t.bare = false, false
+		t.phone = false
+	}
+	if why == traceEnded && bits.OnesCount16(uint16(t.provoked)) >= testersMistakes {
+		delete(b.pages, Refusal) // the tester wanted them
 	}
 	t.need, t.missing = noSuspect, [decode.Channels]missingApplication{}
 }
@@ -174,6 +194,7 @@ func (t *refusalTeller) tell(b *book, consequence string) {
 		}
 	})
 	p.count += t.tries - 1
+	b.leave(refusalWeight, Refused, windDown).glimpse = t.glimpse
 	b.awaitRecovery(p, &t.glimpse)
 	t.need = noSuspect
 }
@@ -183,13 +204,13 @@ func (g *glimpse) cause() string { return g.status.String() + " to " + g.subject
 func adviceOn(g *glimpse) string {
 	switch {
 	case g.command == decode.Authenticate:
-		return "Check that the application is selected, its PIN verified and the service for this kind of challenge on."
+		return "check that the application is selected, its PIN verified and the service for this kind of challenge on"
 	case describe.NotFound(g.status):
-		return "The card's profile lacks it: compare what `tracecheck files` lists with the profile that was ordered."
+		return "the card's profile lacks it: compare what `tracecheck files` lists with the profile that was ordered"
 	case g.status == decode.SWSecurityNotSatisfied || g.status == decode.SWGSMAccessDenied:
-		return "Compare the file's access rule with the PINs that were presented; `tracecheck files` shows it."
+		return "compare the file's access rule with the PINs that were presented; `tracecheck files` shows it"
 	}
-	return "Look at the answer to the file's SELECT: it may be deactivated, or have another size or structure than the terminal expects."
+	return "look at the answer to the file's SELECT: it may be deactivated, or have another size or structure than the terminal expects"
 }
 
 // followApplication tells of a missing application only if the terminal goes on
@@ -204,7 +225,8 @@ func (t *refusalTeller) followApplication(b *book, s *card.Step) {
 		m.refused = false
 	case s.Command == decode.Select:
 		selected, _ := s.State.Application.Get()
-		if m.refused = apdu.Method(s.P1) == apdu.ByAID && s.Refused() && !faulty(b.glimpse()) && selected == nil; m.refused {
+		applet := apdu.Method(s.P1) == apdu.ByAID && s.File != nil && s.File.Spec == nil
+		if m.refused = applet && s.Refused() && !faulty(b.glimpse()) && selected == nil; m.refused {
 			m.glimpse, m.page = *b.glimpse(), nil
 		}
 	case !s.Refused() || m.page == nil && s.Command != decode.UnknownCommand:
@@ -226,6 +248,6 @@ func (m *missingApplication) words() words {
 	}
 	return words{
 		message: fmt.Sprintf("the application %s %s: the card answered SELECT with %s%s", m.file.Path(), result, m.answer(), howOften),
-		next:    "Check the AID, and that the application is installed and selectable in the enabled profile.",
+		next:    "check the AID, and that the application is installed and selectable in the enabled profile",
 	}
 }

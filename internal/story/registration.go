@@ -144,7 +144,7 @@ func (t *registrationTeller) tellRejection(b *book) {
 		return
 	}
 	t.rejection = rejection{}
-	who, reason := networkName(r.network), cmp.Or(r.status, "it is now a forbidden network")
+	who, reason := networkName(r.network), cmp.Or(r.status, "the terminal now lists it as forbidden")
 	cause := who + ": " + cmp.Or(r.status, "forbidden")
 	switch {
 	case r.cause != 0:
@@ -174,23 +174,23 @@ func networkName(network toolkit.Network) string {
 func (r *rejection) advice(b *book) string {
 	switch r.cause {
 	case 2, 3, 7, 8:
-		return "Ask the home operator whether the subscription exists, is active and has this service."
+		return "ask the home operator whether the subscription exists, is active and has this service"
 	case 5, 6:
-		return "The network objects to the device: ask the operator about its IMEI."
+		return "the network objects to the device: ask the operator about its IMEI"
 	case 9, 10:
-		return "The terminal should just attach again; this matters only if it does not."
+		return "the terminal should just attach again; this matters only if it does not"
 	case 11, 12, 13, 14, 15, 27:
-		return "Ask the home operator whether the subscription may use this network, area and technology."
+		return "ask the home operator whether the subscription may use this network, area and technology"
 	case 19:
-		return "The data connection was refused: check the APN and its credentials."
+		return "the data connection was refused: check the APN and its credentials"
 	case 0:
 		for _, p := range b.pages[Authentication] {
 			if p.outcome == Failed && !p.recovered && strings.HasSuffix(p.cause, "wrong MAC") && p.from.frame < r.from.frame {
-				return fmt.Sprintf("Start with the failed authentication at frame %d, which came before it.", p.from.frame)
+				return fmt.Sprintf("start with the failed authentication at frame %d, which came before it", p.from.frame)
 			}
 		}
 	}
-	return "Look up the reject message in the modem's NAS log, and ask the operator about it."
+	return "look up the reject message in the modem's NAS log, and ask the operator about it"
 }
 
 // registered takes a sign of service. Further signs on the same network are no repeat.

@@ -35,9 +35,7 @@ func (g *glimpse) exchange() Exchange {
 	if x.Command == decode.UnknownCommand.String() {
 		x.Command = fmt.Sprintf("instruction %02X", g.header.Instruction)
 	}
-	if x.SW, x.Status = describe.Status(g.status, g.command, g.ending); g.emptyFetches > 0 {
-		x.Status = describe.NoDataCame(g.emptyFetches)
-	}
+	x.SW, x.Status = describe.Status(g.status, g.command, g.ending, g.emptyFetches)
 	return x
 }
 
@@ -81,6 +79,9 @@ type progress struct {
 func (p *progress) add(g *glimpse, stage Stage) {
 	const prime = 16777619
 	p.course = (p.course ^ uint32(g.header.Instruction)<<16 ^ uint32(g.header.P1)<<8 ^ uint32(g.header.P2)) * prime
+	if g.file != nil {
+		p.course = (p.course ^ uint32(g.file.ID)) * prime
+	}
 	if p.exchanges++; p.exchanges <= openingExchanges {
 		p.opening = p.course
 	}

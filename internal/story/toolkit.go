@@ -78,7 +78,6 @@ type request struct {
 func (r *request) leave() { r.left = r.left || !r.doubted && !r.overdue() }
 
 func (t *toolkitTeller) exchange(b *book, s *card.Step) {
-	const terminating = 0x02 // P1 of STATUS
 	t.announcement.exchange(b, s)
 	switch {
 	case isIdlePoll(s):
@@ -86,7 +85,7 @@ func (t *toolkitTeller) exchange(b *book, s *card.Step) {
 			t.asked.poll(s)
 		}
 		t.messages.poll(b, s)
-	case s.Command == decode.TerminalProfile, s.Command == decode.GetStatus && s.P1 == terminating:
+	case s.Command == decode.TerminalProfile, s.Command == decode.GetStatus && takesLeave(s):
 		t.asked.leave()
 	}
 	turn := t.follower.Follow(s.Exchange)
@@ -123,13 +122,16 @@ func (t *toolkitTeller) ask(b *book, s *card.Step, turn *toolkit.Turn) {
 	*r = request{wait: wait{span: spanOf(s)}, Command: turn.Command, objects: append(r.objects[:0], turn.Objects...), receipt: turn.SendsReceipt()}
 	t.messages.asks(b, s, turn)
 	t.channels.asks(b, s, turn)
-	if r.Type == toolkit.Refresh && toolkit.RefreshMode(r.Qualifier) == toolkit.ProfileStateChange {
-		b.expectRestarts()
+	if r.Type == toolkit.Refresh {
+		refreshAsked(b, toolkit.RefreshMode(r.Qualifier))
 	}
 }
 
 func (t *toolkitTeller) answer(b *book, s *card.Step, turn *toolkit.Turn) {
 	r := &t.asked
+	if !b.clues.latest(refreshWeight).mode.Resets() || turn.HasResult && turn.Result.Declined() {
+		b.dismiss(refreshWeight)
+	}
 	if !turn.HasResult {
 		r.polls, r.span = 0, r.through(s) // answered, but masked
 		t.giveUp(b)

@@ -15,6 +15,14 @@ type refreshes struct {
 	page  *page
 }
 
+// refreshAsked notes that the REFRESH at hand would explain an end of the session.
+func refreshAsked(b *book, mode toolkit.RefreshMode) {
+	const lasting = 64 // a terminal may first write its state back
+	if b.leave(refreshWeight, RefreshAsked, lasting).mode = mode; mode == toolkit.ProfileStateChange {
+		b.expectRestarts()
+	}
+}
+
 func (f *refreshes) answered(b *book, r *request, result toolkit.Result) {
 	if len(r.objects) == 0 && r.Command == f.early { // a full re-read looks like a restart
 		b.retract(f.page)

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -16,10 +17,15 @@ import (
 	"github.com/tracecheck/tracecheck/rules"
 )
 
+// oneRuleChecker saves the time of the rules, on which the story does not depend.
+var oneRuleChecker = sync.OnceValues(func() (*rules.Checker, error) {
+	return rules.NewChecker(rules.Options{Rules: []string{"7.1/CR7"}})
+})
+
 // trackSource returns a tracker for each slot, in the order of the slots.
 func trackSource(t testing.TB, source capture.Source) (trackers []*Tracker, err error) {
 	t.Helper()
-	checker, err := rules.NewChecker(rules.Options{})
+	checker, err := oneRuleChecker()
 	require.NoError(t, err)
 	bySlot := map[capture.Slot]*Tracker{}
 	_, err = checker.Watch(source, func(slot capture.Slot) rules.Observer {

@@ -3,7 +3,7 @@ package describe
 import "github.com/tracecheck/tracecheck/decode"
 
 // Status gives a status word in hex and in words, or says that there is none.
-func Status(status decode.Status, command decode.Command, ending decode.Ending) (sw, words string) {
+func Status(status decode.Status, command decode.Command, ending decode.Ending, emptyFetches int) (sw, words string) {
 	switch {
 	case status == 0 && ending == decode.Withheld:
 		return "", "answer not logged"
@@ -11,6 +11,8 @@ func Status(status decode.Status, command decode.Command, ending decode.Ending) 
 		return "", "no answer"
 	case ending == decode.NotRepeated:
 		return status.String(), status.Meaning(command) + ", not repeated"
+	case emptyFetches > 0:
+		return status.String(), status.Meaning(command) + ", but " + NoDataCame(emptyFetches)
 	case ending == decode.Unfetched:
 		return status.String(), status.Meaning(command) + ", not fetched"
 	case ending == decode.Withheld:
