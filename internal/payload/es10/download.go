@@ -97,26 +97,6 @@ func (d *Download) Extent() string {
 	return plural.Count(d.Blocks, "block") + ", " + sent
 }
 
-// Summary is the download so far in one line.
-func (d *Download) Summary() string {
-	about := "ES10 profile download"
-	if title := d.Profile.Title(); title != "" {
-		about += " of " + title
-	}
-	if d.Blocks > 0 {
-		about += ", " + d.Extent()
-	}
-	switch {
-	case d.Result.Outcome == Failed:
-		return about + ": failed, " + d.Result.String()
-	case d.Masked:
-		return about + ": masked by the logger"
-	case d.Result.Outcome == Pending:
-		return about + ": no result after " + d.Place()
-	}
-	return about + ": " + d.Result.String()
-}
-
 func (c *Calls) followDownload(call *Call, x *decode.Exchange, lost, repeated bool) {
 	if call.Download == nil {
 		call.Download = c.downloadOf(call, x)

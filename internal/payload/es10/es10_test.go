@@ -78,7 +78,8 @@ func TestDownloadTakenUpInMidSegment(t *testing.T) {
 	first := follow(t, &calls, "C0E21100 868203F80102").Download
 	assert.Same(t, first, follow(t, &calls, "C0E29103 0304 > BF3707BF2704A202A000").Download)
 	assert.True(t, first.Gaps)
-	assert.Equal(t, "ES10 profile download, 2 blocks, 8 bytes: installed", first.Summary())
+	assert.Equal(t, "2 blocks, 8 bytes", first.Extent())
+	assert.Equal(t, OK, first.Result.Outcome)
 }
 
 func TestNotificationFields(t *testing.T) {
@@ -114,7 +115,7 @@ func FuzzCalls(f *testing.F) {
 			}
 			assert.Contains(t, call.Outline().Summary, "ES10")
 			if call.Download != nil {
-				assert.Contains(t, call.Download.Summary(), "download")
+				assert.NotEmpty(t, call.Download.Place())
 			}
 		}
 	})
