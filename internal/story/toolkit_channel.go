@@ -29,6 +29,8 @@ type dataChannel struct {
 	failure *page
 	// alerted: TLS has failed, so data that still goes through is no recovery.
 	alerted bool
+	// refreshed: the card has asked for a REFRESH meanwhile, for which a modem may end the link.
+	refreshed bool
 }
 
 type channelState uint8
@@ -84,6 +86,10 @@ func (d *dataChannels) asks(b *book, s *card.Step, turn *toolkit.Turn) {
 		d.use(turn.Channel, spanOf(s))
 	case toolkit.ReceiveData:
 		d.use(turn.Channel, spanOf(s))
+	case toolkit.Refresh:
+		for id := range d.channels {
+			d.channels[id].refreshed = d.channels[id].state == channelOpen
+		}
 	}
 }
 
@@ -193,7 +199,9 @@ func (d *dataChannels) fail(b *book, c *dataChannel, h happening, text words) *p
 	}
 	h.kind, h.outcome, h.operation, h.span = DataChannel, Failed, usingChannel, c.span
 	c.failure = b.tell(h, func() words { return text })
-	c.describe(c.failure)
+	if c.describe(c.failure); c.refreshed {
+		c.failure.note("the card had asked for a REFRESH with the channel open")
+	}
 	return c.failure
 }
 

@@ -127,6 +127,7 @@ func TestDataChannels(t *testing.T) {
 		{"the user says no", askChannel.gets("10"), "unknown", "did not confirm"},
 		{"one of two drops", one.opens() + two.opens() + one.talks() + two.talks() + two.closes("00") + one.drops() + one.closes("3A03"), "failed, ok", "dropped"},
 		{"all after a drop is the same failure", one.opens() + one.drops() + one.sends("01", "3A02") + one.drops() + times(one.closes("3A03"), 2), "failed", ""},
+		{"a drop after a REFRESH", one.opens() + fileChange + one.drops(), "failed", "with the channel open"},
 		{"drops twice", times(one.opens()+one.talks()+one.drops()+one.closes("00"), 2), "failed 2", ""},
 		{"reconnects", one.opens() + one.drops() + one.talks() + one.closes("00"), "failed recovered, ok", ""},
 		{"the log begins with the drop", one.drops() + one.closes("3A03"), "failed", "dropped"},
