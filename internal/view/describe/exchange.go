@@ -18,10 +18,11 @@ import (
 )
 
 // Exchange says what an exchange means. Parts with hidden secrets are not decoded.
+// The toolkit's dialogue is left to a toolkit.Follower.
 func Exchange(s *card.Step, hidden secret.Found) outline.Outline {
 	if s.Scope == card.Foreign && s.Command != decode.Select || s.Scope == card.Opaque {
-		if o := toolkitExchange(s, hidden); o.Summary != "" && s.Scope == card.Foreign {
-			return o
+		if s.Scope == card.Foreign && s.Command == decode.TerminalProfile {
+			return toolkit.Profile(s.Data)
 		}
 		return foreign(s.Exchange, hidden)
 	}
@@ -48,8 +49,10 @@ func Exchange(s *card.Step, hidden secret.Found) outline.Outline {
 		return say(outline.Named(map[byte]string{apdu.Suspend: "suspend", apdu.Resume: "resume"}, s.P1, "P1"))
 	case decode.GetResponse:
 		return orphan(s, hidden)
-	case decode.Fetch, decode.TerminalResponse, decode.Envelope, decode.TerminalProfile, decode.TerminalCapability:
-		if o := toolkitExchange(s, hidden); o.Summary != "" {
+	case decode.TerminalProfile:
+		return toolkit.Profile(s.Data)
+	case decode.TerminalCapability:
+		if o := toolkit.Capability(s.Data); o.Summary != "" {
 			return o
 		}
 	}
@@ -94,20 +97,6 @@ func uninterpreted(x *decode.Exchange) string {
 		when(unnamed, fmt.Sprintf("CLA %02X INS %02X", byte(x.Class), x.Instruction)),
 		when(len(x.Data) > 0, plural.Count(len(x.Data), "byte")+" sent"),
 		when(len(x.Response) > 0, plural.Count(len(x.Response), "byte")+" back"))
-}
-
-// toolkitExchange describes one exchange alone; a toolkit.Follower also joins them.
-func toolkitExchange(s *card.Step, hidden secret.Found) outline.Outline {
-	switch s.Command {
-	case decode.TerminalProfile:
-		return toolkit.Profile(s.Data)
-	case decode.TerminalCapability:
-		return toolkit.Capability(s.Data)
-	}
-	if turn := new(toolkit.Follower).Follow(s.Exchange); turn != nil {
-		return turn.Describe(!hidden.Any())
-	}
-	return outline.Outline{}
 }
 
 func selected(s *card.Step) outline.Outline {
