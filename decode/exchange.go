@@ -55,6 +55,8 @@ type Exchange struct {
 	// Le is the number of bytes asked for, after any 6Cxx repeat, with 00 read
 	// as 256; or NoLe.
 	Le int
+	// Extended reports that Lc or Le has the long form of ISO/IEC 7816-4.
+	Extended bool
 
 	Response []byte
 	// Status is the result of the command: the last status word, or the

@@ -14,9 +14,9 @@ const (
 // unit is one frame taken apart. Its slices point into the frame.
 type unit struct {
 	TPDU
-	lc, le            int
-	withheld, stalled bool
-	masked            capture.Mask
+	lc, le                      int
+	extended, withheld, stalled bool
+	masked                      capture.Mask
 }
 
 func readHeader(data []byte) Header { return Header{Class(data[0]), data[1], data[2], data[3]} }
@@ -140,7 +140,7 @@ func (u *unit) splitBody(body []byte) bool {
 	}
 	u.lc, u.Sent = int(u.P3), body[1:]
 	leSize := 1
-	if u.P3 == 0 && len(body) >= 3 {
+	if u.extended = u.P3 == 0 && len(body) >= 3; u.extended {
 		if len(body) == 3 {
 			u.Sent, u.le = nil, extendedLength(body[1:])
 			return true

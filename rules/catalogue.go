@@ -29,6 +29,8 @@ type Requirement struct {
 	JudgedFrom Means  `json:"judged_from"`
 	// Reason says why no trace can show a requirement that is judged from nothing.
 	Reason string `json:"reason"`
+	// NotJudged says what is left out of a requirement that is judged in part. It is empty for all others.
+	NotJudged string `json:"not_judged,omitempty"`
 	// Clause is the clause of TS 31.122 or the name of the set; Subject is what that is about.
 	Clause  string `json:"clause"`
 	Subject string `json:"subject"`
@@ -44,6 +46,7 @@ type Requirement struct {
 var setSubjects = map[string]string{
 	"terminal":    "What the terminal got wrong",
 	testUSIMSet:   "Default contents of the test USIM",
+	"gsm":         "The answers of a 2G SIM",
 	"declaration": "The declared card against the trace",
 }
 
@@ -101,14 +104,17 @@ func describeRequirement(id ID, serving []*rule.Rule) Requirement {
 	if requirement, catalogued := spec.RequirementByID(string(id)); catalogued {
 		entry.Title, entry.Source, entry.Subject = requirement.Statement, requirement.Source, requirement.Subject
 		entry.Releases, entry.Options, entry.Reason = requirement.Releases(), requirement.Needs(), requirement.Invisible
+		entry.NotJudged = requirement.NotJudged
 	} else {
 		entry.Title, entry.Source, entry.Subject = serving[0].Title, serving[0].Source, setSubjects[id.set()]
 		entry.Releases = "all releases"
 	}
 	for _, r := range serving {
-		if r.Needs&rule.NeedsKeys == 0 {
+		switch {
+		case !r.Confirms(rule.ID(id)):
+		case r.Needs&rule.NeedsKeys == 0:
 			entry.JudgedFrom = FromTrace
-		} else if entry.JudgedFrom == FromNothing {
+		case entry.JudgedFrom == FromNothing:
 			entry.JudgedFrom = FromKeys
 		}
 		if !slices.Contains(entry.How, r.How) {

@@ -182,8 +182,7 @@ func (e *entry) include(other *rule.Running) {
 	if e.Count == 1 && !slices.Contains(e.raisers, other) {
 		e.raisers = append(e.raisers, other)
 	}
-	e.includeID(ID(other.ID))
-	for _, id := range other.Also {
+	for _, id := range other.IDs() {
 		e.includeID(ID(id))
 	}
 }

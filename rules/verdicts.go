@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tracecheck/tracecheck/internal/spec"
+	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
 
 // applicability decides by the declaration with what the trace has proved.
@@ -48,6 +49,8 @@ type tally struct {
 	silenced bool   // a finding was dropped with a skipped rule
 	unmet    string // why one of its rules could not run
 	runnable bool
+
+	refutations int // the findings of rules whose passes do not count
 }
 
 func (r *run) conclude() ([]Finding, []Verdict) {
@@ -96,6 +99,10 @@ func (r *run) tally() map[ID]*tally {
 		unmet := cmp.Or(state.Needs.Unmet(&r.check.Given), state.Blind)
 		for _, id := range idsOf(state.Rule) {
 			t := tallies[id]
+			if !state.Confirms(rule.ID(id)) {
+				t.refutations += state.Findings
+				continue
+			}
 			t.checks += state.Checks
 			t.unmet, t.runnable = cmp.Or(t.unmet, unmet), t.runnable || unmet == ""
 		}
@@ -108,9 +115,9 @@ func (r *run) verdict(id ID, t *tally) Verdict {
 	applies, reason := r.applicability(id)
 	switch {
 	case t.worst == Error:
-		verdict.Outcome = Fail
+		verdict.Outcome, verdict.Checks = Fail, t.checks+t.refutations
 	case t.worst == Warning:
-		verdict.Outcome = Warn
+		verdict.Outcome, verdict.Checks = Warn, t.checks+t.refutations
 	case !applies:
 		verdict = Verdict{Rule: id, Outcome: NotApplicable, Reason: reason}
 	case t.silenced:

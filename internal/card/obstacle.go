@@ -61,7 +61,11 @@ func (s *Step) Claimed() Obstacle {
 }
 
 // Unfounded reports a refusal for which the trace rules out every reason.
-func (s *Step) Unfounded() bool {
+func (s *Step) Unfounded() bool { return s.UnfoundedDespite(0) }
+
+// UnfoundedDespite is Unfounded for a refusal that some doubts cannot explain.
+func (s *Step) UnfoundedDespite(idle Obstacle) bool {
+	doubts := s.Doubts &^ idle
 	if s.Result != Refused || s.Obstacles != 0 {
 		return false
 	}
@@ -69,12 +73,12 @@ func (s *Step) Unfounded() bool {
 	case decode.SWExecutionError, decode.SWConditionsNotSatisfied, decode.SWSecureChannelNotSatisfied, decode.SWToolkitBusy: // these may have causes that no trace shows
 		return false
 	case decode.SWSecurityNotSatisfied:
-		return s.Doubts&(Denied|Deactivated|NoFile|NoEF|ClosedChannel|Malformed) == 0
+		return doubts&(Denied|Deactivated|NoFile|NoEF|ClosedChannel|Malformed) == 0
 	case decode.SWNotAllowed:
-		return s.Doubts == 0
+		return doubts == 0
 	}
 	// Denied access has a status word of its own, so it explains no other.
-	return s.Doubts&^Denied == 0
+	return doubts&^Denied == 0
 }
 
 // UnfoundedAddress reports an unfounded refusal that puts the blame on the

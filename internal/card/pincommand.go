@@ -30,6 +30,16 @@ func secretAt(data []byte, index int) (secret Secret, readable bool) {
 	return secret, digits >= 4 && !slices.ContainsFunc(secret[digits:], func(b byte) bool { return b != 0xFF })
 }
 
+// HasPINForm reports that each value in the command's data has the form of a PIN.
+func (s *Step) HasPINForm() bool {
+	for index := range len(s.Data) / apdu.SecretSize {
+		if _, readable := secretAt(s.Data, index); !readable {
+			return false
+		}
+	}
+	return true
+}
+
 // Presented returns whether the presented value is known to be the right one,
 // and the fact that tells.
 func (s *Step) Presented() (right Answer, basis Origin) {

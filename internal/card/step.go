@@ -118,6 +118,7 @@ func (c *Card) beginExchange(s *Step) {
 	if s.Scope == UICC {
 		s.Defect = syntax.FindDefect(s.Exchange)
 		s.obstruct(Malformed, s.Defect != nil)
+		s.doubt(WrongLength, s.Extended)
 	}
 	if s.Channel != 0 {
 		s.obstruct(ClosedChannel, s.State.Open.Is(false))

@@ -37,6 +37,8 @@ func RulesTable(out *bufio.Writer, screen console.Screen, requirements []rules.R
 			text := r.Title
 			if r.JudgedFrom == rules.FromNothing {
 				text += " Not judged: " + whyNot(r)
+			} else if r.NotJudged != "" {
+				text += " Judged in part: " + r.NotJudged
 			}
 			p.hang(columns(id, string(r.JudgedFrom)), console.Cyan, text, console.Normal)
 		}
@@ -62,12 +64,18 @@ func byClause(requirements []rules.Requirement) iter.Seq[[]rules.Requirement] {
 }
 
 func countMeans(requirements []rules.Requirement) string {
-	count := map[rules.Means]int{}
+	count, inPart := map[rules.Means]int{}, 0
 	for _, r := range requirements {
-		count[r.JudgedFrom]++
+		if count[r.JudgedFrom]++; r.NotJudged != "" {
+			inPart++
+		}
 	}
-	return fmt.Sprintf("%s: %d judged from the trace, %d with --keys, %d not judged.",
+	text := fmt.Sprintf("%s: %d judged from the trace, %d with --keys, %d not judged.",
 		plural.Count(len(requirements), "rule"), count[rules.FromTrace], count[rules.FromKeys], count[rules.FromNothing])
+	if inPart > 0 {
+		text += fmt.Sprintf(" Judged only in part: %d.", inPart)
+	}
+	return text
 }
 
 func whyNot(r rules.Requirement) string {
@@ -87,9 +95,12 @@ func explanation(r rules.Requirement) []detail {
 	for _, how := range r.How {
 		lines = append(lines, detail{"judged", how})
 	}
+	if r.NotJudged != "" {
+		lines = append(lines, detail{"in part", r.NotJudged})
+	}
 	switch r.JudgedFrom {
 	case rules.FromKeys:
-		lines = append(lines, detail{"needs", "the card's keys (--keys)"})
+		lines = append(lines, detail{"needs", "the card's keys (--keys) to pass"})
 	case rules.FromNothing:
 		lines = append(lines, detail{"judged", "No. " + whyNot(r)})
 	}
@@ -125,9 +136,12 @@ func RulesMarkdown(out *bufio.Writer, requirements []rules.Requirement) {
 			how := strings.Join(r.How, " ")
 			switch r.JudgedFrom {
 			case rules.FromKeys:
-				how = "With --keys. " + how
+				how = "Passes only with --keys. " + how
 			case rules.FromNothing:
 				how = "Not judged. " + whyNot(r)
+			}
+			if r.NotJudged != "" {
+				how += " Judged in part: " + r.NotJudged
 			}
 			m.row(string(r.ID), r.Title+" ("+r.Source+")", how, applicability(r))
 		}

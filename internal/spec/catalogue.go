@@ -24,6 +24,8 @@ type Requirement struct {
 	NeedsTiming bool
 	// Invisible says why no trace can show it. It is empty for all others.
 	Invisible string
+	// NotJudged says what is left out of a requirement that is judged in part. It is empty for all others.
+	NotJudged string
 }
 
 // Derived reports whether the requirement is taken from TS 102 221 and not from a list of TS 31.122.
@@ -73,6 +75,9 @@ func parseRequirement(cells []string) Requirement {
 	r.NeedsTiming = cells[6] == "with-timing"
 	if reason, invisible := strings.CutPrefix(cells[6], "no: "); invisible {
 		r.Invisible = reason
+	}
+	if rest, inPart := strings.CutPrefix(cells[6], "in part: "); inPart {
+		r.NotJudged = rest
 	}
 	return r
 }

@@ -13,6 +13,10 @@ type Rule struct {
 	ID ID
 	// Also are the requirements that say the same thing.
 	Also []ID
+	// AlsoBreaks are the requirements that a fault breaks too, but of which a pass says nothing.
+	AlsoBreaks []ID
+	// Refutes marks a check that can show its requirement to be broken, but not to be met.
+	Refutes bool
 	// Title and Source are for ids that the catalogue in internal/spec does not
 	// have; for the others they come from there.
 	Title, Source string
@@ -35,8 +39,11 @@ type Rule struct {
 	general bool
 }
 
-// IDs returns ID and Also.
-func (r *Rule) IDs() []ID { return append([]ID{r.ID}, r.Also...) }
+// IDs returns ID, Also and AlsoBreaks.
+func (r *Rule) IDs() []ID { return slices.Concat([]ID{r.ID}, r.Also, r.AlsoBreaks) }
+
+// Confirms reports whether a pass of the rule counts for one of its ids.
+func (r *Rule) Confirms(id ID) bool { return !r.Refutes && !slices.Contains(r.AlsoBreaks, id) }
 
 // General marks rules that yield to the specific rules of every subject.
 func General(lists ...[]Rule) []Rule {
