@@ -81,7 +81,7 @@ func (d *Decoder) releaseHeld() {
 
 func (d *Decoder) reportProblem(frame capture.Position, at time.Time, problem string) {
 	d.flush()
-	d.abandoned = false
+	d.unbroken, d.abandoned = false, false
 	d.emit(&Event{Kind: ProblemEvent, Frame: frame, Time: at, ClockShift: d.clock.shift, Problem: problem})
 }
 
@@ -91,7 +91,7 @@ func (d *Decoder) interrupt() {
 		d.framer.Interrupt()
 	}
 	d.flush()
-	d.abandoned = false
+	d.unbroken, d.abandoned = false, false
 }
 
 func (d *Decoder) emit(event *Event) {
@@ -123,7 +123,7 @@ func (d *Decoder) feedCommand(frame *capture.Frame) {
 func (d *Decoder) feedReset(frame *capture.Frame) {
 	if d.held.Kind != ResetEvent {
 		d.flush()
-		d.started, d.abandoned = true, false
+		d.started, d.unbroken, d.abandoned = true, true, false
 		d.held = Event{Kind: ResetEvent, Frame: frame.Position, Time: frame.Time, ClockShift: d.clock.shift}
 	}
 	if d.held.Reset.Kind != capture.ColdReset && frame.Reset != capture.UnknownReset {

@@ -1,6 +1,7 @@
 package decode
 
 import (
+	"bytes"
 	"fmt"
 	"time"
 
@@ -38,6 +39,7 @@ type joiner struct {
 	waiting   waiting
 	warning   Status // the first warning, which stays the result
 	started   bool   // something was seen, so the trace does not begin here
+	unbroken  bool   // a reset was seen, and no problem since
 	abandoned bool   // the terminal has left announced data unfetched
 	sent      []byte
 }
@@ -85,13 +87,21 @@ func (d *Decoder) continues(u *unit) bool {
 }
 
 // isGap reports a GET RESPONSE that is served although nothing is pending.
-// Where nothing can be lost and the terminal did leave data behind, that is
-// the card's doing, and a matter for the rules.
+// Where nothing can be lost, that is the card's doing and a matter for the
+// rules, unless the data itself tells of a command that is not there.
 func (d *Decoder) isGap(u *unit) bool {
 	if u.command() != GetResponse || len(u.Received) == 0 || u.Class.GSM() {
 		return false
 	}
-	return d.started && (d.sight.MayDrop || !d.abandoned)
+	return d.started && (d.sight.MayDrop || !d.abandoned && (!d.unbroken || !d.sight.AllTraffic || d.answersUnseenCommand(u.Received)))
+}
+
+// answersUnseenCommand reports what starts like the response to SELECT, AUTHENTICATE
+// or an eUICC's command, and is not that of the last exchange.
+func (j *joiner) answersUnseenCommand(data []byte) bool {
+	last := &j.exchange
+	describesLast := last.Command == Select && len(last.Data) > 0 && bytes.Contains(data, last.Data)
+	return bytes.IndexByte([]byte{0x62, 0x6F, 0xDB, 0xDC, 0xBF}, data[0]) >= 0 && !describesLast && !bytes.HasPrefix(last.Response, data)
 }
 
 func (d *Decoder) explainGap(u *unit) string {

@@ -272,6 +272,10 @@ func (c *Card) finishCommand(s *Step) {
 		c.finishSecurityCommand(s)
 	case decode.SuspendUICC:
 		c.finishSuspend(s)
+	case decode.GetResponse:
+		if len(s.Response) > 0 && !c.Unfetched.known { // the card is at fault, or a line is missing
+			c.loseTrack(s.Origin)
+		}
 	case decode.GetChallenge:
 		c.prove(s, spec.OptionGetChallenge)
 	case decode.ManageLSI, decode.ManageSecureChannel, decode.TransactData, decode.ExchangeCapabilities:

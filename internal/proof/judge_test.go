@@ -144,6 +144,8 @@ func (tr *trial) justified(f rules.Finding, r testcard.Recording) bool {
 		return f.Caveat != "" // a hidden reset looks like a card that forgets
 	case f.Rule == "6.8.1.7/CR7" && f.Cause == "no match":
 		return tr.Release < 13 // 6A83 was legal then, and is worth a remark today
+	case f.Rule == "6.8.1.7/CR10":
+		return true // TS 102 221 lets a card ignore that P1, and only the test procedure does not
 	case f.Rule == "6.8.1.14/CR7":
 		return path.Base(f.File) == "EF.ACL" || path.Base(f.File) == "6F57" // no FCP shows that it stays usable when deactivated
 	}

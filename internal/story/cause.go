@@ -129,6 +129,7 @@ func (c *clues) strongest(began capture.Position, n int) clue {
 }
 
 func (c *clue) cause() Cause {
+	const gsmMoreData = 0x9F // which a 2G read may not give (TS 51.011 clause 9.4.7)
 	cause := Cause{Kind: c.kind, Frame: c.from.frame}
 	switch c.kind {
 	case RefreshAsked:
@@ -139,6 +140,9 @@ func (c *clue) cause() Cause {
 		cause.Party, cause.Text = rules.Terminal, fmt.Sprintf("the terminal did not repeat %s after %s", c.exchange().Command, c.status)
 	case NotFetched:
 		cause.Party, cause.Text = rules.Terminal, fmt.Sprintf("the terminal did not fetch the response to %s after %s", c.subject(), c.status)
+		if c.status.SW1() == gsmMoreData && (c.command == decode.ReadBinary || c.command == decode.ReadRecord) {
+			cause.Party, cause.Text = rules.Card, fmt.Sprintf("the card answered %s with %s instead of its data", c.subject(), c.status)
+		}
 	case NoData:
 		cause.Party, cause.Text = rules.Card, fmt.Sprintf("the card announced a response to %s, but %s", c.subject(), describe.NoDataCame(c.emptyFetches))
 	case FailedAuthentication:

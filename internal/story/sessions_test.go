@@ -50,6 +50,7 @@ func TestCauses(t *testing.T) {
 		{notAgain, NotRepeated, rules.Terminal, "did not repeat STATUS after 6C12"},
 		{notAgain + readIMSI, NoCause, "", ""},
 		{"> 00A40004026F07\n< 6119\n", NotFetched, rules.Terminal, "after 6119"},
+		{"> A0B000000A\n< 9F0A\n", NotFetched, rules.Card, "instead of its data"},
 		{challenge + "< 9862\n" + readIMSI, FailedAuthentication, "", "9862"},
 		{challenge + "< DC0100 9000\n", FailedAuthentication, "", "resynchronise"},
 		{challenge + "< 9862\n" + accepted, NoCause, "", ""},

@@ -225,9 +225,3 @@ func pinDefect(x *decode.Exchange) *Defect {
 	}
 	return when(x.Lc != apdu.SecretSize, onePINLength)
 }
-
-// MustBeRefused reports a defect that no card may overlook. The others are
-// forms that ISO/IEC 7816-4 allows, or that bind only the terminal.
-func (d *Defect) MustBeRefused() bool {
-	return d == idLength || d == recordMode || d == onePINLength || d == twoPINLength
-}

@@ -14,14 +14,14 @@ import (
 var binaryRules = []rule.Rule{
 	// A transparent EF can be read from offset 0 up to its size (TS 102 221 clause 8.2.2.1).
 	{
-		ID: "6.5.2.2.1/D1", Also: []rule.ID{"6.8.1.3/D1"},
+		ID: "6.5.2.2.1/D1", AlsoBreaks: []rule.ID{"6.8.1.3/D1"},
 		How: howSizeBounds,
 		On:  rule.Commands(decode.ReadBinary), Topic: rule.OutcomeTopic,
 		Check: sizeBoundsAccess,
 	},
 	// An update replaces bytes that the file has (TS 102 221 clause 11.1.4).
 	{
-		ID:  "6.8.1.4/D1",
+		ID: "6.8.1.4/D1", Refutes: true,
 		How: howSizeBounds,
 		On:  rule.Commands(decode.UpdateBinary), Topic: rule.OutcomeTopic,
 		Check: sizeBoundsAccess,
@@ -51,10 +51,10 @@ func sizeBoundsAccess(c *rule.Check) {
 			Message: fmt.Sprintf("%s returns less than %s holds", c.Command, c.FileName()), Cause: "short", Evidence: evidence(),
 			Expected: fmt.Sprintf("%d bytes", min(c.Le, size-offset)), Observed: fmt.Sprintf("%d bytes", length),
 		})
-	case c.UnfoundedAddress() && refusedWithoutCause(c):
+	case addressRefused(c):
 		c.Fail(rule.Fault{
 			Message: fmt.Sprintf("%s within the size of %s is refused", c.Command, c.FileName()), Cause: "refused", Evidence: evidence(),
-			Expected: "9000", Observed: c.Answer(),
+			Expected: "9000", Observed: c.Answer(), Caveat: addressCaveat(c),
 		})
 	case c.Result == card.Done || c.Obstacles == card.BadOffset:
 		c.Pass()

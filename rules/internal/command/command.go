@@ -12,6 +12,6 @@ func Rules() []rule.Rule {
 	return slices.Concat(
 		channelRules, sharingRules, partialAIDRules, selectRules, answerRules, sfiRules, pointerRules, currentFileRules,
 		contentRules, binaryRules, recordRules, searchRules, increaseRules, lifeCycleRules, objectRules, structureRules,
-		gsmRules, responseRules, rule.General(statusWordRules, refusalRules, terminalRules, declarationRules),
+		gsmRules, responseRules, rule.General(statusWordRules, refusalRules, headerRules, terminalRules, declarationRules),
 	)
 }

@@ -38,7 +38,7 @@ var currentFileRules = []rule.Rule{
 	},
 	// The end of a session leads back to the MF (TS 102 221 clause 8.5.3).
 	{
-		ID: "6.5.5.3/D2", Also: []rule.ID{"6.5.5.3/D1"},
+		ID: "6.5.5.3/D2", AlsoBreaks: []rule.ID{"6.5.5.3/D1"},
 		How: "After a terminating SELECT, the MF must be current, with no EF or application.",
 		On:  rule.EveryCommand.After(had(card.Termination)), When: rule.SelectionShown, Topic: rule.OutcomeTopic,
 		Check: selectionMustAgree(always),

@@ -47,6 +47,28 @@ var gsmRules = []rule.Rule{
 			}
 		},
 	},
+	// A 2G read returns its data at once (TS 51.011 clauses 9.2.3, 9.2.5 and 9.4.7).
+	{
+		ID:       "gsm/read-returns-data",
+		Title:    "A read in class A0 returns its data, and does not announce it with 9Fxx",
+		Source:   "TS 51.011 clause 9.4.7",
+		How:      "The first answer to each READ BINARY and READ RECORD in class A0 that succeeds is looked at.",
+		On:       rule.Commands(decode.ReadBinary, decode.ReadRecord).InAnyScope().EvenIncomplete(),
+		When:     rule.InGSMClass,
+		RestsOn:  rule.OnOwnBytes,
+		Severity: rule.Warning,
+		Check: func(c *rule.Check) {
+			const gsmMoreData = 0x9F
+			if first := &c.TPDUs[0]; first.Status.Success() {
+				c.Expect(first.Status.SW1() != gsmMoreData || len(first.Received) > 0, func() rule.Fault {
+					return rule.Fault{
+						Message:  c.Command.String() + " announces its data instead of returning it",
+						Expected: "the data and 9000", Observed: c.InWords(first.Status),
+					}
+				})
+			}
+		},
+	},
 }
 
 func expectDuringUSIMSession(c *rule.Check, turnedAway bool) {

@@ -3,6 +3,7 @@ package command
 import (
 	"bytes"
 	"fmt"
+	"strings"
 
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/fcp"
@@ -32,10 +33,20 @@ var increaseRules = []rule.Rule{
 			}
 		},
 	},
+	// INCREASE takes the amount to add (TS 102 221 clause 11.1.8).
+	{
+		ID: "6.8.1.8/CR4", Refutes: true,
+		How: "On a file that is meant to be increased, an amount as long as a record must not be refused for the command's class, instruction, parameters or length.",
+		On:  rule.Commands(decode.Increase), When: rule.Obstructed, Topic: rule.OutcomeTopic,
+		Check: func(c *rule.Check) {
+			if c.DisownsCommand() && c.UnfoundedDespite(card.Overflow) && meantToBeIncreased(c) {
+				c.Fail(c.Disowned(append(c.AccessEvidence(c.Access), geometry(c))...))
+			}
+		},
+	},
 	// INCREASE returns the new value, then the amount (TS 102 221 clause 11.1.8).
 	{
 		ID:    "6.8.1.8/CR5",
-		Also:  []rule.ID{"6.8.1.8/CR4"},
 		How:   "The answer to INCREASE must be a whole record followed by the value that was added.",
 		On:    rule.Commands(decode.Increase),
 		Topic: rule.OutcomeTopic,
@@ -85,4 +96,10 @@ func increased(c *rule.Check) bool {
 
 func newestRecord(c *rule.Check) []rule.Evidence {
 	return []rule.Evidence{rule.Seen(c.Expected.Origin, "content of record 1")}
+}
+
+// meantToBeIncreased leaves out the files whose rule may not name INCREASE, for which any error will do.
+func meantToBeIncreased(c *rule.Check) bool {
+	row := c.RowOf(c.File)
+	return c.Access.Granted == card.Yes || row != nil && strings.Contains(string(row.Access[fcp.Increase]), "PIN")
 }

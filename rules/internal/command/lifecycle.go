@@ -39,6 +39,39 @@ var lifeCycleRules = []rule.Rule{
 		On:  rule.Commands(decode.Select), When: rule.LifeCycleShown, Topic: rule.OutcomeTopic,
 		Check: lifeCycleMustFollow(did(decode.ActivateFile)),
 	},
+	// DEACTIVATE FILE without data is mandatory (TS 102 221 clause 11.1.14).
+	{
+		ID: "6.8.1.14/CR8", Refutes: true, How: howChangeIsTaken,
+		On: rule.Commands(decode.DeactivateFile), When: rule.WithoutData, Topic: rule.OutcomeTopic,
+		Check: changeIsTaken,
+	},
+	// So is DEACTIVATE FILE by identifier or path (TS 102 221 clause 11.1.14).
+	{
+		ID: "6.8.1.14/CR2", Refutes: true, How: howChangeIsTaken,
+		On: rule.Commands(decode.DeactivateFile), When: rule.WithData, Topic: rule.OutcomeTopic,
+		Check: changeIsTaken,
+	},
+	// And ACTIVATE FILE (TS 102 221 clause 11.1.15).
+	{
+		ID: "6.8.1.15/D1", Refutes: true, How: howChangeIsTaken,
+		On: rule.Commands(decode.ActivateFile), Topic: rule.OutcomeTopic,
+		Check: func(c *rule.Check) {
+			if c.File != nil && c.File.LifeCycle.Value().IsDeactivated() && c.Card.LifeCycleHolds(c.File) {
+				changeIsTaken(c)
+			}
+		},
+	},
+	// A deactivated file can still be selected (TS 102 221 clause 11.1.14).
+	{
+		ID: "6.8.1.14/CR7", Refutes: true,
+		How: "SELECT of a deactivated EF must not be refused for its class, instruction, parameters or length.",
+		On:  rule.Commands(decode.Select), When: rule.Obstructed, Topic: rule.OutcomeTopic,
+		Check: func(c *rule.Check) {
+			if c.Doubts == card.Deactivated && c.DisownsCommand() && c.File.Structure().IsEF() && c.File.LifeCycle.Value().IsDeactivated() {
+				c.Fail(c.Disowned(rule.Seen(c.File.LifeCycle.Origin, "%s deactivated", c.FileName()), c.InDirectory()))
+			}
+		},
+	},
 	// A deactivated file can only be selected and activated (TS 102 221 clause 11.1.14).
 	{
 		ID: "6.8.1.14/CR7",
@@ -70,6 +103,14 @@ var lifeCycleRules = []rule.Rule{
 }
 
 const howDeactivationShows = "After DEACTIVATE FILE, the next FCP of its file must show it as deactivated."
+
+const howChangeIsTaken = "For an EF that is in the other state, the command must not be refused for its class, instruction, parameters or length."
+
+func changeIsTaken(c *rule.Check) {
+	if c.DisownsCommand() && c.Unfounded() && c.Structure().IsEF() {
+		c.Fail(c.Disowned(append(described(c), rule.Seen(c.File.LifeCycle.Origin, "%s %s", c.FileName(), c.File.LifeCycle.Value()))...))
+	}
+}
 
 func deactivatedCurrentEF(o card.Origin) bool {
 	return o.Did(decode.DeactivateFile) && o.Has(card.NoData)

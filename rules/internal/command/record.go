@@ -33,7 +33,6 @@ var recordRules = []rule.Rule{
 	// UPDATE RECORD replaces one whole record (TS 102 221 clause 11.1.6).
 	{
 		ID:    "6.8.1.6/CR1",
-		Also:  []rule.ID{"6.8.1.6/CR2"},
 		How:   "An update whose length is not the record length must be refused.",
 		On:    rule.Commands(decode.UpdateRecord),
 		When:  rule.Obstructed,
@@ -86,7 +85,7 @@ var recordRules = []rule.Rule{
 	},
 	// A cyclic EF always has an oldest record to overwrite (TS 102 221 clause 11.1.6).
 	{
-		ID:  "6.8.1.6/CR15",
+		ID: "6.8.1.6/CR15", Refutes: true,
 		How: "An update of a cyclic EF in PREVIOUS mode must not be refused without cause.",
 		On:  rule.Commands(decode.UpdateRecord), Topic: rule.OutcomeTopic,
 		Check: recordMustBeReached(inCyclicEF),
@@ -100,10 +99,17 @@ var recordRules = []rule.Rule{
 	},
 	// ABSOLUTE writes the record that P1 names (TS 102 221 clause 11.1.6).
 	{
-		ID: "6.8.1.6/CR7", Also: []rule.ID{"6.8.1.6/CR2"},
+		ID: "6.8.1.6/CR7", Refutes: true,
 		How: "Each record that the FCP counts must be updatable by its number.",
 		On:  rule.Commands(decode.UpdateRecord), Topic: rule.OutcomeTopic,
 		Check: recordMustBeReached(both(byNumber, inLinearFixedEF)),
+	},
+	// UPDATE RECORD takes a mode, a number and a record (TS 102 221 clause 11.1.6).
+	{
+		ID:  "6.8.1.6/CR2",
+		How: "An update of a record that the FCP counts must not be refused without cause.",
+		On:  rule.Commands(decode.UpdateRecord), When: rule.WellFormed, Topic: rule.OutcomeTopic,
+		Check: recordMustBeReached(func(c *rule.Check) bool { return c.Shown.Pointer != card.Differs }),
 	},
 	// A number reaches each record of a linear fixed EF (TS 102 221 clause 8.2.2.2).
 	{
@@ -111,6 +117,13 @@ var recordRules = []rule.Rule{
 		How: "Each record that the FCP counts must be accessible by its number.",
 		On:  rule.Commands(decode.ReadRecord, decode.UpdateRecord), Topic: rule.OutcomeTopic,
 		Check: recordMustBeReached(both(byNumber, inLinearFixedEF)),
+	},
+	// Le 00 asks for the whole record (TS 102 221 clause 11.1.5).
+	{
+		ID: "6.8.1.5/D1", Refutes: true,
+		How: "A read with Le 00 of the record that the pointer leads to must not be refused without cause.",
+		On:  rule.Commands(decode.ReadRecord), When: rule.Obstructed, Topic: rule.OutcomeTopic,
+		Check: recordMustBeReached(func(c *rule.Check) bool { return c.AsksForAll() && !byNumber(c) }),
 	},
 	// A cyclic EF can be read in every mode (TS 102 221 clause 8.2.2.3).
 	{
@@ -131,6 +144,18 @@ func byNumber(c *rule.Check) bool { return c.Record.Mode == apdu.Absolute }
 func geometry(c *rule.Check) rule.Evidence {
 	length, count := c.Records()
 	return rule.Seen(c.File.FCP.Origin, "the FCP gives %d records of %d bytes", count, length)
+}
+
+// addressEvidence adds the pointer, for a command that goes by it.
+func addressEvidence(c *rule.Check) []rule.Evidence {
+	evidence := []rule.Evidence{geometry(c)}
+	if selected := c.Selected(); selected.Frame != evidence[0].Frame {
+		evidence = append(evidence, selected)
+	}
+	if pointer := &c.Record.Pointer; !byNumber(c) && pointer.Value() != card.Unset {
+		evidence = append(evidence, rule.Seen(pointer.Origin, "pointer at record %d", pointer.Value()))
+	}
+	return evidence
 }
 
 func lengthMustMatchFCP(applies condition) func(*rule.Check) {
@@ -168,10 +193,10 @@ func recordMustBeReached(applies condition) func(*rule.Check) {
 		case c.Description == nil || !applies(c):
 		case c.Result == card.Done:
 			c.Pass()
-		case c.UnfoundedAddress() && refusedWithoutCause(c):
+		case addressRefused(c):
 			c.Fail(rule.Fault{
 				Message:  fmt.Sprintf("%s (%s) is refused for a record that %s has", c.Command, c.Record.Mode, c.FileName()),
-				Expected: "9000", Observed: c.Answer(), Evidence: []rule.Evidence{geometry(c)},
+				Expected: "9000", Observed: c.Answer(), Caveat: addressCaveat(c), Evidence: addressEvidence(c),
 			})
 		}
 	}

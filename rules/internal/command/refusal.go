@@ -2,6 +2,8 @@ package command
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
@@ -11,21 +13,21 @@ import (
 	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
 
-// refusalRules judge which commands a card refuses, and with which error.
+// refusalRules judge with which error a card refuses a command on a file.
 var refusalRules = []rule.Rule{
 	// The checking error names a lack of access (TS 102 221 clause 10.2.1).
 	{
 		ID:  "6.7.2.1/CR4",
 		How: "A command that is refused only because its access condition is not met must be answered with 6982.",
 		On:  rule.FileCommands, When: rule.Obstructed, Topic: rule.OutcomeTopic,
-		Check: refusal{obstacle: card.Denied, status: decode.SWSecurityNotSatisfied, reason: "its access condition is not met"}.hasItsStatus,
+		Check: refusal{obstacle: card.Denied, statuses: []decode.Status{decode.SWSecurityNotSatisfied}, reason: "its access condition is not met"}.hasItsStatus,
 	},
 	// The checking error names the lack of a current EF (TS 102 221 clause 10.2.1).
 	{
 		ID:  "6.7.2.1/CR4",
 		How: "A command that is refused only because no EF is selected must be answered with 6986.",
 		On:  rule.FileCommands, When: rule.Obstructed, Topic: rule.OutcomeTopic,
-		Check: refusal{obstacle: card.NoEF, status: decode.SWNoEFSelected, reason: "no EF is selected", caveat: onlyByProcedure}.hasItsStatus,
+		Check: refusal{obstacle: card.NoEF, statuses: []decode.Status{decode.SWNoEFSelected}, reason: "no EF is selected", caveat: rule.OnlyByProcedure}.hasItsStatus,
 	},
 	// The checking error names a wrong structure (TS 102 221 clause 10.2.1).
 	{
@@ -33,7 +35,7 @@ var refusalRules = []rule.Rule{
 		How: "A command that is refused only because the file has another structure must be answered with 6981.",
 		On:  rule.FileCommands, When: rule.Obstructed, Topic: rule.OutcomeTopic,
 		Check: refusal{
-			obstacle: card.WrongStructure, status: decode.SWWrongStructure, reason: "the file has another structure", caveat: onlyByProcedure,
+			obstacle: card.WrongStructure, statuses: []decode.Status{decode.SWWrongStructure}, reason: "the file has another structure", caveat: rule.OnlyByProcedure,
 		}.hasItsStatus,
 	},
 	// The application error names an overflow (TS 102 221 clause 10.2.1).
@@ -41,72 +43,160 @@ var refusalRules = []rule.Rule{
 		ID:  "6.7.2.1/CR5",
 		How: "A command that is refused only because the sum overflows must be answered with 9850.",
 		On:  rule.FileCommands, When: rule.Obstructed, Topic: rule.OutcomeTopic,
-		Check: refusal{obstacle: card.Overflow, status: decode.SWMaximumReached, reason: "the sum overflows"}.hasItsStatus,
+		Check: refusal{obstacle: card.Overflow, statuses: []decode.Status{decode.SWMaximumReached}, reason: "the sum overflows"}.hasItsStatus,
 	},
-	// A command that fails the card's checks ends in a checking error (TS 102 221 clause 10.2.1).
+	// The checking error names a bad offset (TS 102 221 clause 10.2.1).
 	{
-		ID:      "6.7.2.1/CR4",
-		How:     "A file identifier or PIN of a wrong length, and an undefined record mode, must be refused.",
-		On:      rule.EveryCommand,
-		When:    rule.Obstructed,
-		RestsOn: rule.OnSelection,
-		Topic:   rule.OutcomeTopic,
+		ID: "6.7.2.1/CR4",
+		How: "A read or update that is refused only because it starts beyond the file must be answered with 6B00 or 6A86. " +
+			"That is a warning, unless the card names a cause that the trace rules out.",
+		On: rule.Commands(decode.ReadBinary, decode.UpdateBinary), When: rule.Obstructed, Topic: rule.OutcomeTopic,
+		Check: badOffsetHasItsStatus,
+	},
+	// The checking error names a missing record (TS 102 221 clause 10.2.1).
+	{
+		ID:  "6.7.2.1/CR4",
+		How: "A read in NEXT mode from the last record, and an update of a record beyond either end, must be answered with 6A83.",
+		On:  rule.Commands(decode.ReadRecord, decode.UpdateRecord), When: rule.Obstructed, Topic: rule.OutcomeTopic,
 		Check: func(c *rule.Check) {
-			if c.Defect != nil && c.Defect.MustBeRefused() {
-				c.ExpectRefusal(func() rule.Fault {
-					return rule.Fault{Message: fmt.Sprintf("%s runs without %s", c.Command, c.Defect.Wanted), Cause: c.Command.String() + " malformed"}
+			if c.Record.Mode == apdu.Next || c.Command == decode.UpdateRecord && c.Record.Mode != apdu.Current {
+				missingRecord.hasItsStatus(c)
+			}
+		},
+	},
+	// A search from the current record needs one (TS 102 221 clause 10.2.1).
+	{
+		ID: "6.7.2.1/CR4", Refutes: true,
+		How: "A search from the current record must not end in 9000 while no pointer is set.",
+		On:  rule.Commands(decode.SearchRecord), When: rule.Obstructed, Topic: rule.OutcomeTopic,
+		Check: func(c *rule.Check) {
+			if c.Obstacles == card.NoRecord && c.Record.Mode == apdu.Current && c.Succeeded() {
+				c.Fail(rule.Fault{
+					Message: "SEARCH RECORD from the current record succeeds although there is none", Cause: "no current record",
+					Expected: "an error", Observed: c.Answer(), Caveat: "only the test procedure asks for an error here",
+					Evidence: []rule.Evidence{c.Selected(), rule.Seen(c.Record.Pointer.Origin, "pointer not set")},
 				})
 			}
 		},
 	},
-	// An unknown instruction has an error of its own (TS 102 221 clause 10.2.1).
+	// The checking error names a missing file (TS 102 221 clause 10.2.1).
 	{
-		ID:      "6.7.2.1/CR4",
-		How:     "An instruction 6X or 9X, which no card can have, must be answered with 6D00 unless the class is refused.",
-		On:      rule.Commands(decode.UnknownCommand).InAnyScope(),
-		RestsOn: rule.OnOwnBytes,
-		Topic:   rule.OutcomeTopic,
+		ID: "6.7.2.1/CR4", Refutes: true,
+		How: "SELECT of a file that may not exist must succeed or be answered with 6A82, and not with an error that objects to the command.",
+		On:  rule.Commands(decode.Select), When: rule.ByID | rule.ByPath, Topic: rule.OutcomeTopic,
 		Check: func(c *rule.Check) {
-			classRefused := c.Status == decode.SWUnknownClass || c.Status.SW1() == decode.SWClassFunctionNotSupported.SW1()
-			if row := c.Instruction >> 4; row != 6 && row != 9 || classRefused {
+			if c.Doubts != card.NoFile || !c.DisownsCommand() || c.File == nil || c.File.IsApplication() || c.File.Root().Spec == nil {
 				return
 			}
-			c.Expect(c.Status == decode.SWUnknownInstruction, func() rule.Fault {
-				return rule.Fault{
-					Message: fmt.Sprintf("instruction %02X is not refused as invalid", c.Instruction), Cause: "invalid instruction", NoFile: true,
-					Expected: c.InWords(decode.SWUnknownInstruction), Observed: c.Answer(), Caveat: "a recorder that has lost its framing shows such headers too",
-				}
-			})
+			if shown := fileSystemShown(c); shown.Note != "" {
+				f := c.Disowned(shown)
+				f.Expected, f.Caveat = "the file, or "+c.InWords(decode.SWFileNotFound), rule.OnlyByProcedure
+				c.Fail(f)
+			}
 		},
 	},
 }
 
 // refusal is the error that a card owes when it has just one reason to refuse.
 type refusal struct {
-	obstacle       card.Obstacle
-	status         decode.Status
+	obstacle card.Obstacle
+	// statuses are equally right.
+	statuses       []decode.Status
 	reason, caveat string
 }
+
+var (
+	missingRecord = refusal{card.NoRecord, []decode.Status{decode.SWRecordNotFound}, "the record does not exist", rule.OnlyByProcedure}
+	badOffset     = refusal{card.BadOffset, []decode.Status{decode.SWWrongParameters, decode.SWIncorrectP1P2}, "its offset is beyond the file", rule.OnlyByProcedure}
+)
 
 func (r refusal) hasItsStatus(c *rule.Check) {
 	switch {
 	case c.Obstacles != r.obstacle || c.Result != card.Refused:
-	case c.Status == r.status:
+	case slices.Contains(r.statuses, c.Status):
 		c.Pass()
 	case !mayBeRefusedOtherwise(c):
-		f := rule.Fault{
-			Message:  fmt.Sprintf("%s is refused with the wrong status word when %s", c.CommandName(), r.reason),
-			Expected: c.InWords(r.status), Observed: c.Answer(), Caveat: r.caveat,
-			Cause: c.Status.String() + " for " + r.status.String(), Evidence: []rule.Evidence{c.Selected()},
-		}
-		if r.obstacle == card.Denied {
-			f.Evidence = c.AccessEvidence(c.Access)
-		}
-		c.Fail(f)
+		c.Fail(r.fault(c, obstacleEvidence(c)...))
 	}
 }
 
-func blamesLength(status decode.Status) bool { return status.SW1() == decode.SWWrongLength.SW1() }
+func (r refusal) fault(c *rule.Check, evidence ...rule.Evidence) rule.Fault {
+	var expected []string
+	for _, status := range r.statuses {
+		expected = append(expected, c.InWords(status))
+	}
+	return rule.Fault{
+		Message:  fmt.Sprintf("%s is refused with the wrong status word when %s", c.CommandName(), r.reason),
+		Expected: strings.Join(expected, " or "), Observed: c.Answer(), Caveat: r.caveat,
+		Cause: c.Status.String() + " for " + r.statuses[0].String(), Evidence: evidence,
+	}
+}
+
+func obstacleEvidence(c *rule.Check) []rule.Evidence {
+	switch c.Obstacles {
+	case card.Denied:
+		return c.AccessEvidence(c.Access)
+	case card.NoEF:
+		return []rule.Evidence{c.Selected()}
+	case card.Overflow:
+		return append(newestRecord(c), c.Selected())
+	case card.NoRecord:
+		return addressEvidence(c)
+	}
+	return described(c)
+}
+
+// described is evidence for the exchange's file and its FCP.
+func described(c *rule.Check) []rule.Evidence {
+	evidence := []rule.Evidence{c.Selected()}
+	if origin := c.File.FCP.Origin; origin.Frame != evidence[0].Frame {
+		evidence = append(evidence, rule.Seen(origin, "FCP of %s", c.FileName()))
+	}
+	return evidence
+}
+
+// expectStatus holds a refusal to the status words that a test procedure names for its reason.
+func expectStatus(c *rule.Check, reason string, evidence rule.Evidence, statuses ...decode.Status) {
+	if slices.Contains(statuses, c.Status) {
+		c.Pass()
+	} else if listed, tabled := spec.StatusAllowed(c.Command, c.Status); listed || !tabled || c.Scope != card.UICC {
+		c.Fail(refusal{statuses: slices.Clone(statuses), reason: reason, caveat: rule.OnlyByProcedure}.fault(c, evidence))
+	}
+}
+
+func badOffsetHasItsStatus(c *rule.Check) {
+	if c.Obstacles != card.BadOffset || rule.BlamesLength(c.Status) && apdu.Offset(c.Header) == c.Description.Size { // no bytes are left
+		return
+	}
+	if c.Succeeded() && len(c.Response) == 0 && c.Command == decode.ReadBinary && apdu.Offset(c.Header) > c.Description.Size {
+		c.Fail(rule.Fault{
+			Message: "READ BINARY succeeds at an offset beyond " + c.FileName(), Cause: "offset accepted",
+			Expected: c.InWords(decode.SWWrongParameters), Observed: c.Answer(), Evidence: described(c),
+		})
+		return
+	}
+	owed := badOffset
+	if claimsAnotherFile(c) && !c.Sight.MayDrop {
+		owed.caveat = ""
+	}
+	owed.hasItsStatus(c)
+}
+
+// claimsAnotherFile reports an error that is true only of another file than the one described.
+func claimsAnotherFile(c *rule.Check) bool {
+	claimed := c.Claimed()
+	return claimed == card.NoFile || claimed == card.WrongStructure || claimed == card.NoRecord && !c.Structure().HasRecords()
+}
+
+// fileSystemShown is evidence that the card is a UICC with files, which a 2G SIM
+// or an eUICC without a profile is not. It is empty if there is none.
+func fileSystemShown(c *rule.Check) rule.Evidence {
+	directory := c.State.Directory.Value()
+	if !c.Card.KnownToExist(directory) || directory.Root().Spec == nil || !c.Card.GSMSession.Is(false) && !directory.FCP.Known() {
+		return rule.Evidence{}
+	}
+	return c.InDirectory()
+}
 
 // mayBeRefusedOtherwise reports an error that may have another cause, or that
 // is not even on the command's list and so a finding already.
@@ -123,7 +213,7 @@ func mayBeRefusedOtherwise(c *rule.Check) bool {
 		return true
 	case c.Command == decode.SearchRecord && apdu.ReadSearch(c.Exchange).Start == apdu.NoMode: // a proprietary search
 		return true
-	case blamesLength(c.Status) && c.Obstacles&(card.NoEF|card.WrongStructure) != 0: // no length is right then
+	case rule.BlamesLength(c.Status) && c.Obstacles&(card.NoEF|card.WrongStructure) != 0: // no length is right then
 		return true
 	case c.Obstacles == card.NoEF:
 		return false
@@ -131,8 +221,20 @@ func mayBeRefusedOtherwise(c *rule.Check) bool {
 		return c.Doubts&card.Deactivated != 0 && (c.Description != nil || !selectedWithoutWarning(c))
 	case c.Claimed() == card.Denied:
 		return c.Doubts&card.Denied != 0
+	case c.Claimed() == card.Overflow:
+		return c.Doubts&^card.Denied != 0
 	}
-	return c.Doubts&^card.Denied != 0
+	return c.Doubts&^(card.Denied|card.Overflow|idleDoubts(c)) != 0
+}
+
+// idleDoubts are those that cannot explain the refusal at hand: Le 00 is right for
+// any file (TS 102 221 clause 10.1.6), and one that starts beyond the end has no right Le.
+func idleDoubts(c *rule.Check) card.Obstacle {
+	read := c.Command == decode.ReadBinary || c.Command == decode.ReadRecord
+	if c.Obstacles == card.BadOffset && !c.Extended || read && c.Description != nil && c.AsksForAll() {
+		return card.WrongLength
+	}
+	return 0
 }
 
 // selectedWithoutWarning reports a current EF whose SELECT did not call it deactivated.
@@ -145,9 +247,30 @@ func selectedWithoutWarning(c *rule.Check) bool {
 // refusedWithoutCause reports an unfounded refusal, unless its status word is
 // not even on the command's list, which is then the one finding.
 func refusedWithoutCause(c *rule.Check) bool {
-	if !c.Unfounded() {
+	if !c.UnfoundedDespite(idleDoubts(c)) {
 		return false
 	}
 	listed, _ := spec.StatusAllowed(c.Command, c.Status)
 	return listed
+}
+
+// addressRefused reports a refusal without cause that no rule on access or selection speaks of.
+func addressRefused(c *rule.Check) bool {
+	return (c.Claimed()&^card.NoRecord == 0 || c.SFI == fcp.NoSFI && claimsAnotherFile(c)) && refusedWithoutCause(c)
+}
+
+// addressCaveat is the caveat of a fault that addressRefused reports.
+func addressCaveat(c *rule.Check) string {
+	if c.Sight.MayDrop && c.Claimed()&^card.NoRecord != 0 {
+		return "the capture may have missed the selection of another file"
+	}
+	return leCaveat(c)
+}
+
+// leCaveat is for a read with Le 00 whose error may be meant for its length.
+func leCaveat(c *rule.Check) string {
+	if idleDoubts(c) != 0 && (rule.BlamesLength(c.Status) || c.Command == decode.ReadBinary && rule.BlamesParameters(c.Status)) {
+		return "some cards treat Le 00 like any Le that is too large, for which an error will do"
+	}
+	return ""
 }

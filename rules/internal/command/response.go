@@ -5,6 +5,7 @@ import (
 
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/plural"
 	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
 
@@ -37,12 +38,23 @@ var responseRules = []rule.Rule{
 			case c.Status == decode.SWTechnicalProblem:
 				c.Pass()
 			case len(c.Response) > 0 && left.Known():
-				c.Fail(rule.Fault{
+				f := rule.Fault{
 					Message: "GET RESPONSE returns data that another command has discarded", Cause: "stale",
 					Expected: c.InWords(decode.SWTechnicalProblem), Observed: c.Answer(),
 					Evidence: []rule.Evidence{rule.Seen(left.Origin, "the response to %s was left behind", left.Command)},
-				})
+				}
+				if fetchesOnOtherChannel(c) {
+					f.Message = fmt.Sprintf("GET RESPONSE on channel %d returns the data of channel %d", c.Channel, left.Channel)
+				}
+				c.Fail(f)
+			case len(c.Response) > 0 && c.Card.LastReset.Known() && !c.Line.AfterDamage:
+				c.Fail(servedUnasked(c))
 			case c.Status == decode.SWUnknownInstruction || c.Status == decode.SWUnknownClass: // a T=1 card need not know the command
+			case c.Status == decode.SWSuccess && len(c.Response) == 0 && c.Card.LastReset.Known() && c.Sight.AllTraffic && !c.Card.LeftOpen.Known():
+				c.Fail(rule.Fault{
+					Message: "GET RESPONSE succeeds although nothing is pending", Cause: "success",
+					Expected: c.InWords(decode.SWTechnicalProblem), Observed: c.Answer(), Caveat: "no data is given away, and a driver may have answered in the card's place",
+				})
 			case c.Refused() && c.Card.LastReset.Known():
 				c.Fail(rule.Fault{
 					Message: "GET RESPONSE with nothing pending draws the wrong error", Cause: "status",
@@ -53,7 +65,7 @@ var responseRules = []rule.Rule{
 	},
 	// A response that was announced is there to be fetched (TS 102 221 clause 12.1.1).
 	{
-		ID:  "6.9.1.1/D1",
+		ID: "6.9.1.1/D1", Refutes: true,
 		How: "GET RESPONSE that does directly follow 61xx should get the data.",
 		On: rule.Commands(decode.Select, decode.Authenticate, decode.GetIdentity, decode.Increase, decode.SearchRecord, decode.RetrieveData).
 			EvenIncomplete(),
@@ -75,6 +87,25 @@ var responseRules = []rule.Rule{
 }
 
 const howLeBounds = "The answer to a command that states Le must not be longer than that."
+
+// fetchesOnOtherChannel reports a GET RESPONSE that follows 61xx at once, but not on its channel.
+func fetchesOnOtherChannel(c *rule.Check) bool {
+	open := &c.Card.LeftOpen
+	return open.Value().SW1() == rule.MoreData && open.Channel != c.Channel
+}
+
+// servedUnasked is the fault of a GET RESPONSE that the decoder has not put down to lost frames.
+func servedUnasked(c *rule.Check) rule.Fault {
+	f := rule.Fault{
+		Message: "GET RESPONSE returns data although nothing is pending", Cause: "nothing pending",
+		Expected: c.InWords(decode.SWTechnicalProblem), Observed: plural.Count(len(c.Response), "byte"),
+		Evidence: []rule.Evidence{rule.Seen(c.Card.LastReset.Origin, "reset; no response was left behind since")},
+	}
+	if c.Card.LeftOpen.Known() {
+		f.Caveat = "some terminals and cards follow 6Cxx with GET RESPONSE"
+	}
+	return f
+}
 
 func answerIsWithinLe(c *rule.Check) {
 	if c.Result == card.Done && len(c.TPDUs) == 1 {

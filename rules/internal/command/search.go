@@ -102,23 +102,25 @@ var searchRules = []rule.Rule{
 	},
 	// A search that starts beside the pointer names no record (TS 102 221 clause 11.1.7).
 	{
-		ID:       "6.8.1.7/CR10",
-		How:      "A search from the next or previous record must have P1 00. The standard gives the card no duty here, so it is the terminal's finding.",
-		On:       rule.Commands(decode.SearchRecord),
-		RestsOn:  rule.OnOwnBytes,
-		Party:    rule.Terminal,
-		Severity: rule.Warning,
+		ID:  "6.8.1.7/CR10",
+		How: "A search from the next or previous record with a P1 other than 00 must be refused. Only the test procedure says so, which makes it a warning.",
+		On:  rule.Commands(decode.SearchRecord), RestsOn: rule.OnOwnBytes,
 		Check: func(c *rule.Check) {
-			if apdu.ReadSearch(c.Exchange).Start.MovesPointer() {
-				c.Expect(c.P1 == 0, func() rule.Fault {
+			// A refusal that names another cause has not looked at P1.
+			if namesRecordBesidePointer(c) && (c.Result == card.Done || c.Obstacles == 0 && c.Claimed()&^card.NoRecord == 0) {
+				c.ExpectRefusal(func() rule.Fault {
 					return rule.Fault{
-						Message:  "a search from the next or previous record names a record too",
-						Expected: "P1 00", Observed: fmt.Sprintf("P1 %02X", c.P1),
+						Message: fmt.Sprintf("a search from the next or previous record runs with P1 %02X", c.P1),
+						Caveat:  "only the test procedure has the card refuse it; TS 102 221 gives P1 no meaning there",
 					}
 				})
 			}
 		},
 	},
+}
+
+func namesRecordBesidePointer(c *rule.Check) bool {
+	return c.P1 != 0 && apdu.ReadSearch(c.Exchange).Start.MovesPointer()
 }
 
 const (
@@ -177,11 +179,10 @@ func searchMustRunInOrder(applies condition) func(*rule.Check) {
 					Caveat: "only the test procedure gives the order",
 				}
 			})
-		case c.Status == decode.SWIncorrectP1P2 || c.Status == decode.SWWrongParameters ||
-			c.Status == decode.SWFunctionNotSupported || c.Status == decode.SWUnknownInstruction:
-			if c.Unfounded() {
-				c.Fail(rule.Fault{Message: "a mode of SEARCH RECORD is not supported", Cause: "refused", Expected: "9000", Observed: c.Answer()})
-			}
+		case c.DisownsCommand() && c.Unfounded():
+			c.Fail(rule.Fault{
+				Message: "a mode of SEARCH RECORD is not supported", Cause: "refused", Expected: "9000", Observed: c.Answer(), Evidence: described(c),
+			})
 		}
 	}
 }

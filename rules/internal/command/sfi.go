@@ -2,6 +2,7 @@ package command
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 
 	"github.com/tracecheck/tracecheck/decode"
@@ -62,31 +63,17 @@ var sfiRules = []rule.Rule{
 	{
 		ID:    "7.1/CR7",
 		Also:  []rule.ID{"7.1/CR10"},
-		How:   "A file that exists must be reachable by the SFI that the table demands, also where the trace does not show its FCP.",
+		How:   "A file that exists, or is mandatory, must be reachable by the SFI that the table demands, also where the trace does not show its FCP.",
 		On:    rule.FileCommands,
 		When:  rule.NamesSFI,
 		Topic: rule.OutcomeTopic,
-		Check: func(c *rule.Check) {
-			row := c.RowOf(c.File)
-			if row == nil || !row.SFI.Required || c.File.FCP.Known() || !c.Card.KnownToExist(c.File) || c.Obstacles&^card.Denied != 0 {
-				return
-			}
-			switch {
-			case c.Result == card.Done:
-				c.Pass()
-			case c.Claimed() == card.NoFile:
-				c.Fail(rule.Fault{
-					Message: fmt.Sprintf("%s is not found by its SFI", c.FileName()), Caveat: c.RowCaveat(row, spec.ShortID),
-					Expected: "SFI " + c.SFI.String(), Observed: c.Answer(), Evidence: []rule.Evidence{rule.Seen(c.File.Exists.Origin, "%s found", c.FileName())},
-				})
-			}
-		},
+		Check: requiredSFIReachesFile,
 	},
 	// An empty tag 88 means that the file has no SFI (TS 102 221 clause 8.4.3).
 	{
 		ID:    "6.5.4.3/CR3",
-		How:   "A read by the SFI that a file with an empty tag 88 would otherwise have must not return that file's content.",
-		On:    rule.Commands(decode.ReadBinary),
+		How:   "The SFI that a file with an empty tag 88 would otherwise have must not read that file's content, nor take an update that fits the file.",
+		On:    rule.Commands(decode.ReadBinary, decode.ReadRecord, decode.UpdateBinary, decode.UpdateRecord),
 		When:  rule.NamesSFI,
 		Topic: rule.OutcomeTopic,
 		Check: fileWithoutSFIIsUnreachable,
@@ -107,7 +94,7 @@ var sfiRules = []rule.Rule{
 	},
 }
 
-const howSFIWorks = "A command by an SFI that the file's FCP has shown must not be refused for naming no file."
+const howSFIWorks = "A command by an SFI that the file's FCP has shown must not be refused without cause, be the blame put on the file, the offset or the record."
 
 func announcesSFI(c *rule.Check) bool { return c.Description.Has(fcp.TagSFI) }
 
@@ -142,10 +129,61 @@ func sfiIsWellFormed(c *rule.Check) {
 	})
 }
 
-// blamesSFI reports an error by which a card says that an SFI leads nowhere.
+// blamesSFI reports an error that a card may give when an SFI leads nowhere, or to
+// another file. P1 or P2 holds the SFI; a missing NEXT record is the pointer's matter.
 func blamesSFI(c *rule.Check) bool {
-	claimed := c.Claimed()
-	return claimed == card.NoFile || claimed == card.NoEF || c.Status == decode.SWFunctionNotSupported
+	switch c.Claimed() {
+	case card.NoFile, card.NoEF, card.WrongStructure:
+		return true
+	case card.NoRecord:
+		return byNumber(c) && c.Command != decode.SearchRecord
+	}
+	return c.Status == decode.SWFunctionNotSupported || rule.BlamesParameters(c.Status)
+}
+
+func requiredSFIReachesFile(c *rule.Check) {
+	row := c.RowOf(c.File)
+	if row == nil || !row.SFI.Required || c.File.FCP.Known() || c.Obstacles&^card.Denied != 0 {
+		return
+	}
+	found := c.Card.KnownToExist(c.File)
+	switch {
+	case c.Result == card.Done:
+		c.Pass()
+	case c.Claimed() != card.NoFile && !refusesTheStart(c, row):
+	case found:
+		c.Fail(rule.Fault{
+			Message: fmt.Sprintf("%s is not found by its SFI", c.FileName()), Caveat: c.FileCaveat(c.File, spec.ShortID),
+			Expected: "SFI " + c.SFI.String(), Observed: c.Answer(),
+			Evidence: []rule.Evidence{rule.Seen(c.File.Exists.Origin, "%s found", c.FileName()), c.InDirectory()},
+		})
+	case row.Mandatory && fileSystemShown(c).Note != "":
+		c.Fail(rule.Fault{
+			Message: fmt.Sprintf("%s is missing, or lacks its SFI", c.FileName()), Cause: "mandatory file",
+			Expected: "the file, which is mandatory, under SFI " + c.SFI.String(), Observed: c.Answer(), Evidence: []rule.Evidence{c.InDirectory()},
+			Caveat: cmp.Or(c.Since(row.Since), c.RowCaveat(row, spec.Presence|spec.ShortID), unfinished(c, c.File.Parent)),
+		})
+	}
+}
+
+// refusesTheStart reports an objection to the first bytes or record, which a mandatory file has.
+func refusesTheStart(c *rule.Check, row *spec.File) bool {
+	length := max(c.Lc, c.Le)
+	atStart := byNumber(c) && c.P1 == 1 && (length == row.MinSize && row.FixedSize || c.AsksForAll()) ||
+		row.Structure == fcp.Transparent && apdu.Offset(c.Header) == 0 && length <= row.MinSize
+	return row.Mandatory && atStart && card.Fits(c.Command, row.Structure) && c.Command != decode.SearchRecord &&
+		(rule.BlamesParameters(c.Status) || c.Status == decode.SWFunctionNotSupported || c.Claimed() == card.NoRecord)
+}
+
+// unfinished is the caveat for a directory that need not have all its files.
+func unfinished(c *rule.Check, directory *card.File) string {
+	switch state, known := directory.LifeCycle.Get(); {
+	case known && !state.IsActivated() || c.Card.Personalised.Known():
+		return directory.Name() + " may not be ready for use"
+	case directory == c.Card.MF && !c.Card.LastActive.Value().Is(spec.USIM):
+		return "no USIM was selected yet, so this may be an eUICC without a profile"
+	}
+	return ""
 }
 
 func sfiMustReachFile(applies condition) func(*rule.Check) {
@@ -154,10 +192,10 @@ func sfiMustReachFile(applies condition) func(*rule.Check) {
 		case c.Description == nil || c.Doubts&card.NoFile != 0 || !applies(c):
 		case c.Result == card.Done:
 			c.Pass()
-		case c.Unfounded() && blamesSFI(c):
+		case blamesSFI(c) && refusedWithoutCause(c):
 			c.Fail(rule.Fault{
 				Message:  fmt.Sprintf("%s cannot reach %s by its SFI %s", c.Command, c.FileName(), c.SFI),
-				Expected: "9000", Observed: c.Answer(),
+				Expected: "9000", Observed: c.Answer(), Caveat: leCaveat(c),
 				Evidence: []rule.Evidence{rule.Seen(c.File.FCP.Origin, "FCP of %s: %s", c.FileName(), rule.ObservedSFI(c.Description)), c.InDirectory()},
 			})
 		}
@@ -176,8 +214,15 @@ func fileWithoutSFIIsUnreachable(c *rule.Check) {
 		case description == nil || !wouldBe || description.SFI() != fcp.NoSFI:
 		case c.Claimed() == card.NoFile:
 			c.Pass()
-		// Filler bytes could as well come from another file.
-		case card.Distinctive(c.Response) && apdu.Offset(c.Header) == 0 && bytes.HasPrefix(file.Content.Bytes(), c.Response):
+		case c.Result != card.Done || !card.Fits(c.Command, description.Structure):
+		case rule.IsWrite(c.Command) && updateCanOnlyMean(c, file, description):
+			c.Fail(rule.Fault{
+				Message: fmt.Sprintf("SFI %s takes an update that fits %s, whose FCP says that it has none", c.SFI, file.Name()), File: file,
+				Expected: c.InWords(decode.SWFileNotFound), Observed: c.Answer(),
+				Evidence: []rule.Evidence{rule.Seen(file.FCP.Origin, "tag 88 is empty"), c.InDirectory()},
+				Caveat:   "a file that the trace does not show may have that SFI",
+			})
+		case returnsContentOf(c, file):
 			c.Fail(rule.Fault{
 				Message: fmt.Sprintf("SFI %s reads %s, whose FCP says that it has none", c.SFI, file.Name()), File: file,
 				Expected: c.InWords(decode.SWFileNotFound), Observed: "the content of that file",
@@ -186,4 +231,29 @@ func fileWithoutSFIIsUnreachable(c *rule.Check) {
 			})
 		}
 	}
+}
+
+// returnsContentOf leaves out filler bytes, which could as well come from another file.
+func returnsContentOf(c *rule.Check, file *card.File) bool {
+	if !card.Distinctive(c.Response) {
+		return false
+	}
+	if c.Command == decode.ReadBinary {
+		return apdu.Offset(c.Header) == 0 && bytes.HasPrefix(file.Content.Bytes(), c.Response)
+	}
+	record := file.Content.Record(c.Record.Number)
+	return record != nil && bytes.Equal(record.Data, c.Response)
+}
+
+// updateCanOnlyMean reports an update that fits a standard file, by an SFI that the table gives
+// to no other. In a phone book, EF.PBR hands out the SFIs.
+func updateCanOnlyMean(c *rule.Check, file *card.File, description *fcp.FCP) bool {
+	holder := file.Parent.Spec.ChildWithSFI(c.SFI)
+	if file.Spec == nil || holder != nil && holder != file.Spec || file.Parent.Spec.ChildNamed("EF.PBR") != nil {
+		return false
+	}
+	if description.Structure.HasRecords() {
+		return c.Lc == description.RecordLength
+	}
+	return apdu.Offset(c.Header)+c.Lc <= description.Size
 }

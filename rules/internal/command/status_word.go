@@ -82,15 +82,13 @@ var statusWordRules = []rule.Rule{
 			}
 			c.Expect(c.Status == decode.SWFileInvalidated, func() rule.Fault {
 				return rule.Fault{
-					Message: "SELECT does not warn that " + c.FileName() + " is deactivated", Caveat: onlyByProcedure,
+					Message: "SELECT does not warn that " + c.FileName() + " is deactivated", Caveat: rule.OnlyByProcedure,
 					Expected: c.InWords(decode.SWFileInvalidated), Observed: c.Answer(),
 				}
 			})
 		},
 	},
 }
-
-const onlyByProcedure = "only the test procedure names this status word"
 
 func isExecutionError(status decode.Status) bool {
 	return status.SW1() == decode.SWExecutionError.SW1() || status.SW1() == decode.SWMemoryChanged.SW1()

@@ -1,10 +1,14 @@
 package command
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/decode/apdu"
+	"github.com/tracecheck/tracecheck/decode/fcp"
 	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/plural"
 	"github.com/tracecheck/tracecheck/internal/syntax"
 	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
@@ -27,6 +31,30 @@ var terminalRules = ofTerminal([]rule.Rule{
 		On:     rule.EveryCommand.EvenIncomplete(),
 		Check:  mustBeFreeOf(syntax.BadParameters),
 	},
+	// A search that starts beside the pointer names no record (TS 102 221 clause 11.1.7).
+	{
+		ID: "terminal/bad-parameters", Refutes: true,
+		How: "A search from the next or previous record must have P1 00.",
+		On:  rule.Commands(decode.SearchRecord), RestsOn: rule.OnOwnBytes,
+		Check: func(c *rule.Check) {
+			if namesRecordBesidePointer(c) {
+				c.Fail(rule.Fault{
+					Message: "a search from the next or previous record names a record too", NoFile: true,
+					Expected: "P1 00", Observed: fmt.Sprintf("P1 %02X", c.P1),
+				})
+			}
+		},
+	},
+	// Lc and Le have one byte, unless the card offers more (TS 102 221 clause 10.1).
+	{
+		ID:     "terminal/extended-length",
+		Title:  "Lc and Le are extended only for a card that offers that",
+		Source: "TS 102 221 clause 10.1",
+		How:    "Each command with an extended length is compared with the card capabilities in the ATR.",
+		On:     rule.EveryCommand.InAnyScope(),
+		When:   rule.ExtendedLength,
+		Check:  extendedLengthIsOffered,
+	},
 	// Each command defines its data (TS 102 221 clause 11).
 	{
 		ID:     "terminal/bad-length",
@@ -38,15 +66,15 @@ var terminalRules = ofTerminal([]rule.Rule{
 	},
 	// An update fits its record or file (TS 102 221 clauses 11.1.4 and 11.1.6).
 	{
-		ID:   "terminal/bad-length",
+		ID: "terminal/bad-length", Refutes: true,
 		How:  "The data of an update is compared with the record length or the size in the file's FCP.",
 		On:   rule.Commands(decode.UpdateBinary, decode.UpdateRecord),
 		When: rule.Obstructed,
 		Check: func(c *rule.Check) {
-			if c.Obstacles&card.WrongLength != 0 {
+			if c.Obstacles&card.WrongLength != 0 && !goesByTable(c) {
 				c.Fail(rule.Fault{
 					Message:  fmt.Sprintf("%s sends data that does not fit %s", c.Command, c.FileName()),
-					Expected: "one whole record, or bytes within the file", Observed: fmt.Sprintf("%d bytes", c.Lc),
+					Expected: "one whole record, or bytes within the file", Observed: plural.Count(c.Lc, "byte"),
 					Evidence: []rule.Evidence{rule.Seen(c.File.FCP.Origin, "FCP of %s", c.FileName())},
 				})
 			}
@@ -78,7 +106,7 @@ var terminalRules = ofTerminal([]rule.Rule{
 		ID:     "terminal/wrong-file",
 		Title:  "A command on an EF is sent only while one of the right structure is selected",
 		Source: "TS 102 221 clause 11.1",
-		How:    "A refused read, update or search is compared with the selection and the file's FCP.",
+		How:    "A refused read, update or search is compared with the selection and the file's FCP. A terminal that goes by the file table is not blamed.",
 		On:     rule.FileCommands,
 		Check: func(c *rule.Check) {
 			const expected = "SELECT of a file that the command works on"
@@ -91,7 +119,7 @@ var terminalRules = ofTerminal([]rule.Rule{
 					Message:  fmt.Sprintf("%s is sent while no EF is selected", c.Command),
 					Expected: expected, Observed: c.Answer(), Evidence: []rule.Evidence{c.InDirectory()},
 				})
-			case c.Obstacles&card.WrongStructure != 0:
+			case c.Obstacles&card.WrongStructure != 0 && !goesByTable(c):
 				c.Fail(rule.Fault{
 					Message:  fmt.Sprintf("%s is sent to %s, which is %s", c.Command, c.FileName(), c.Structure()),
 					Expected: expected, Observed: c.Answer(), Evidence: []rule.Evidence{c.Selected()},
@@ -116,6 +144,21 @@ var terminalRules = ofTerminal([]rule.Rule{
 		How:    "The last answer before a reset must not be 61xx.",
 		On:     rule.Events(decode.ResetEvent),
 		Check:  func(c *rule.Check) { expectFollowUp(c, rule.MoreData, "GET RESPONSE") },
+	},
+	// A response is fetched on the channel of its command (TS 102 221 clause 12.1.1).
+	{
+		ID: "terminal/ignored-61xx", Refutes: true,
+		How: "GET RESPONSE must come on the channel that got 61xx.",
+		On:  rule.Commands(decode.GetResponse).InAnyScope().EvenIncomplete(),
+		Check: func(c *rule.Check) {
+			if open := &c.Card.LeftOpen; fetchesOnOtherChannel(c) {
+				c.Fail(rule.Fault{
+					Message: fmt.Sprintf("the terminal fetches the response to %s on another channel", open.Command), Cause: "other channel", NoFile: true,
+					Expected: fmt.Sprintf("GET RESPONSE on channel %d", open.Channel), Observed: fmt.Sprintf("channel %d", c.Channel),
+					Evidence: []rule.Evidence{rule.Seen(open.Origin, "%s on channel %d", open.Value(), open.Channel)},
+				})
+			}
+		},
 	},
 	// A proactive command is fetched within the session (TS 102 221 clause 7.4.2.1).
 	{
@@ -159,12 +202,44 @@ const howCodingIsHeld = "Each command to the UICC is held against the coding of 
 func mustBeFreeOf(kind syntax.DefectKind) func(*rule.Check) {
 	return func(c *rule.Check) {
 		switch {
-		case c.Defect == nil:
+		case c.Defect == nil && (kind != syntax.BadLength || c.Lc > 0):
 			c.Pass()
-		case c.Defect.Kind == kind:
+		case c.Defect != nil && c.Defect.Kind == kind:
 			c.Fail(defectFault(c))
 		}
 	}
+}
+
+func extendedLengthIsOffered(c *rule.Check) {
+	// Where the transport is hidden, a driver may have turned what worked into short commands.
+	answer, sound := rule.SoundATR(c.Line.Answer.Bytes)
+	if offered := answer.Capabilities().ExtendedLengths(); sound && (offered || c.Refused() || c.Sight.Transport) {
+		c.Expect(offered, func() rule.Fault {
+			return rule.Fault{
+				Message: c.CommandName() + " has an extended length, which the ATR does not offer", NoFile: true,
+				Expected: "one byte each for Lc and Le", Observed: "the form that starts with 00",
+				Evidence: []rule.Evidence{{Frame: c.Line.Answer.Frame, Note: "the ATR"}},
+			}
+		})
+	}
+}
+
+// goesByTable reports a command that would fit if the card had the standard's file
+// under that SFI or identifier. The file is then at fault, and not the terminal.
+func goesByTable(c *rule.Check) bool {
+	row := c.File.Spec
+	if c.SFI != fcp.NoSFI && c.File.Parent != nil {
+		row = cmp.Or(c.File.Parent.Spec.ChildWithSFI(c.SFI), row)
+	}
+	switch {
+	case row == nil || !card.Fits(c.Command, row.Structure):
+		return false
+	case row != c.File.Spec || row.Structure != c.Structure():
+		return true
+	case row.Structure.HasRecords():
+		return c.Lc == row.MinSize && c.Description.RecordLength < row.MinSize
+	}
+	return apdu.Offset(c.Header)+c.Lc <= row.MinSize
 }
 
 func defectFault(c *rule.Check) rule.Fault {

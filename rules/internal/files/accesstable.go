@@ -20,16 +20,14 @@ const howAccess = "The conditions to read, update and increase, from the FCP or 
 var accessTableRules = []rule.Rule{
 	// In SE00 the application PIN is disabled, and guards nothing (TS 102 221 clause 9.3.1).
 	{
-		ID: "6.6.3/CR3", Also: []rule.ID{"6.6.3/CR2"},
-		How: "A rule for SE00 must not depend on the application PIN alone, which is disabled there.",
+		ID: "6.6.3/CR3", AlsoBreaks: []rule.ID{"6.6.3/CR2"}, Refutes: true,
+		How: "A rule for SE00 must not depend on the application PIN alone, which is disabled there. Only the first such file is named.",
 		On:  rule.RevisedFile, RestsOn: rule.OnSelection, Topic: rule.RuleFormTopic,
 		Check: func(c *rule.Check) {
-			if guard, known := readGuardIn(c, fcp.SE00); known {
-				c.Expect(!guard.restsOn(fcp.Key.IsApplicationPIN), func() rule.Fault {
-					f := guard.fault(c, "the Universal PIN or no PIN")
-					f.Caveat = "a card may let the Universal PIN stand in for a key that a rule names"
-					return f
-				})
+			if guard, known := readGuardIn(c, fcp.SE00); known && guard.restsOn(fcp.Key.IsApplicationPIN) && c.Rule.Findings == 0 {
+				f := guard.fault(c, "the Universal PIN or no PIN")
+				f.Caveat = "a card may let the Universal PIN stand in for a key that a rule names; further such files are not listed"
+				c.Fail(f)
 			}
 		},
 	},
@@ -88,6 +86,9 @@ func fitsCell(condition fcp.Condition, cell spec.Access) (fits, judged bool) {
 	return false, true
 }
 
+// causeNames are stored in baselines, so they do not follow the wording of the views.
+var causeNames = [...]string{fcp.Read: "read", fcp.Update: "update", fcp.Increase: "increase"}
+
 var cellWords = strings.NewReplacer("ALW", "always", "NEV", "never", "/", " or ")
 
 func accessFitsTable(c *rule.Check) {
@@ -99,7 +100,7 @@ func accessFitsTable(c *rule.Check) {
 	if rules == nil {
 		return
 	}
-	var expected, observed []string
+	var expected, observed, causes []string
 	anyJudged := false
 	for _, operation := range []fcp.Operation{fcp.Read, fcp.Update, fcp.Increase} {
 		cell, condition := row.Access[operation], rules.For(operation)
@@ -107,6 +108,7 @@ func accessFitsTable(c *rule.Check) {
 		if anyJudged = anyJudged || judged; !fits && !rule.HiddenOnPurpose(file, operation) {
 			expected = append(expected, fmt.Sprint(operation, " ", cellWords.Replace(string(cell))))
 			observed = append(observed, fmt.Sprint(operation, " ", condition))
+			causes = append(causes, causeNames[operation]+" "+level(condition))
 		}
 	}
 	if !anyJudged {
@@ -114,9 +116,9 @@ func accessFitsTable(c *rule.Check) {
 	}
 	c.Expect(len(expected) == 0, func() rule.Fault {
 		f := ruleFault(c, origin)
-		f.Message = file.Name() + " has the wrong access conditions"
+		f.Message, f.Cause = file.Name()+" has the wrong access conditions", strings.Join(causes, ", ")
 		f.Expected, f.Observed = strings.Join(expected, ", "), strings.Join(observed, ", ")
-		f.Caveat = cmp.Or(c.RowCaveat(row, spec.Conditions), f.Caveat)
+		f.Caveat = cmp.Or(c.FileCaveat(file, spec.Conditions), f.Caveat)
 		return f
 	})
 }

@@ -40,19 +40,19 @@ var fcpRules = []rule.Rule{
 	},
 	// Selecting the MF or a DF returns its FCP (TS 102 221 clause 11.1.1).
 	{
-		ID: "6.8.1.1/CR3", How: howReadable,
+		ID: "6.8.1.1/CR3", Refutes: true, How: howReadable,
 		On: rule.Commands(decode.Select), When: rule.ReturnsNoFCP, RestsOn: rule.OnSelection, Topic: rule.FCPFormTopic,
 		Check: owesFCP(rule.DirectoryKind),
 	},
 	// Selecting an ADF returns its FCP (TS 102 221 clause 11.1.1).
 	{
-		ID: "6.8.1.1/CR4", How: howReadable,
+		ID: "6.8.1.1/CR4", Refutes: true, How: howReadable,
 		On: rule.Commands(decode.Select), When: rule.ReturnsNoFCP, RestsOn: rule.OnSelection, Topic: rule.FCPFormTopic,
 		Check: owesFCP(rule.ApplicationKind),
 	},
 	// Selecting an EF returns its FCP (TS 102 221 clause 11.1.1).
 	{
-		ID: "6.8.1.1/CR5", How: howReadable,
+		ID: "6.8.1.1/CR5", Refutes: true, How: howReadable,
 		On: rule.Commands(decode.Select), When: rule.ReturnsNoFCP, RestsOn: rule.OnSelection, Topic: rule.FCPFormTopic,
 		Check: owesFCP(rule.ElementaryKind),
 	},
@@ -67,7 +67,7 @@ var fcpRules = []rule.Rule{
 				return rule.Fault{
 					Message:  fmt.Sprintf("the FCP has tag %s after tag %s", early, late),
 					Expected: "the order 82 83 84 A5 8A 8B/8C/AB C6/80 81 88, each tag once",
-					Observed: tagsOf(c.FCP),
+					Observed: tagsOf(c.FCP), Cause: fmt.Sprintf("%s after %s", early, late),
 				}
 			})
 		},
@@ -160,7 +160,7 @@ func securityAttributes(description *fcp.FCP) (count int) {
 	return count
 }
 
-// owesFCP can only fail: an FCP that is returned counts under hasMandatoryObjects.
+// owesFCP only refutes: an FCP that is returned counts under hasMandatoryObjects.
 func owesFCP(kind rule.FileKind) func(*rule.Check) {
 	return func(c *rule.Check) {
 		withheld := len(c.Response) == 0 && c.Succeeded() && c.Le != decode.NoLe && !c.Origin.Has(card.Termination)

@@ -100,7 +100,7 @@ func structureFitsRow(c *rule.Check, row *spec.File) {
 	c.Expect(c.FCP.Structure == row.Structure, func() rule.Fault {
 		return rule.Fault{
 			Message: c.FileName() + " has the wrong structure", Expected: row.Structure.String(), Observed: c.FCP.Structure.String(),
-			Caveat: c.RowCaveat(row, spec.Shape), Evidence: placedBy(c),
+			Cause: c.FCP.Structure.String(), Caveat: c.FileCaveat(c.File, spec.Shape), Evidence: placedBy(c),
 		}
 	})
 }
@@ -121,7 +121,7 @@ func sizeFitsRow(c *rule.Check, row *spec.File) {
 		c.Fail(rule.Fault{
 			Message: fmt.Sprintf("%s %s too short", c.FileName(), measure), Cause: "short",
 			Expected: fmt.Sprintf("at least %d bytes", row.MinSize), Observed: fmt.Sprintf("%d bytes", size),
-			Caveat: c.RowCaveat(row, spec.Size), Evidence: placedBy(c),
+			Caveat: c.FileCaveat(c.File, spec.Size), Evidence: placedBy(c),
 		})
 	case size > row.MinSize && row.FixedSize && row.Structure.HasRecords():
 		c.Fail(rule.Fault{
@@ -145,10 +145,10 @@ func disclaimsSFI(description *fcp.FCP) bool {
 	return found && len(value) == 0
 }
 
-func sfiFault(c *rule.Check, row *spec.File, what, expected string) rule.Fault {
+func sfiFault(c *rule.Check, what, expected string) rule.Fault {
 	return rule.Fault{
 		Message: c.FileName() + " " + what, Expected: expected, Observed: rule.ObservedSFI(c.FCP),
-		Caveat: c.RowCaveat(row, spec.ShortID), Evidence: placedBy(c),
+		Caveat: c.FileCaveat(c.File, spec.ShortID), Evidence: placedBy(c),
 	}
 }
 
@@ -157,7 +157,7 @@ func hasRequiredSFI(c *rule.Check, row *spec.File) {
 		return
 	}
 	c.Expect(!disclaimsSFI(c.FCP), func() rule.Fault {
-		f := sfiFault(c, row, "has no SFI", "SFI "+row.SFI.Value.String())
+		f := sfiFault(c, "has no SFI", "SFI "+row.SFI.Value.String())
 		if row.SFI.Value == fcp.NoSFI {
 			f.Expected = "an SFI of the issuer's choice"
 			f.Caveat = "the standard fixes no value and EF.PBR does not announce one, so no terminal can depend on it"
@@ -172,7 +172,9 @@ func sfiFitsRow(c *rule.Check, row *spec.File) {
 		return
 	}
 	c.Expect(c.FCP.SFI() == row.SFI.Value, func() rule.Fault {
-		return sfiFault(c, row, "has the wrong SFI", "SFI "+row.SFI.Value.String())
+		f := sfiFault(c, "has the wrong SFI", "SFI "+row.SFI.Value.String())
+		f.Cause = "SFI " + c.FCP.SFI().String()
+		return f
 	})
 }
 
@@ -181,7 +183,7 @@ func hasNoSurplusSFI(c *rule.Check, row *spec.File) {
 		return
 	}
 	c.Expect(c.FCP.SFI() == fcp.NoSFI, func() rule.Fault {
-		f := sfiFault(c, row, "has an SFI that the standard does not give it", "an empty tag 88")
+		f := sfiFault(c, "has an SFI that the standard does not give it", "an empty tag 88")
 		if row.Path == spec.TelecomARR {
 			f.Caveat = "the GSMA test profile (TS.48) gives this file an SFI too"
 		}

@@ -29,13 +29,26 @@ var keyRules = []rule.Rule{
 	},
 	// A multi-verification card has a Universal PIN (TS 31.101 clause 7).
 	{
-		ID: "8.3/CR3", Also: []rule.ID{"7.2/CR7", "6.6.1/D1"},
+		ID: "8.3/CR3", Also: []rule.ID{"7.2/CR7"}, Refutes: true,
 		How: "On a card declared O_MULTI_VER, the USIM's PIN status template must list the Universal PIN.",
 		On:  rule.EveryFCP, RestsOn: rule.OnOwnBytes, Topic: rule.PINStatusTopic,
 		Check: func(c *rule.Check) {
 			if hasPINTemplate(c) && c.File.Is(spec.USIM) && c.Declared(spec.OptionMultiVer) {
 				c.Expect(listsKey(c, isUniversal), func() rule.Fault {
 					return templateFault(c, "the USIM has no Universal PIN to replace its own", "key 11")
+				})
+			}
+		},
+	},
+	// A multi-verification card has more than one global PIN (TS 102 221 clause 9.1).
+	{
+		ID:  "6.6.1/D1",
+		How: "On a card declared O_MULTI_VER, the USIM's PIN status template must list a global PIN other than key 01.",
+		On:  rule.EveryFCP, RestsOn: rule.OnOwnBytes, Topic: rule.PINStatusTopic,
+		Check: func(c *rule.Check) {
+			if hasPINTemplate(c) && c.File.Is(spec.USIM) && c.Declared(spec.OptionMultiVer) {
+				c.Expect(listsKey(c, isUniversal) || listsKey(c, isOtherApplicationPIN), func() rule.Fault {
+					return templateFault(c, "a multi-verification card shows no global PIN but key 01", "key 11, or one from 02 to 08")
 				})
 			}
 		},
@@ -100,8 +113,11 @@ var keyRules = []rule.Rule{
 		Check: func(c *rule.Check) {
 			if hasPINTemplate(c) && (c.Declared(spec.OptionMultiVer) || listsKey(c, isUniversal)) {
 				c.Expect(!listsKey(c, isReserved) && !slices.ContainsFunc(c.FCP.PINs, lacksQualifier), func() rule.Fault {
-					return templateFault(c, "the PIN status template has a reserved key, or key 11 without a usage qualifier",
-						"keys of TS 102 221 table 9.3, and tag 95 before key 11")
+					f := templateFault(c, "the PIN status template has key 11 without a usage qualifier", "tag 95 before key 11")
+					if f.Cause = "no qualifier"; listsKey(c, isReserved) {
+						f.Message, f.Expected, f.Cause = "the PIN status template has a reserved key", "keys of TS 102 221 table 9.3", "reserved key"
+					}
+					return f
 				})
 			}
 		},
@@ -134,7 +150,7 @@ var keyRules = []rule.Rule{
 			if !replaces || key != fcp.UniversalPIN || c.Obstacles != 0 || !c.PIN.Key.IsApplicationPIN() {
 				return
 			}
-			unsupported := c.Status == decode.SWIncorrectP1P2 || c.Status == decode.SWWrongParameters || c.Status == decode.SWFunctionNotSupported
+			unsupported := c.DisownsCommand() && c.HasPINForm()
 			switch {
 			case c.Result == card.Done:
 				c.Pass()

@@ -34,23 +34,9 @@ var proprietaryRules = []rule.Rule{
 	// Only an application states its power consumption, and within limits (TS 102 221 clause 11.1.1.4.6.2).
 	{
 		ID:  "6.3.1.3/D1",
-		How: "Tag 81 inside A5 may appear only in an ADF, with three bytes and a current of 1 to 60 mA.",
+		How: "Tag 81 inside A5 may appear only in an ADF, with three bytes and a current of 1 to 60 mA. 00 and FF, which terminals ignore, give a warning.",
 		On:  rule.EveryFCP, RestsOn: rule.OnOwnBytes,
-		Check: func(c *rule.Check) {
-			const mostMilliamperes = 60
-			power, found := c.FCP.FindProprietary(fcp.TagPower)
-			if !found {
-				return
-			}
-			valid := len(power) == 3 && power[1] >= 1 && power[1] <= mostMilliamperes
-			c.Expect(valid && c.FileKind() == rule.ApplicationKind, func() rule.Fault {
-				return rule.Fault{
-					Message:  "the FCP states an invalid power consumption",
-					Expected: "in an ADF only: class, 1 to 60 mA, reference clock",
-					Observed: fmt.Sprintf("A5/81 is %X in %s", power, c.FileKind()),
-				}
-			})
-		},
+		Check: powerIsWithinLimits,
 	},
 	// A BER-TLV EF states its free memory, its details and its reserved size (TS 102 221 clause 11.1.1.4.6).
 	{
@@ -65,7 +51,7 @@ var proprietaryRules = []rule.Rule{
 				if _, found := c.FCP.FindProprietary(tag); !found {
 					c.Fail(rule.Fault{
 						Message:  fmt.Sprintf("the FCP of a BER-TLV EF lacks the %s", fcp.ProprietaryTagName(tag)),
-						Expected: "tags 83, 84 and 85 inside A5", Observed: fmt.Sprintf("no A5/%s", tag),
+						Expected: "tags 83, 84 and 85 inside A5", Observed: fmt.Sprintf("no A5/%s", tag), Cause: fmt.Sprintf("no A5/%s", tag),
 					})
 					return
 				}
@@ -73,4 +59,29 @@ var proprietaryRules = []rule.Rule{
 			c.Pass()
 		},
 	},
+}
+
+func powerIsWithinLimits(c *rule.Check) {
+	const mostMilliamperes = 60
+	power, found := c.FCP.FindProprietary(fcp.TagPower)
+	if !found {
+		return
+	}
+	f := rule.Fault{Message: "the FCP states an invalid power consumption", Expected: "in an ADF only: class, 1 to 60 mA, reference clock"}
+	switch {
+	case c.FileKind() != rule.ApplicationKind:
+		f.Cause = "not an ADF"
+	case len(power) != 3:
+		f.Cause = "length"
+	case power[1] == 0 || power[1] > mostMilliamperes:
+		f.Cause = "current"
+	default:
+		c.Pass()
+		return
+	}
+	if len(power) == 3 && (power[1] == 0x00 || power[1] == 0xFF) {
+		f.Caveat = "terminals ignore the values 00 and FF (TS 102 221 clause 11.1.1.4.6.2)"
+	}
+	f.Observed = fmt.Sprintf("A5/81 is %X in %s", power, c.FileKind())
+	c.Fail(f)
 }

@@ -63,6 +63,8 @@ var securityRules = []rule.Rule{
 					f.Caveat = "the test procedure looks only at the EFs of the USIM"
 				} else if c.File.Spec == nil {
 					f.Caveat = "this is no standard file, so it may not belong to the 3GPP application"
+				} else {
+					f.Caveat = c.FileCaveat(c.File, 0)
 				}
 				return f
 			})
@@ -82,12 +84,13 @@ var securityRules = []rule.Rule{
 	},
 	// A multi-verification card has a rule for each security environment (TS 31.101 clause 7).
 	{
-		ID:      "8.3/CR2",
-		Also:    []rule.ID{"7.2/CR6", "6.6.3/CR1", "6.6.3/CR5"},
-		How:     "On a card declared O_MULTI_VER, tag 8B of each EF of the USIM must name a record for SE00 and one for SE01.",
-		On:      rule.EveryFCP,
-		RestsOn: rule.OnSelection,
-		Topic:   rule.RuleFormTopic,
+		ID:         "8.3/CR2",
+		Also:       []rule.ID{"7.2/CR6", "6.6.3/CR1"},
+		AlsoBreaks: []rule.ID{"6.6.3/CR5"},
+		How:        "On a card declared O_MULTI_VER, tag 8B of each EF of the USIM must name a record for SE00 and one for SE01.",
+		On:         rule.EveryFCP,
+		RestsOn:    rule.OnSelection,
+		Topic:      rule.RuleFormTopic,
 		Check: func(c *rule.Check) {
 			security := &c.FCP.Security
 			if !c.Described().Root().Is(spec.USIM) || !c.FCP.Structure.IsEF() || security.Form != fcp.TagReferenced {

@@ -25,7 +25,7 @@ var atrRules = []rule.Rule{
 	// The historical bytes begin with the card service and the capabilities (TS 102 221 clause 6.3.1).
 	{
 		ID:  "6.3.2.1/D2",
-		How: "The historical bytes of each ATR must begin 80, 31 xx, 73 xx xx xx.",
+		How: "The historical bytes of each ATR must begin 80, 31 xx, 73 xx xx xx. Leaving out the last object, or its end, gives a warning.",
 		On:  onReset, RestsOn: rule.OnOwnBytes,
 		Check: onSoundATR(historicalBytesAreInOrder),
 	},
@@ -141,10 +141,14 @@ func historicalBytesAreInOrder(c *rule.Check, a atr.ATR) {
 	}
 	h := a.Historical()
 	c.Expect(len(h) >= shortest && h[0] == atr.CategoryCompactTLV && h[1] == cardService && h[3] == capabilities, func() rule.Fault {
-		return rule.Fault{
+		f := rule.Fault{
 			Message: "the ATR's historical bytes do not start with the card service and capabilities objects", Cause: "historical bytes", NoFile: true,
 			Expected: "80 31 xx 73 xx xx xx", Observed: cmp.Or(fmt.Sprintf("% X", h), "no historical bytes"),
 		}
+		if len(a.Capabilities()) < 3 && bytes.HasPrefix(h, []byte{atr.CategoryCompactTLV, cardService}) {
+			f.Caveat = "TS 102 221 clause 10.1.1 provides for a card that states no capabilities"
+		}
+		return f
 	})
 }
 

@@ -36,8 +36,10 @@ func classesHaveNoGap(c *rule.Check, a atr.ATR) {
 }
 
 func namesAClass(c *rule.Check, a atr.ATR) {
-	if classes, due := definedClasses(&a); due && classes == 0 {
-		c.Fail(classFault("the ATR names no voltage class", "the classes in the first TA after T=15", classes))
+	if classes, due := definedClasses(&a); due {
+		c.Expect(classes != 0, func() rule.Fault {
+			return classFault("the ATR names no voltage class", "the classes in the first TA after T=15", classes)
+		})
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/decode/atr"
+	"github.com/tracecheck/tracecheck/decode/tlv"
 	"github.com/tracecheck/tracecheck/internal/aka"
 	"github.com/tracecheck/tracecheck/internal/wire"
 	"github.com/tracecheck/tracecheck/rules/internal/rule"
@@ -92,9 +93,22 @@ func getsStatusOnly(c *rule.Check) {
 		}
 		if early {
 			f.Message, f.Expected = fmt.Sprintf("%s succeeds before its data is sent", c.CommandName()), "a procedure byte or an error"
+		} else if c.Command == decode.TerminalCapability && holdsPrivateObject(c.Data) {
+			f.Caveat = "the command holds a private object, so this may be an extension that both sides use"
 		}
 		return ofTPDU(c, f)
 	})
+}
+
+// holdsPrivateObject looks inside a template too (TS 102 221 clause 11.1.19.2).
+func holdsPrivateObject(data []byte) bool {
+	const privateClass = 0xC0
+	for object := range tlv.All(data) {
+		if object.Tag.First()&privateClass == privateClass || object.Tag.Constructed() && holdsPrivateObject(object.Value) {
+			return true
+		}
+	}
+	return false
 }
 
 // ofTPDU allows for sniffers, which pass on a frame cut after two bytes of

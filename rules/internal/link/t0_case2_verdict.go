@@ -7,6 +7,7 @@ import (
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/decode/fcp"
 	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/plural"
 	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
 
@@ -218,5 +219,5 @@ func describeAnswer(c *rule.Check, t *decode.TPDU) string {
 	if len(t.Received) == 0 {
 		return c.InWords(t.Status)
 	}
-	return fmt.Sprintf("%d bytes and %s", len(t.Received), c.InWords(t.Status))
+	return plural.Count(len(t.Received), "byte") + " and " + c.InWords(t.Status)
 }

@@ -34,6 +34,10 @@ func afterRightEnable(c *rule.Check) bool {
 	return c.Access.PIN != nil && c.Access.PIN.Enabled.Did(decode.EnablePIN)
 }
 
+func afterRightDisable(c *rule.Check) bool {
+	return c.Access.PIN != nil && c.Access.PIN.Enabled.Did(decode.DisablePIN)
+}
+
 func afterWrongDisable(c *rule.Check) bool {
 	return c.Access.PIN != nil && c.Access.PIN.Enabled.Tried(decode.DisablePIN)
 }
@@ -56,10 +60,13 @@ func eitherOfSeveralPINs(c *rule.Check) bool {
 
 const environmentDecides = "The security environment is worked out from the PINs by TS 102 221 table 9.1, and access must follow its rule."
 
+// inEnvironment leaves out the keys that no environment speaks of.
 func inEnvironment(environment fcp.Environment) circumstance {
-	return func(c *rule.Check) bool { return c.Access.PIN != nil && c.Access.Environment == environment }
+	return func(c *rule.Check) bool {
+		return guardedByUserPIN(c) && !c.Access.PIN.Key.Local() && c.Access.Environment == environment
+	}
 }
 
 func universalPINStandsIn(c *rule.Check) bool {
-	return c.Access.Replaced != nil || c.Access.PIN != nil && c.Access.Environment == fcp.SE00
+	return c.Access.Replaced != nil || c.Access.PIN != nil && c.Access.PIN.Key == fcp.UniversalPIN && c.Access.Environment == fcp.SE00
 }

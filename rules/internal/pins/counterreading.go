@@ -105,7 +105,7 @@ func triesMustNotExceed(initial int) func(*rule.Check) {
 	}
 }
 
-// queryReportsCounter says nothing of errors other than a wrong length: they may mean that there is no such key.
+// queryReportsCounter allows for an error that may mean that there is no such key.
 func queryReportsCounter(c *rule.Check) {
 	if !onUserPIN(c) || c.Lc > 0 {
 		return
@@ -115,8 +115,15 @@ func queryReportsCounter(c *rule.Check) {
 		c.Pass()
 	case c.Succeeded():
 		c.Fail(counterNotReported(c, "ISO/IEC 7816-4 allows 9000 when no verification is needed"))
-	case c.Status.SW1() == decode.SWWrongLength.SW1():
+	case rule.BlamesLength(c.Status):
 		c.Fail(counterNotReported(c, ""))
+	case c.DisownsCommand() && c.PIN.Enabled.Known():
+		f := counterNotReported(c, "")
+		f.Evidence, f.SelfEvident = []rule.Evidence{pinListed(c)}, false
+		if c.PIN.Enabled.Is(false) {
+			f.Caveat = "only the test procedure asks for the counter of a PIN that is disabled"
+		}
+		c.Fail(f)
 	}
 }
 

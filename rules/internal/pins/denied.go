@@ -6,6 +6,7 @@ import (
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/fcp"
 	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/spec"
 	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
 
@@ -190,6 +191,9 @@ func accessFault(c *rule.Check, access card.Access) rule.Fault {
 		f.Caveat = rule.BlockedCaveat(pin)
 	case pin != nil:
 		f.Message = fmt.Sprintf("%s on %s runs without %s", c.Command, c.FileName(), pin.Key)
+	}
+	if access.FromTable && c.File.Spec != nil && f.Caveat == "" && c.File.Spec.Since > spec.OldestAssumed {
+		f.Caveat = c.FileCaveat(c.File, spec.Conditions)
 	}
 	return f
 }

@@ -41,10 +41,17 @@ var grantedRules = []rule.Rule{
 	},
 	// A PIN that is disabled without a replacement guards nothing (TS 102 221 clause 11.1.11).
 	{
-		ID: "6.8.1.11/CR4", Also: []rule.ID{"6.8.1.11/CR1"},
+		ID:  "6.8.1.11/CR4",
 		How: "While a PIN is disabled and not replaced, the files that it guards must be open.",
 		On:  rule.FileCommands, When: rule.GrantedByDisabledPIN, Topic: rule.OutcomeTopic,
 		Check: isAllowed,
+	},
+	// That is what DISABLE PIN is for (TS 102 221 clause 11.1.11).
+	{
+		ID:  "6.8.1.11/CR1",
+		How: "After DISABLE PIN, the files that the PIN guards must be open.",
+		On:  rule.FileCommands, When: rule.GrantedByDisabledPIN, Topic: rule.OutcomeTopic,
+		Check: mustBeAllowed(afterRightDisable),
 	},
 	// A verified PIN opens its files (TS 102 221 clause 11.1.9).
 	{

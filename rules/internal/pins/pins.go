@@ -9,5 +9,5 @@ import (
 
 // Rules lists the rules. Within a topic, the first that fails names the finding.
 func Rules() []rule.Rule {
-	return slices.Concat(deniedRules, grantedRules, stateRules, valueRules, counterRules, statusTemplateRules)
+	return slices.Concat(deniedRules, grantedRules, stateRules, valueRules, counterRules, refusalRules, statusTemplateRules)
 }

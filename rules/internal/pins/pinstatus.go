@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/decode/fcp"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/rules/internal/rule"
@@ -16,10 +17,20 @@ var directoryAnswers = rule.Commands(decode.Select, decode.GetStatus)
 var statusTemplateRules = []rule.Rule{
 	// The right value disables the PIN (TS 102 221 clause 11.1.11).
 	{
-		ID: "6.8.1.11/CR10", Also: []rule.ID{"6.8.1.11/CR1"},
+		ID: "6.8.1.11/CR10", AlsoBreaks: []rule.ID{"6.8.1.11/CR1"},
 		How: "After a right DISABLE PIN, tag C6 must show the PIN as disabled.",
 		On:  directoryAnswers, When: rule.PINStatusShown, Topic: rule.PINStatusTopic,
 		Check: stateMustShow(afterRight(decode.DisablePIN)),
+	},
+	// SE00 begins with the application PIN disabled (TS 102 221 clause 9.3.1).
+	{
+		ID:  "6.6.3/CR3",
+		How: "Once DISABLE PIN has put the Universal PIN in its place, which brings in SE00, tag C6 must show the application PIN as disabled.",
+		On:  directoryAnswers, When: rule.PINStatusShown, Topic: rule.PINStatusTopic,
+		Check: stateMustShow(func(o card.Origin) bool {
+			key, replaces := apdu.Replacement(decode.Header{P1: o.P1})
+			return o.Did(decode.DisablePIN) && replaces && key == fcp.UniversalPIN
+		}),
 	},
 	// A wrong value does not disable the PIN (TS 102 221 clause 11.1.11).
 	{
@@ -30,7 +41,7 @@ var statusTemplateRules = []rule.Rule{
 	},
 	// The right value enables the PIN (TS 102 221 clause 11.1.12).
 	{
-		ID: "6.8.1.12/CR3", Also: []rule.ID{"6.8.1.12/CR1"},
+		ID: "6.8.1.12/CR3", AlsoBreaks: []rule.ID{"6.8.1.12/CR1"},
 		How: "After a right ENABLE PIN, tag C6 must show the PIN as enabled.",
 		On:  directoryAnswers, When: rule.PINStatusShown, Topic: rule.PINStatusTopic,
 		Check: stateMustShow(afterRight(decode.EnablePIN)),
@@ -58,7 +69,7 @@ var statusTemplateRules = []rule.Rule{
 	},
 	// The terminal chooses whether the Universal PIN takes over (TS 102 221 clause 11.1.11).
 	{
-		ID: "6.8.1.11/CR2", Also: []rule.ID{"6.8.1.11/CR7"},
+		ID:  "6.8.1.11/CR2",
 		How: "After DISABLE PIN, the application's FCP must give the Universal PIN the usage qualifier 08 exactly if it was named as replacement.",
 		On:  directoryAnswers, When: rule.PINStatusShown, Topic: rule.PINStatusTopic,
 		Check: replacementMustShow(afterRight(decode.DisablePIN)),

@@ -1,6 +1,9 @@
 package rule
 
 import (
+	"fmt"
+	"slices"
+
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/decode/fcp"
@@ -68,6 +71,48 @@ func (c *Check) RowCaveat(row *spec.File, aspect spec.Aspect) string {
 		return "the standard's value may have been another before " + settled.String()
 	}
 	return ""
+}
+
+// FileCaveat is RowCaveat for a file that the card has. Before the release that
+// made an identifier standard, an issuer was free to use it for a file of its own.
+func (c *Check) FileCaveat(file *card.File, aspect spec.Aspect) string {
+	if caveat := c.RowCaveat(file.Spec, aspect); caveat != "" || c.Since(file.Spec.Since) == "" || c.isTheStandardFile(file) {
+		return caveat
+	}
+	return fmt.Sprintf("%s is a standard file only from %s on; declare the card's release with --release", file.ID, file.Spec.Since)
+}
+
+// isTheStandardFile looks for a sign beyond the identifier: a directory or a
+// neighbour that is as new, the file's service, its SFI, or its structure and size together.
+func (c *Check) isTheStandardFile(file *card.File) bool {
+	row, description := file.Spec, file.FCP.Value()
+	if file == c.File && c.FCP != nil {
+		description = c.FCP
+	}
+	_, serviceOn := row.RequiredWith.MetBy(func(service spec.Service) (on, known bool) {
+		available, _ := c.Card.Service(c.USIMOf(file), service)
+		return available == card.Yes, available != card.Unknown
+	})
+	switch {
+	case row.Parent != nil && row.Parent.Since > spec.OldestAssumed, serviceOn, hasNeighbourAsNew(file):
+		return true
+	case description == nil:
+		return file == c.File && c.SFI != fcp.NoSFI
+	case row.SFI.Value != fcp.NoSFI && description.SFI() == row.SFI.Value:
+		return true
+	case description.Structure != row.Structure || row.MinSize == 0:
+		return false
+	case row.Structure.HasRecords():
+		return description.RecordLength >= row.MinSize
+	}
+	return description.Size >= row.MinSize
+}
+
+func hasNeighbourAsNew(file *card.File) bool {
+	return file.Parent != nil && slices.ContainsFunc(file.Parent.Children(), func(other *card.File) bool {
+		description := other.FCP.Value()
+		return other != file && other.Spec != nil && other.Spec.Since >= file.Spec.Since && description != nil && description.Structure == other.Spec.Structure
+	})
 }
 
 // IsMasterFile reports the EFs that TS 102 221 clause 13 puts in the MF.

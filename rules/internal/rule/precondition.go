@@ -30,6 +30,8 @@ const (
 	Obstructed
 	// StatesLe: the command says how many bytes it expects.
 	StatesLe
+	// ExtendedLength: Lc or Le has the long form.
+	ExtendedLength
 	// WithoutData: Lc is 0.
 	WithoutData
 	// WithData: Lc is above 0, whether or not the data was sent.
@@ -109,7 +111,7 @@ func (c *Check) preconditions() Precondition {
 		when(step.Channel != 0, OnOtherChannel) |
 		when(step.Obstacles == 0, WellFormed) |
 		when(step.Obstacles != 0 || step.Result != card.Done || !step.Succeeded(), Obstructed) |
-		when(step.Le != decode.NoLe, StatesLe) |
+		when(step.Le != decode.NoLe, StatesLe) | when(step.Extended, ExtendedLength) |
 		when(shown.Application|shown.Directory|shown.EF != card.Untested, SelectionShown) |
 		when(step.Lc == 0, WithoutData) | when(step.Lc > 0, WithData)
 	if step.FCP != nil {

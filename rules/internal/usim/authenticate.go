@@ -53,6 +53,7 @@ var authenticateRules = []rule.Rule{
 	// An accepted challenge yields the result and the session keys (TS 31.102 clause 7.1).
 	{
 		ID:      "7.3.1/CR2",
+		Refutes: true,
 		How:     "A result must be DB with RES, CK and IK, and Kc exactly if EF.UST has service 27; in the GSM context, SRES and Kc.",
 		On:      rule.Commands(decode.Authenticate),
 		RestsOn: rule.OnSelection,
@@ -61,16 +62,28 @@ var authenticateRules = []rule.Rule{
 	},
 	// Once the PIN is satisfied, security is no reason to refuse (TS 31.102 clause 7.1).
 	{
-		ID:    "7.3.1/CR2",
-		How:   "Inside the USIM and with its PIN satisfied, a well-formed challenge must not be refused with 6982.",
-		On:    rule.Commands(decode.Authenticate),
-		When:  rule.Obstructed,
-		Topic: rule.OutcomeTopic,
-		Check: satisfiedPINIsEnough,
+		ID:      "7.3.1/CR2",
+		Refutes: true,
+		How:     "Inside the USIM and with its PIN satisfied, a well-formed challenge must not be refused with 6982.",
+		On:      rule.Commands(decode.Authenticate),
+		When:    rule.Obstructed,
+		Topic:   rule.OutcomeTopic,
+		Check:   satisfiedPINIsEnough,
+	},
+	// Every USIM has the 3G context (TS 31.102 clause 7.1).
+	{
+		ID:      "7.3.1/CR2",
+		Refutes: true,
+		How:     "Inside the USIM, a well-formed 3G challenge must not be refused for its class, instruction, parameters or length.",
+		On:      rule.Commands(decode.Authenticate),
+		When:    rule.Obstructed,
+		Topic:   rule.OutcomeTopic,
+		Check:   challengeIsTaken,
 	},
 	// A stale challenge yields AUTS (TS 31.102 clause 7.1).
 	{
 		ID:      "7.3.1/CR3",
+		Refutes: true,
 		How:     "A response that starts with DC must hold one AUTS.",
 		On:      rule.Commands(decode.Authenticate),
 		RestsOn: rule.OnSelection,
@@ -114,6 +127,22 @@ func satisfiedPINIsEnough(c *rule.Check) {
 			Expected: "a result", Observed: c.Answer(), Evidence: []rule.Evidence{rule.PINEvidence(pin)},
 		})
 	}
+}
+
+func challengeIsTaken(c *rule.Check) {
+	const usualLength = 34 // RAND and AUTN, each of 16 bytes after its length
+	if !c.DisownsCommand() || aka.Context(c.P2) != aka.UMTSContext || c.Instruction != aka.EvenInstruction || c.P1 != 0 || c.Lc != usualLength {
+		return
+	}
+	challenge, wellFormed := sentChallenge(c)
+	// The rules on the PIN and on a wrong MAC name the status word that is due.
+	forged := wellFormed && c.Keys != nil && c.Keys.Subscriber != nil && !c.Keys.Subscriber.Compare(challenge, aka.Answer{}).Genuine
+	if !wellFormed && !c.RefusedAtHeader() || insideUSIM(c) != card.Yes || c.Card.ApplicationAccess(activeUSIM(c)).Granted == card.No || forged && usimReady(c) {
+		return
+	}
+	f := c.Disowned(rule.Seen(c.State.Application.Origin, "%s selected", activeUSIM(c).Name()), c.InDirectory())
+	f.File = activeUSIM(c)
+	c.Fail(f)
 }
 
 func gsmContextNeedsService(c *rule.Check) {

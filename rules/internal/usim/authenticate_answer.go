@@ -51,10 +51,10 @@ func expectLayout(c *rule.Check, fits bool, layout string) {
 
 func kcFollowsService(c *rule.Check, hasKc bool) {
 	available, origin := usimService(c, gsmAccessService)
-	if !hasKc && responseMayBeCut(c) {
-		available = card.Unknown
+	if available == card.Unknown || !hasKc && responseMayBeCut(c) {
+		return
 	}
-	c.Expect(available == card.Unknown || hasKc == (available == card.Yes), func() rule.Fault {
+	c.Expect(hasKc == (available == card.Yes), func() rule.Fault {
 		f := rule.Fault{
 			Message: "AUTHENTICATE returns no Kc although the USIM offers GSM access", Cause: "Kc missing",
 			Expected: "RES, CK, IK and Kc", Observed: "RES, CK and IK",

@@ -54,7 +54,7 @@ var identityRules = []rule.Rule{
 	// The null scheme shows the SUPI as it is (TS 31.102 clause 7.5).
 	{
 		ID:      "7.3.3/CR4",
-		Also:    []rule.ID{"7.3.3/CR5", "7.3.3/CR6"},
+		Also:    []rule.ID{"7.3.3/CR5"},
 		How:     "A null-scheme SUCI is compared with EF.IMSI or EF.SUPI_NAI.",
 		On:      rule.Commands(decode.GetIdentity),
 		RestsOn: rule.OnSelection,
