@@ -64,7 +64,12 @@ func continuesAnswer(text []byte, out *transcript) bool {
 	}
 	data := frame.Response[:len(frame.Response)-statusWordLength]
 	if len(frame.Data) == tpduHeaderLength && frame.Data[tpduHeaderLength-1] != 0 {
-		return len(data) < announcedLength(frame.Data) && (len(data) == 0 || !repeats(text, data, out) || bytes.Count(data, data[:1]) == len(data))
+		if len(data) >= announcedLength(frame.Data) {
+			return false
+		}
+		if countFiller(data) == len(data) { // the lines of a blank file are all alike
+			return true
+		}
 	}
 	return len(data) == 0 || !repeats(text, data, out)
 }

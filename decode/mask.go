@@ -31,7 +31,8 @@ func (d *Decoder) findMasks() {
 	if d.sight.Masking != capture.NeverMasks {
 		d.masks.find(x, d.sight.Masking)
 	}
-	if x.Masked.Response && x.Ending == Complete {
+	// Without its challenge, an authentication result tells no more than a masked one.
+	if (x.Masked.Response || x.Masked.Data && x.Command == Authenticate) && x.Ending == Complete {
 		x.Ending = Withheld
 	}
 }

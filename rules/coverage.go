@@ -3,8 +3,8 @@ package rules
 import (
 	"fmt"
 	"slices"
-	"strings"
 
+	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/card"
 )
@@ -20,6 +20,7 @@ type coverage struct {
 	judged, channels       int
 	gsm, foreign           int
 	unanswered             int
+	stalled                bool
 	whole, answersWithData int
 	damaged, cut           int
 	firstDamage, firstCut  string
@@ -35,6 +36,7 @@ func (c *coverage) follow(step *card.Step, hadVerdict bool) {
 	switch {
 	case step.Status == 0:
 		c.unanswered++
+		c.stalled = c.stalled || step.Stalled
 	case step.Scope == card.GSM:
 		c.gsm++
 	case step.Scope != card.UICC:
@@ -54,7 +56,7 @@ func (c *coverage) followEvent(event *decode.Event) {
 	if c.damaged++; c.damaged == 1 {
 		c.firstDamage = event.Problem
 	}
-	if strings.Contains(event.Problem, "snap length") {
+	if event.Problem == capture.CutBySnapLength {
 		if c.cut++; c.cut == 1 {
 			c.firstCut = event.Problem
 		}
@@ -90,6 +92,8 @@ func (r *run) whyNothingIsJudged() string {
 		return "the trace shows an ATR and no command"
 	case r.check.Exchanges == 0:
 		return "the trace shows no command"
+	case c.unanswered == r.check.Exchanges && c.stalled:
+		return "the card acknowledged a command, and the terminal's data never came"
 	case c.unanswered == r.check.Exchanges:
 		return "the trace shows no answer from the card"
 	case c.foreign > 0 && r.allCards.isNoUICC():

@@ -106,7 +106,10 @@ func (b *batch) checkSource(path string, source capture.Source, shared ...rules.
 
 var errOnlyDamage = errors.New("no readable SIM traffic: there is not one whole command or ATR")
 
-func hasTraffic(r rules.Result) bool { return r.Exchanges+len(r.Findings) > 0 || r.Card.ATR != "" }
+// hasTraffic also holds for a sound record of a card that never started.
+func hasTraffic(r rules.Result) bool {
+	return r.Exchanges+len(r.Findings) > 0 || r.Card.ATR != "" || len(r.CaptureProblems) == 0
+}
 
 // observers shows each step to several observers.
 type observers []rules.Observer

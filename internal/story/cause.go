@@ -18,6 +18,7 @@ const (
 	NoCause              CauseKind = "none"
 	RefreshAsked         CauseKind = "refresh"
 	Unanswered           CauseKind = "unanswered"
+	Stalled              CauseKind = "stalled"
 	NotRepeated          CauseKind = "not-repeated"
 	NotFetched           CauseKind = "not-fetched"
 	NoData               CauseKind = "no-data"
@@ -136,6 +137,8 @@ func (c *clue) cause() Cause {
 		cause.Party, cause.Text = rules.Card, fmt.Sprintf("the card asked for a REFRESH (%s)", c.mode)
 	case Unanswered:
 		cause.Party, cause.Text = rules.Card, "the card did not answer "+c.subject()
+	case Stalled:
+		cause.Party, cause.Text = rules.Terminal, fmt.Sprintf("the card acknowledged %s, and the terminal's data never came", c.subject())
 	case NotRepeated:
 		cause.Party, cause.Text = rules.Terminal, fmt.Sprintf("the terminal did not repeat %s after %s", c.exchange().Command, c.status)
 	case NotFetched:

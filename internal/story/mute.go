@@ -20,6 +20,11 @@ type muteTeller struct {
 }
 
 func (t *muteTeller) exchange(b *book, s *card.Step) {
+	if s.Stalled {
+		t.answered(b)
+		tellStall(b, b.leave(silenceWeight, Stalled, 0))
+		return
+	}
 	if s.Ending == decode.Withheld || s.TPDUs[len(s.TPDUs)-1].Status != 0 {
 		t.answered(b)
 		return

@@ -28,6 +28,7 @@ type glimpse struct {
 	status  decode.Status
 	// emptyFetches counts the GET RESPONSEs at its end that brought no data.
 	emptyFetches int
+	stalled      bool
 }
 
 func (g *glimpse) exchange() Exchange {
@@ -35,7 +36,9 @@ func (g *glimpse) exchange() Exchange {
 	if x.Command == decode.UnknownCommand.String() {
 		x.Command = fmt.Sprintf("instruction %02X", g.header.Instruction)
 	}
-	x.SW, x.Status = describe.Status(g.status, g.command, g.ending, g.emptyFetches)
+	if x.SW, x.Status = describe.Status(g.status, g.command, g.ending, g.emptyFetches); g.stalled {
+		x.Status = describe.Stalled
+	}
 	return x
 }
 
@@ -135,7 +138,7 @@ func (b *book) follow(s *card.Step) {
 	}
 	b.exchanges++
 	m := b.milestone(b.exchanges)
-	m.glimpse = glimpse{spanOf(s), s.File, s.Header, s.Command, s.Ending, s.Status, describe.EmptyFetches(s.Exchange)}
+	m.glimpse = glimpse{spanOf(s), s.File, s.Header, s.Command, s.Ending, s.Status, describe.EmptyFetches(s.Exchange), s.Stalled}
 	m.stage, m.before = stageOf(s, b.file), b.session.progress
 	b.session.add(&m.glimpse, m.stage)
 	b.session.to = m.to

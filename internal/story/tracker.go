@@ -49,6 +49,7 @@ func (t *Tracker) Observe(s *card.Step, _ []*rules.Finding) {
 	case decode.PowerOffEvent:
 		t.endSession(b.now, ByPowerOff, 0)
 		b.poweredOff = true
+		tellNoSupply(b, event.Supply)
 	case decode.ProblemEvent:
 		t.interrupt(trafficLost)
 	case decode.TransportEvent:

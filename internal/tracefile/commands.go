@@ -107,7 +107,7 @@ func fill(frame *capture.Frame, tpdu *decode.TPDU) {
 // frameOf makes the frame for a TPDU or APDU that was found in raw bytes.
 func frameOf(x *decode.Exchange, tpdu *decode.TPDU, last bool) *capture.Frame {
 	frame := &capture.Frame{
-		Kind: capture.Pair, Time: tpdu.Time, Withheld: last && x.Ending == decode.Withheld && !x.Masked.Response,
+		Kind: capture.Pair, Time: tpdu.Time, Withheld: last && x.Ending == decode.Withheld && !x.Masked.Any(),
 		Data: []byte{byte(tpdu.Class), tpdu.Instruction, tpdu.P1, tpdu.P2, tpdu.P3},
 	}
 	if last {

@@ -21,6 +21,9 @@ func Status(status decode.Status, command decode.Command, ending decode.Ending, 
 	return status.String(), status.Meaning(command)
 }
 
+// Stalled stands for the status of a command whose data the terminal never sent.
+const Stalled = "acknowledged, but the terminal's data never came"
+
 // Failed reports an exchange that did not get what it asked for. A warning
 // counts, unless it only carries a counter or asks for the next block.
 func Failed(x *decode.Exchange) bool {

@@ -104,7 +104,9 @@ func (n *Narrator) exchange(e *Entry, r *Reading) {
 		hidden = assume.Secrets(s, r.file)
 	}
 	e.Channel, e.Command, e.File, e.Assumed, e.Key = s.Channel, s.CommandName(), r.file.Path(), r.assumed, describe.Key(s)
-	e.SW, e.Status = describe.Status(s.Status, s.Command, s.Ending, describe.EmptyFetches(s.Exchange))
+	if e.SW, e.Status = describe.Status(s.Status, s.Command, s.Ending, describe.EmptyFetches(s.Exchange)); s.Stalled {
+		e.Status = describe.Stalled
+	}
 	e.LastFrame, e.Masked = s.TPDUs[len(s.TPDUs)-1].Frame, hidden.Any()
 	e.Failed, e.Declined, e.Waiting = r.failed, r.declined, strings.HasPrefix(e.Status, waitingWords)
 	e.Idle = s.Command == decode.GetStatus && s.P1 == 0 && s.Status == decode.SWSuccess
