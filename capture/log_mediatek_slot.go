@@ -46,6 +46,17 @@ type overlap struct {
 	commands int // that may still pass
 }
 
+// note waits less after a read, whose answer the log may have left out.
+func (o *overlap) note(position Position, read bool) {
+	const lookout, afterRead = 8, 1
+	if o.commands <= 0 {
+		o.position = position
+	}
+	if o.commands = max(o.commands, afterRead); !read {
+		o.commands = lookout
+	}
+}
+
 func (s *mediaTekSlot) read(sent bool, text []byte, out *transcript) {
 	if _, value, found := cut(text, "len="); found {
 		if !sent {
@@ -95,15 +106,12 @@ func (s *mediaTekSlot) doubles(l *mediaTekLine) bool {
 }
 
 func (s *mediaTekSlot) begin(command []byte, out *transcript) {
-	const fetch, proactive, lookout = 0x12, 0x91, 8
+	const fetch, proactive = 0x12, 0x91
 	if len(s.status) > 0 && len(command) >= tpduHeaderLength && command[1] == fetch {
 		s.status = append(s.status[:0], proactive, command[tpduHeaderLength-1]) // what "success" stood for
 	}
-	if s.overlap.commands--; s.isUnanswered() && out.slot == 0 {
-		if s.overlap.commands <= 0 {
-			s.overlap.position = s.position
-		}
-		s.overlap.commands = lookout
+	if s.overlap.commands--; s.isSilent() && out.slot == 0 {
+		s.overlap.note(s.position, isRead(s.command))
 	}
 	if !s.finish(out) {
 		s.loseRecords(incompleteAnswer, out)
@@ -185,13 +193,13 @@ func (s *mediaTekSlot) finish(out *transcript) bool {
 	return true
 }
 
-func (s *mediaTekSlot) isUnanswered() bool {
-	return s.isCommandWhole() && s.rxLines == 0 && !s.measured && len(s.status) == 0 && !s.failed && !isRead(s.command)
+func (s *mediaTekSlot) isSilent() bool {
+	return s.isCommandWhole() && s.rxLines == 0 && !s.measured && len(s.status) == 0 && !s.failed
 }
 
 // abandon ends a command at a reset, which is what the modem does when the card stays silent.
 func (s *mediaTekSlot) abandon(out *transcript) {
-	if s.isUnanswered() {
+	if s.isSilent() && !isRead(s.command) {
 		s.emit(out)
 		s.clear()
 	}

@@ -22,7 +22,7 @@ type plainGrammar struct{}
 func splitPlain(l *line) (from Side, text []byte) {
 	text, _, _ = cut(l.text, "#")
 	from, text = cutDirection(text)
-	if from == UnknownSide && l.arrows > 0 && startsWithByte(text) {
+	if from == UnknownSide && l.arrows > 0 && (startsWithByte(text) || hasPrefix(text, "masked ")) {
 		from = Terminal
 	}
 	return from, text

@@ -55,7 +55,7 @@ func TestALoggerIsNotTheCard(t *testing.T) {
 		{"gp-no-answer.txt", "1/0/0", 2, "no answer"},
 		{"cardem-stalls.txt", "1/2/0", 2, "the card acknowledged SELECT, and the terminal's data never came"},
 		{"cardem-never-powered.txt", "0/0/0", 2, "never gave the card power or clock"},
-		{"simtrace2-uart.log", "1/3/0", 0, "no ATR"},
+		{"simtrace2-uart.log", "1/3/0", 0, "no ATR shown"},
 		{"pysim-read-binary.log", "2/0/0", 0, "89000112"},
 		{"pysim-reset.log", "3/1/0", 0, "3B9796801FC78031E073FE2113B7"},
 		{"pysim-with-json.log", "10/1/0", 0, "6982"},
