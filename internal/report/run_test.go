@@ -11,6 +11,7 @@ import (
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/internal/baseline"
+	"github.com/tracecheck/tracecheck/internal/story"
 	"github.com/tracecheck/tracecheck/internal/view/console"
 	"github.com/tracecheck/tracecheck/rules"
 )
@@ -137,9 +138,13 @@ func TestTextFromATraceStaysText(t *testing.T) {
 	trace.CaptureProblems[0].Message = hostile
 	f := &trace.Findings[0]
 	f.Message, f.File, f.Observed, f.Evidence = hostile, hostile, hostile, []rules.Evidence{{Note: hostile}}
+	trace.Incomplete, trace.Story = hostile, []story.Entry{
+		{Kind: story.OTA, Outcome: story.OK, Message: hostile},
+		{Kind: story.OTA, Outcome: story.Failed, Frame: f.Frame, Message: hostile, Details: []string{hostile}, Cause: hostile, Next: hostile},
+	}
 	set := knowing(runOf(trace, sampleTrace("other")), *f)
 	set.Skipped, set.Unreadable = []string{hostile}, []Unreadable{{hostile, hostile}}
-	for _, run := range []*Run{runOf(trace), set} {
+	for _, run := range []*Run{runOf(trace), set, gated(runOf(trace), FailOnFailure|FailOnDoubt)} {
 		for name, write := range writers {
 			got := render(t, write, run)
 			assert.False(t, strings.ContainsAny(got, "\x1b\r\u202E\u009B"), name)
