@@ -9,10 +9,25 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-func TestTheREADMEShowsWhatItsFirstCommandPrints(t *testing.T) {
+// readPage moves to the root of the repository, where a page's commands are run.
+func readPage(t *testing.T, path string) string {
+	t.Helper()
 	t.Chdir("../..")
-	readme := strings.ReplaceAll(readFile(t, "README.md"), "\r\n", "\n")
-	shown := regexp.MustCompile("(?s)go run ./cmd/tracecheck ([^#]+)#.*?```text\n(.*?)```").FindStringSubmatch(readme)
+	return strings.ReplaceAll(readFile(t, path), "\r\n", "\n")
+}
+
+func TestTheREADMEShowsWhatItsFirstCommandPrints(t *testing.T) {
+	shown := regexp.MustCompile("(?s)go run ./cmd/tracecheck ([^#]+)#.*?```text\n(.*?)```").FindStringSubmatch(readPage(t, "README.md"))
 	require.NotNil(t, shown)
 	assert.Equal(t, shown[2], succeed(t, strings.Fields(shown[1])...))
+}
+
+// A line of three dots on the page stands for any lines.
+func TestTheFieldCaseShowsWhatItsCommandsPrint(t *testing.T) {
+	steps := regexp.MustCompile("(?s)```console\n\\$ tracecheck ([^\n]+)\n(.*?)```").FindAllStringSubmatch(readPage(t, "docs/field-case.md"), -1)
+	require.NotEmpty(t, steps)
+	for _, step := range steps {
+		shown := strings.ReplaceAll(regexp.QuoteMeta(step[2]), `\.\.\.`+"\n", `(.*\n)*`)
+		assert.Regexp(t, "^"+shown+"$", tracecheck(strings.Fields(step[1])...).stdout, step[1])
+	}
 }

@@ -3,6 +3,7 @@ package report
 import (
 	"encoding/json"
 	"fmt"
+	"html"
 	"strings"
 	"testing"
 
@@ -227,7 +228,7 @@ func TestATraceTooPoorToJudgeIsIncompleteInEveryFormat(t *testing.T) {
 	for _, run := range []*Run{runOf(poor), slots(poor, poor), runOf(poor, telling("other")), slots(damaged, telling("log", noChannel))} {
 		assert.Equal(t, incomplete, run.conclusion())
 		for name, write := range writers {
-			got := strings.Join(strings.Fields(render(t, write, run)), " ")
+			got := strings.Join(strings.Fields(html.UnescapeString(render(t, write, run))), " ")
 			assert.Contains(t, got, run.Traces[0].Incomplete, name)
 			assert.Contains(t, got, noChannel.Message, name)
 		}
