@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/internal/plural"
@@ -45,27 +46,36 @@ func (r *Run) chronicle(t *Trace, failures []*failure) (c chronicle) {
 	for i, f := range failures {
 		c.lines = append(c.lines, storyLine{failureLine, f.Frame, fmt.Sprintf("%s (%s, see above)", failureLabel(i, failures), f.Kind)})
 	}
-	events, eventsLeftOut := r.tellingEvents(t.Story)
-	for _, e := range events {
-		text := e.Message
-		if e.Outcome == story.Unknown {
-			text += " [outcome unknown]"
-		}
-		c.lines = append(c.lines, storyLine{eventLine, e.Frame, text})
-		if r.Verbose {
-			for _, detail := range e.Details {
-				c.lines = append(c.lines, storyLine{eventLine, e.Frame, indent + detail})
-			}
-		}
-	}
 	summary := cmp.Or(sessionsOf(t), &story.Summary{})
 	runs, sessionsLeftOut := r.tellingRuns(summary, maxRuns)
 	for i := range runs {
 		c.addRun(&runs[i])
 	}
+	// The end of a session tells of the REFRESH that brought it about.
+	entries := slices.DeleteFunc(slices.Clone(t.Story), func(e story.Entry) bool {
+		return !r.Verbose && e.Kind == story.Refresh && e.Count == 1 && slices.ContainsFunc(runs, func(run story.Streak) bool {
+			return run.First.Cause.Kind == story.RefreshAsked && run.First.Cause.Frame == e.Frame
+		})
+	})
+	events, eventsLeftOut := r.tellingEvents(entries)
+	for _, e := range events {
+		c.lines = append(c.lines, storyLine{eventLine, e.Frame, eventText(&e)})
+		if r.Verbose {
+			for _, detail := range e.Details {
+				c.lines = append(c.lines, storyLine{eventLine, e.Frame, "- " + detail})
+			}
+		}
+	}
 	slices.SortStableFunc(c.lines, func(a, b storyLine) int { return cmp.Or(cmp.Compare(a.frame, b.frame), cmp.Compare(a.kind, b.kind)) })
 	c.leftOut = r.leftOut(eventsLeftOut+t.Untold.Others, sessionsLeftOut, summary.OmittedRuns+t.Untold.Others > 0)
 	return c
+}
+
+func eventText(e *story.Entry) string {
+	if e.Outcome == story.Unknown {
+		return e.Message + " (outcome unknown)"
+	}
+	return e.Message
 }
 
 func failureLabel(i int, failures []*failure) string {
@@ -80,7 +90,7 @@ func (c *chronicle) addRun(run *story.Streak) {
 	if run.Count > 1 {
 		title = fmt.Sprintf("sessions %d to %d", run.First.Number, run.First.Number+run.Count-1)
 	}
-	end := run.Ending()
+	end := strings.TrimSuffix(run.Ending(), fmt.Sprint(", frame ", run.LastFrame))
 	// The last exchanges are the only lead where the end is unexplained or abrupt.
 	if s := run.Telling(); len(s.Last) > 0 && s.Cause.Kind != story.RefreshAsked && s.Cause.Kind != story.Orderly &&
 		(s.ToReset || s.Cause.Kind != story.NoCause || s.Last[len(s.Last)-1].SW == "") {

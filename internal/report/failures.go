@@ -24,8 +24,10 @@ var gravity = []story.Kind{
 	story.Identity, story.Registration, story.DataChannel, story.OTA, story.Refresh, story.Toolkit,
 }
 
-// failures folds the failures of traces: new before known, then those that
-// lasted, then the gravest, then the earliest.
+// outages are the kinds of failure during which the card serves nobody.
+var outages = []story.Kind{story.ResetLoop, story.CardFault, story.Mute}
+
+// failures folds the failures of traces: by rank, then the gravest, then the earliest.
 func (r *Run) failures(traces []Trace) []*failure {
 	type identity struct {
 		kind      story.Kind
@@ -60,19 +62,36 @@ func (r *Run) failureOf(e *story.Entry) *failure {
 	return f
 }
 
+// rank puts new before known, and those that lasted before those that recovered.
+// But an outage that passed still matters more than a proactive command.
 func (f *failure) rank() int {
-	rank := 0
-	if f.Recovered {
-		rank++
+	const lasting, passedOutage, lastingToolkit, recovered, known = 0, 1, 2, 3, 4
+	rank := lasting
+	switch {
+	case f.Recovered && slices.Contains(outages, f.Kind):
+		rank = passedOutage
+	case f.Recovered:
+		rank = recovered
+	case f.Kind == story.Toolkit:
+		rank = lastingToolkit
 	}
 	if f.known {
-		rank += 2
+		rank += known
 	}
 	return rank
 }
 
 // id is what baselines and the formats for CI call the kind of failure.
 func (f *failure) id() string { return string(baseline.FindingOf(f.Entry).Rule) }
+
+// blame says who caused a failure, and where it begins.
+func (f *failure) blame(name namer, traces []*Trace) string {
+	place := "at " + name.place(fmt.Sprint("frame ", f.Frame), traces)
+	if f.Party == story.UnknownParty {
+		return place
+	}
+	return fmt.Sprintf("by the %s, %s", f.Party, place)
+}
 
 // details is what the formats for people say about a failure after its message.
 func (f *failure) details(name namer) []detail {
@@ -97,7 +116,7 @@ func knownDetail(reason string) detail {
 
 func partyInWords(party story.Party) string {
 	if party == story.UnknownParty {
-		return "the trace does not show whom"
+		return "a party that the trace does not show"
 	}
 	return "the " + string(party)
 }
@@ -105,6 +124,8 @@ func partyInWords(party story.Party) string {
 // entryFrames says where and how often an entry of the story happened.
 func entryFrames(e *story.Entry) string {
 	switch {
+	case e.Count > 1 && len(e.Frames) == e.Count && e.Count <= maxNamed:
+		return someFrames(e.Frames, e.Count)
 	case e.Count > 1 && len(e.Frames) > 1:
 		return fmt.Sprintf("%s, up to frame %d", someFrames(e.Frames, e.Count), e.LastFrame)
 	case e.LastFrame > e.Frame:

@@ -82,11 +82,10 @@ func (r *Run) answers(faults []*fault) [2]answer {
 func (r *Run) operationAnswer(failures []*failure) answer {
 	a, count := answer{label: "Operation", tone: toneMixed}, failureTallyOf(failures)
 	switch {
-	case len(failures) == 0 && r.operation() == story.OK:
-		a.text, a.tone = "no failure seen"+r.highlight(), toneGood
-		return a
 	case len(failures) == 0:
-		a.text = "no failure seen in what could be read" + r.highlight()
+		if a.text = joinSome("; ", "no failure seen", r.highlight()); r.operation() == story.OK {
+			a.tone = toneGood
+		}
 		return a
 	case count.Failures == 0:
 		a.word = "KNOWN FAILURE"
@@ -96,12 +95,12 @@ func (r *Run) operationAnswer(failures []*failure) answer {
 		a.word, a.tone = "FAILED", toneBad
 	}
 	first := failures[0]
-	a.text, a.more = first.Message, r.namer().place(fmt.Sprint("frame ", first.Frame), first.traces[:1])
-	if first.Party != story.UnknownParty {
-		a.more = fmt.Sprintf("by the %s, at %s", first.Party, a.more)
+	a.text, a.more = first.Message, first.blame(r.namer(), first.traces[:1])
+	if first.Recovered && count.Recovered < count.Failures {
+		a.more += ", and recovered"
 	}
 	if len(failures) > 1 {
-		a.more += "; in all " + r.describeFailures(count)
+		a.more += "; " + r.describeFailures(count) + " below"
 	}
 	return a
 }
@@ -114,10 +113,12 @@ func (r *Run) highlight() string {
 	if !r.oneInput() {
 		return ""
 	}
+	// Of one kind, that which took most frames is the main business: a download, not its notification.
+	size := func(e story.Entry) int { return int(e.LastFrame-e.Frame) / max(1, e.Count) }
 	for _, kind := range highlights {
-		for i := range r.Traces {
-			if at := slices.IndexFunc(r.Traces[i].Story, func(e story.Entry) bool { return e.Kind == kind }); at >= 0 {
-				return "; " + r.Traces[i].Story[at].Message
+		for _, t := range r.Traces {
+			if events := slices.DeleteFunc(slices.Clone(t.Story), func(e story.Entry) bool { return e.Kind != kind }); len(events) > 0 {
+				return eventText(new(slices.MaxFunc(events, func(a, b story.Entry) int { return size(a) - size(b) })))
 			}
 		}
 	}
@@ -130,7 +131,7 @@ func (r *Run) highlight() string {
 	if furthest == 0 {
 		return ""
 	}
-	return "; start-up reached: " + furthest.String()
+	return "start-up reached: " + furthest.String()
 }
 
 func (r *Run) conformanceAnswer(faults []*fault) answer {

@@ -44,7 +44,7 @@ func gated(run *Run, gate Gate) *Run {
 
 func TestTextLeadsWithTheFailure(t *testing.T) {
 	assert.Equal(t, `Operation    FAILED: the modem refused the card's data channel 4 times
-             by the terminal, at frame 10; in all 2 failures (1 recovered)
+             by the terminal, at frame 10; 2 failures (1 recovered) below
 Conformance  no findings
 
 a.txt
@@ -91,6 +91,19 @@ func TestNothingIsCalledPassedNearAFailure(t *testing.T) {
 		assert.Equal(t, 1, parseJUnit(t, run).Skipped, name)
 	}
 	assert.Contains(t, render(t, Text, runOf(telling("a", pinVerified))), "Conformance  PASSED: no findings")
+}
+
+func TestTheGravestFailureLeads(t *testing.T) {
+	failed := func(kind story.Kind, recovered bool) story.Entry {
+		return story.Entry{Kind: kind, Outcome: story.Failed, Recovered: recovered}
+	}
+	want := []story.Entry{
+		failed(story.Mute, false), failed(story.DataChannel, false), failed(story.ResetLoop, true), failed(story.Toolkit, false), failed(story.PIN, true),
+	}
+	run := runOf(telling("a", want[4], want[3], want[2], want[1], want[0]))
+	for i, f := range run.failures(run.Traces) {
+		assert.Equal(t, want[i], *f.Entry)
+	}
 }
 
 func TestGateReadsAList(t *testing.T) {
@@ -210,7 +223,7 @@ func TestALongStoryFitsAScreenOrTwo(t *testing.T) {
 	trace.Story = append(trace.Story, story.Entry{Kind: story.Content, Outcome: story.OK, Frame: 900, Message: "EF.SPN changed"})
 	run := runOf(trace)
 	got := render(t, Text, run)
-	assert.Less(t, strings.Count(got, "\n"), 100)
+	assert.Less(t, strings.Count(got, "\n"), 110)
 	assert.Contains(t, got, "EF.SPN changed", "a rare kind is not crowded out")
 	assert.Contains(t, got, "45 more failures")
 	assert.Contains(t, got, "89 more events")

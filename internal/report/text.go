@@ -26,7 +26,6 @@ var traceSections = []func(*textReport, *Trace){
 	(*textReport).traceFindings,
 	(*textReport).captureProblems,
 	(*textReport).responseTimes,
-	(*textReport).notes,
 }
 
 type textReport struct {
@@ -139,10 +138,6 @@ func (p *problem) describe(run *Run) string {
 		return fmt.Sprintf("frame %s: %s", p.frames[0], p.message)
 	}
 	return fmt.Sprintf("frames %s: %s", run.some(p.frames), p.message)
-}
-
-func (r *textReport) notes(t *Trace) {
-	r.bullets("Notes", remarks(t))
 }
 
 // bullets writes a list under a heading, unless it is empty.

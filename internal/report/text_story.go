@@ -24,8 +24,9 @@ func (r *textReport) answers(faults []*fault) {
 }
 
 func (r *textReport) story(t *Trace) {
-	failures := r.run.failures([]Trace{*t})
-	r.chronicle(r.run.chronicle(t, r.failures(failures, nil)))
+	detailed := r.failures(r.run.failures([]Trace{*t}), nil)
+	r.bullets("Notes", remarks(t))
+	r.chronicle(r.run.chronicle(t, detailed))
 }
 
 // failures shows the first few new failures in full and returns them, and gives
@@ -50,7 +51,7 @@ func (r *textReport) failures(failures []*failure, name namer) (detailed []*fail
 
 func briefFailures(failures []*failure, name namer) (lines []string) {
 	for _, f := range failures {
-		line := fmt.Sprintf("%s (%s, %s)", f.Message, f.Party, name.place(fmt.Sprint("frame ", f.Frame), f.traces))
+		line := f.Message + "; " + f.blame(name, f.traces)
 		if f.Recovered {
 			line += "; recovered"
 		}
