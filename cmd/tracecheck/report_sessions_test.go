@@ -19,6 +19,7 @@ func TestAResetLoopIsFoldedInEachFormat(t *testing.T) {
 		assert.Equal(t, 1, strings.Count(text, "sessions 1 to 5"), format)
 		assert.Contains(t, text, "4 resets; "+cause, format)
 	}
+	assert.Regexp(t, `(?s)FAILURE .*of\s+loop.txt`, succeed(t, "report", "--fail-on", "never", "."))
 
 	var document struct {
 		Traces []struct {

@@ -22,7 +22,7 @@ const (
 	// some 25,000 entries.
 	MaxSize = 4 << 20
 
-	header = `# Findings that "tracecheck report --baseline" does not fail on.
+	header = `# Findings and failures that "tracecheck report --baseline" does not fail on.
 # Say under "reason" why each is accepted. Rewriting keeps reasons, not comments.
 `
 )

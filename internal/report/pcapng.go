@@ -100,6 +100,9 @@ type packetComment struct {
 
 // comments lists by frame the first few occurrences of each failure, and all of each finding.
 func (o *PacketObserver) comments(run *Run, trace *Trace) (comments []packetComment) {
+	if trace.Incomplete != "" {
+		comments = append(comments, packetComment{text: "incomplete: " + console.Escape(trace.Incomplete)})
+	}
 	for _, f := range run.failures([]Trace{*trace}) {
 		text := console.Escape(inOneLine(fmt.Sprintf("failure %s (%s): %s", f.Kind, f.Party, f.Message), f.details(nil)))
 		for _, frame := range slices.Compact(append([]capture.Position{f.Frame}, f.Frames...)) {

@@ -82,6 +82,9 @@ func (r *Run) answers(faults []*fault) [2]answer {
 func (r *Run) operationAnswer(failures []*failure) answer {
 	a, count := answer{label: "Operation", tone: toneMixed}, failureTallyOf(failures)
 	switch {
+	case len(r.Traces) == 0:
+		a.text = "no trace could be read"
+		return a
 	case len(failures) == 0:
 		if a.text = joinSome("; ", "no failure seen", r.highlight()); r.operation() == story.OK {
 			a.tone = toneGood
