@@ -93,7 +93,7 @@ func (f *Follower) Follow(x *decode.Exchange) *Turn {
 func (f *Follower) fetch(x *decode.Exchange) {
 	t := &f.turn
 	*t = Turn{Move: Asks, exchange: x}
-	if command, ok := Fetched(x.Response); ok {
+	if command, ok := fetched(x.Response); ok {
 		t.Command, t.Objects = command, body(x.Response)
 		t.Channel = t.Objects.channel()
 	}

@@ -11,7 +11,7 @@ import (
 func Secrets(x *decode.Exchange) (data, response [][]byte) {
 	switch x.Command {
 	case decode.Fetch:
-		command, _ := Fetched(x.Response)
+		command, _ := fetched(x.Response)
 		return nil, body(x.Response).secrets(command.Type, Asks)
 	case decode.TerminalResponse:
 		command, _ := Objects(x.Data).Command()

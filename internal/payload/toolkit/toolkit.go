@@ -40,16 +40,10 @@ func readDetails(details []byte) (Command, bool) {
 	return Command{details[0], CommandType(details[1]), details[2]}, true
 }
 
-// Fetched reads the proactive command in the response to a FETCH. It does not allocate.
-func Fetched(response []byte) (Command, bool) {
+// fetched reads the proactive command in the response to a FETCH. It does not allocate.
+func fetched(response []byte) (Command, bool) {
 	if len(response) == 0 || response[0] != proactiveCommand {
 		return Command{}, false
 	}
 	return body(response).Command()
-}
-
-// Declined reports whether a TERMINAL RESPONSE says that the command was not performed.
-func Declined(data []byte) bool {
-	result, _ := Objects(data).Result()
-	return result.Declined()
 }
