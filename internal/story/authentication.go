@@ -47,6 +47,8 @@ type resyncs struct {
 	count int
 	span
 	at int // the trace's exchanges up to the last
+	// doubted: traffic is missing since the last, and a success may be part of it.
+	doubted bool
 }
 
 // challenges reports a network's challenge, as against GBA, MBMS or an applet's own command.
@@ -97,7 +99,7 @@ func (t *authenticationTeller) exchange(b *book, s *card.Step) {
 		if r.count++; r.count == 1 {
 			r.span = spanOf(s)
 		}
-		r.span, r.at = r.through(s), b.exchanges
+		r.span, r.at, r.doubted = r.through(s), b.exchanges, false
 	case !mayHaveAuthenticated(s):
 	case s.Succeeded() && (s.P2 != akaContext || len(s.Response) > 0 && s.Response[0] == aka.AcceptedTag):
 		t.settle(b, who, OK, spanOf(s).to)
@@ -154,17 +156,20 @@ func (t *authenticationTeller) settle(b *book, who authenticator, outcome Outcom
 	p.cover(span{r.from, success})
 }
 
+// interrupt settles nothing before the end of the trace, since success may come minutes and resets later.
 func (t *authenticationTeller) interrupt(b *book, why interruption) {
-	if why == sessionEnded { // success may come minutes later
-		return
-	}
 	for who := range authenticators {
-		r, outcome := &t.resyncs[who], Unknown
-		waited := between(r.to.time, b.last.time) >= resyncPatience || r.to.time.IsZero() && b.exchanges-r.at >= resyncExchanges
-		// A registration shows a success that the log has lost.
-		if why == traceEnded && (r.count >= insistentTries || waited) && (who == isimAuthenticator || b.registered < r.to.frame) {
-			outcome = Failed
+		r := &t.resyncs[who]
+		r.doubted = r.doubted || why == trafficLost || why == clockJumped
+		if why != traceEnded {
+			continue
 		}
-		t.settle(b, who, outcome, moment{})
+		waited := between(r.to.time, b.last.time) >= resyncPatience || r.to.time.IsZero() && b.exchanges-r.at >= resyncExchanges
+		registered := who != isimAuthenticator && b.registered > r.to.frame // so the log has lost the success
+		if (r.count >= insistentTries || waited) && !r.doubted && !registered {
+			t.settle(b, who, Failed, moment{})
+		} else {
+			t.settle(b, who, Unknown, moment{})
+		}
 	}
 }

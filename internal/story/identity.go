@@ -118,11 +118,10 @@ func (t *identityTeller) readIMSI(b *book, known *[]byte, data []byte) {
 		}
 	}
 	// The other IMSI has changed with it, which is the same news.
-	previous := (*known)[:0]
 	if len(*known) > 0 {
 		t.usimIMSI, t.gsmIMSI = nil, nil
 	}
-	*known, t.newCard = append(previous, data...), nil
+	*known, t.newCard = slices.Clone(data), nil
 }
 
 func (t *identityTeller) tellChanges(b *book, served bool) {
@@ -152,7 +151,8 @@ func (t *identityTeller) tellChanges(b *book, served bool) {
 }
 
 func (t *identityTeller) interrupt(b *book, why interruption) {
-	if why != sessionEnded { // an authentication may be missing here
+	// Lost records do not end a search: it would have stopped, had they held a success.
+	if why == clockJumped || why == traceEnded {
 		t.tellChanges(b, b.registered > t.to.frame)
 	}
 }

@@ -12,26 +12,26 @@ import (
 )
 
 const (
-	selectMF     = "> 00A4000C023F00\n< 9000\n"
-	readICCID    = "> 00B082000A\n< 980010000000000010F9 9000\n"
-	readICCID2   = "> 00B082000A\n< 980010000000000020F7 9000\n"
-	showProfile  = "> 8010000002 FFFF\n< 9000\n"
-	phoneStarts  = selectMF + readICCID + showProfile + selectUSIM
-	phoneBoots   = reset + phoneStarts + readIMSI
-	readIMSI2    = "> 00B0870009\n< 080910200000000020 9000\n"
-	readAD       = "> 00B0830004\n< 00000002 9000\n"
-	readAD2      = "> 00B0830004\n< 00000003 9000\n"
-	registerLTE  = "> 00D69E0012 0BF600F110800101C0000A01 00F110 0001 00\n< 9000\n"
-	rejectLTE    = "> 00D69E0012 0BF6FFFFFFFFFFFFFFFFFFFF FFFFFF FFFE 02\n< 9000\n"
-	rejectEvent  = "> 80C2000019 D617 990112 82028381 FD0500F1200001 BF0108 F4010A F5010B\n< 9000\n"
-	readFPLMN    = "> 00B08D0006\n< 00F190FFFFFF 9000\n"
-	outOfSync    = challenge + "< DC0100 9000\n"
-	badMAC       = challenge + "< 9862\n"
-	unansweredly = "> 80F2000C00\n"
-	presentPIN   = "> 0020000108 31323334FFFFFFFF\n"
-	gsmStarts    = reset + "> A0A40000027F20\n< 9F16\n"
-	gsmIMSI      = "> A0A40000026F07\n< 9F0F\n> A0B0000009\n"
-	deactivated  = "> 00B0870009\n< 6985\n"
+	selectMF    = "> 00A4000C023F00\n< 9000\n"
+	readICCID   = "> 00B082000A\n< 980010000000000010F9 9000\n"
+	readICCID2  = "> 00B082000A\n< 980010000000000020F7 9000\n"
+	showProfile = "> 8010000002 FFFF\n< 9000\n"
+	phoneStarts = selectMF + readICCID + showProfile + selectUSIM
+	phoneBoots  = reset + phoneStarts + readIMSI
+	readIMSI2   = "> 00B0870009\n< 080910200000000020 9000\n"
+	readAD      = "> 00B0830004\n< 00000002 9000\n"
+	readAD2     = "> 00B0830004\n< 00000003 9000\n"
+	registerLTE = "> 00D69E0012 0BF600F110800101C0000A01 00F110 0001 00\n< 9000\n"
+	rejectLTE   = "> 00D69E0012 0BF6FFFFFFFFFFFFFFFFFFFF FFFFFF FFFE 02\n< 9000\n"
+	rejectEvent = "> 80C2000019 D617 990112 82028381 FD0500F1200001 BF0108 F4010A F5010B\n< 9000\n"
+	readFPLMN   = "> 00B08D0006\n< 00F190FFFFFF 9000\n"
+	outOfSync   = challenge + "< DC0100 9000\n"
+	badMAC      = challenge + "< 9862\n"
+	pollSent    = "> 80F2000C00\n"
+	presentPIN  = "> 0020000108 31323334FFFFFFFF\n"
+	gsmStarts   = reset + "> A0A40000027F20\n< 9F16\n"
+	gsmIMSI     = "> A0A40000026F07\n< 9F0F\n> A0B0000009\n"
+	deactivated = "> 00B0870009\n< 6985\n"
 )
 
 // gist is an entry in short: "pin failed 2 recovered".
@@ -82,8 +82,9 @@ func TestResetLoops(t *testing.T) {
 		{"no cause in sight", times(reset+phoneStarts, 4), "failed 3", "the trace shows no cause"},
 		{"two short sessions", times(reset+phoneStarts, 3), "", ""},
 		{"without ATRs", times(phoneStarts, 6), "failed 4", ""},
-		{"different ends", reset + phoneStarts + denied + reset + phoneStarts + unansweredly + reset + phoneStarts + reset, "failed 3", "1 of the first 3"},
+		{"different ends", reset + phoneStarts + denied + reset + phoneStarts + pollSent + reset + phoneStarts + reset, "failed 3", "1 of the first 3"},
 		{"then a good start", times(reset+phoneStarts+denied, 3) + phoneBoots + accepted, "failed 3 recovered", "refused READ BINARY"},
+		{"then a good start, switched off", times(reset+phoneStarts+denied, 3) + phoneBoots + accepted + "POWER OFF\n", "failed 3 recovered", ""},
 		{"long sessions", clocked(1, 10, times(phoneBoots, 5)), "", ""},
 		{"polls instead of a clock", times(phoneBoots+times(poll, 5), 5), "", ""},
 		{"choosing a voltage", clocked(1, 0.05, reset+reset+selectMF+phoneBoots+terminate+phoneBoots), "", ""},
@@ -97,29 +98,29 @@ func TestResetLoops(t *testing.T) {
 
 func TestSilences(t *testing.T) {
 	checkKind(t, Mute, []kindExample{
-		{"then a reset", phoneBoots + unansweredly + reset, "failed", "did not answer STATUS"},
-		{"then a restart without an ATR", phoneBoots + unansweredly + phoneStarts + poll, "failed recovered", ""},
+		{"then a reset", phoneBoots + pollSent + reset, "failed", "did not answer STATUS"},
+		{"then a restart without an ATR", phoneBoots + pollSent + phoneStarts + poll, "failed recovered", ""},
 		{"in GET RESPONSE", phoneBoots + "> 00A40004026F07\n< 6119\n> 00C0000019\n" + reset, "failed", "SELECT"},
 		{"class A0", gsmStarts + gsmIMSI + reset, "failed", "EF.IMSI"},
-		{"nor to resets", phoneBoots + unansweredly + "RESET cold\nRESET cold\n", "failed", "no answer to the reset either"},
-		{"the log ends", phoneBoots + unansweredly, "", ""},
-		{"the session goes on", phoneBoots + unansweredly + poll + reset, "", ""},
-		{"not logged", phoneBoots + unansweredly + "< WITHHELD\n" + reset, "", ""},
-		{"lost records", phoneBoots + unansweredly + "GAP\n" + reset, "", ""},
-		{"the log goes on hours later", clocked(1, 0.01, phoneBoots+unansweredly) + clocked(9000, 0.01, phoneBoots), "", ""},
+		{"nor to resets", phoneBoots + pollSent + "RESET cold\nRESET cold\n", "failed", "no answer to the reset either"},
+		{"the log ends", phoneBoots + pollSent, "", ""},
+		{"the session goes on", phoneBoots + pollSent + poll + reset, "", ""},
+		{"not logged", phoneBoots + pollSent + "< WITHHELD\n" + reset, "", ""},
+		{"lost records", phoneBoots + pollSent + "GAP\n" + reset, "", ""},
+		{"the log goes on hours later", clocked(1, 0.01, phoneBoots+pollSent) + clocked(9000, 0.01, phoneBoots), "", ""},
 		{"the terminal was leaving", phoneBoots + "> 80F2020C00\n" + reset, "", ""},
 		{"a tray that is emptied", phoneBoots + strings.Repeat("POWER OFF\nRESET cold\n", 3), "unknown", "may have been empty"},
-		{"then power off", phoneBoots + unansweredly + "POWER OFF\n", "failed", "removed its power"},
-		{"the card asked for the reset", phoneBoots + refresh + unansweredly + reset, "", ""},
+		{"then power off", phoneBoots + pollSent + "POWER OFF\n", "failed", "removed its power"},
+		{"the card asked for the reset", phoneBoots + refresh + pollSent + reset, "", ""},
 	})
 }
 
 func TestCardFaults(t *testing.T) {
 	checkKind(t, CardFault, []kindExample{
-		{"once", phoneBoots + unansweredly + "< 6F00\n" + readAD, "failed", "answered STATUS with 6F00"},
-		{"then it works", phoneBoots + unansweredly + "< 6F00\n" + poll, "failed recovered", ""},
-		{"and fails again", phoneBoots + unansweredly + "< 6F00\n" + poll + unansweredly + "< 6F00\n", "failed 2", ""},
-		{"several commands", phoneBoots + unansweredly + "< 6400\n> 00B0830004\n< 6400\n", "failed 2", "to READ BINARY of ADF.USIM/EF.AD"},
+		{"once", phoneBoots + pollSent + "< 6F00\n" + readAD, "failed", "answered STATUS with 6F00"},
+		{"then it works", phoneBoots + pollSent + "< 6F00\n" + poll, "failed recovered", ""},
+		{"and fails again", phoneBoots + pollSent + "< 6F00\n" + poll + pollSent + "< 6F00\n", "failed 2", ""},
+		{"several commands", phoneBoots + pollSent + "< 6400\n> 00B0830004\n< 6400\n", "failed 2", "to READ BINARY of ADF.USIM/EF.AD"},
 		{"class A0", gsmStarts + "> A0A40000026F7E\n< 9F0F\n> A0D6000001 00\n< 9240\n", "failed", "worn"},
 		{"a response that never comes", "> 81E2910003BF2200\n< 6100\n" + strings.Repeat("> 01C0000000\n< 6100\n", 3), "failed", "brought no data"},
 		{"nothing to get", phoneBoots + "> 00C0000010\n< 6F00\n", "", ""},
@@ -181,6 +182,7 @@ func TestAuthentications(t *testing.T) {
 		{"no success", phoneBoots + outOfSync + times(poll, 3), "failed", "never authenticated"},
 		{"the log ends at once", phoneBoots + outOfSync, "unknown", ""},
 		{"success may be lost", phoneBoots + outOfSync + "GAP\n" + times(poll, 3), "unknown", ""},
+		{"it goes on after a loss", phoneBoots + times("GAP\n"+outOfSync, 3), "failed 3", ""},
 		{"success is not logged", phoneBoots + outOfSync + challenge + "< WITHHELD 9000\n" + times(poll, 3), "unknown, unknown", ""},
 		{"a registration shows it", phoneBoots + outOfSync + registerLTE + times(poll, 3), "unknown", ""},
 		{"class A0", gsmStarts + "> A088000010 000102030405060708090A0B0C0D0E0F\n< 9F0C\n", "ok", "SIM accepted"},
@@ -219,6 +221,7 @@ func TestIdentities(t *testing.T) {
 		{"a new IMSI", phoneBoots + readIMSI2, "ok", "IMSI ...6789, then ...0002"},
 		{"a new profile is told once", phoneBoots + reset + readICCID2 + selectUSIM + readIMSI2, "ok", "IMSI ...6789 became ...0002"},
 		{"searching", phoneBoots + rotation, "failed 4", "none of them authenticated"},
+		{"searching in a lossy log", phoneBoots + strings.Repeat(readIMSI2+"GAP\n"+readIMSI, 2), "failed 4", ""},
 		{"searching and finding", phoneBoots + rotation + accepted, "ok 4", ""},
 		{"each finds service", phoneBoots + strings.Repeat(readIMSI2+registerLTE+readIMSI+accepted, 2), "ok 4", ""},
 		{"masked", phoneBoots + "> 00B0870009\n< FFFFFFFFFFFFFFFFFF 9000\n" + readIMSI, "", ""},

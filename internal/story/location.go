@@ -51,7 +51,10 @@ func readLocationWrite(layout *content.Location, file *image, offset int, data [
 		return w, true
 	}
 	// No terminal registers nowhere: that is a logger's mask, which may end in 00.
-	return w, network == nil && !(len(data) > 1 && erased(data[:len(data)-1])) || w.status != statusUpdated && filler(network)
+	if w.status == statusUpdated {
+		return w, network == nil && (len(data) == 1 || !erased(data[:len(data)-1]))
+	}
+	return w, filler(network)
 }
 
 // named reports three bytes that hold an MCC and an MNC (TS 24.008 clause 10.5.1.3).

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/tracecheck/tracecheck/capture"
-	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/card"
 )
 
@@ -20,8 +19,6 @@ const (
 // loopTeller tells of short sessions in a row.
 type loopTeller struct {
 	chain
-	// phone: the terminal has shown a toolkit profile, which a tool on a reader seldom does.
-	phone bool
 	// startedUp: the terminal has, or may have, the card's files in its memory.
 	startedUp bool
 	earlier   [2]progress // of the latest sessions that had commands
@@ -36,9 +33,11 @@ type chain struct {
 	span
 	starts      [maxFrames]capture.Position
 	falseStarts int
-	// alike counts the sessions that look like a terminal trying again, and resumed those
-	// that look like one waking a card that it had switched off.
-	alike, resumed int
+	// alike counts the sessions that look like a terminal trying again, and fresh those with commands of their own.
+	alike, fresh int
+	// idled counts the sessions that only selected the application and fell idle, and
+	// resumed those of them that followed a whole start-up.
+	idled, resumed int
 	// telling is the first session with a troubled end, or else the first; like counts those that ended so.
 	telling ended
 	like    int
@@ -48,12 +47,13 @@ func (c *chain) repeats() bool {
 	return c.run.Count-min(c.falseStarts, maxFalseStarts) >= minLoopResets && 2*c.alike >= c.run.Count
 }
 
-// savesPower allows for one first session that did the whole start-up.
-func (c *chain) savesPower() bool { return c.resumed >= c.run.Count-1 }
-
-func (t *loopTeller) exchange(_ *book, s *card.Step) {
-	t.phone = t.phone || s.Command == decode.TerminalProfile
+// savesPower reports a terminal that switches an idle card off, and wakes it for each
+// piece of work. The first session may have done the whole start-up.
+func (c *chain) savesPower() bool {
+	return c.resumed >= c.run.Count-1 || c.idled >= c.run.Count-1 && c.fresh >= minLoopResets
 }
+
+func (*loopTeller) exchange(*book, *card.Step) {}
 
 func (t *loopTeller) interrupt(b *book, why interruption) {
 	e := &b.ended
@@ -68,6 +68,8 @@ func (t *loopTeller) interrupt(b *book, why interruption) {
 	case t.excuses(b, e) || !e.short() || !e.FromReset || e.paused:
 		t.close(b, e.Reached >= IMSIRead && !e.short())
 		t.startedUp = e.readIMSI || !e.FromReset && !e.from.time.IsZero() || t.startedUp && !e.clue.troubled()
+	case t.telling.clue.troubled() && !e.clue.troubled() && e.Reached >= Initialised && e.Reached > t.run.Furthest:
+		t.close(b, true)
 	default:
 		t.add(e)
 		e.looping = t.repeats() && !t.savesPower()
@@ -93,7 +95,7 @@ func (e *ended) brokeDown() bool {
 	return e.clue.cutOff() && e.clue.kind != LostTraffic || e.clue.kind == NoData || faulty(&e.clue.glimpse)
 }
 
-func (c *clue) troubled() bool { return Cause{Kind: c.kind}.Troubled() }
+func (c *clue) troubled() bool { return c.kind != "" && Cause{Kind: c.kind}.Troubled() }
 
 func (t *loopTeller) add(e *ended) {
 	c := &t.chain
@@ -117,26 +119,33 @@ func (t *loopTeller) add(e *ended) {
 	if !troubled && e.Reached <= CommandAccepted && e.Duration < second && (timed || e.Exchanges == 0) {
 		c.falseStarts++
 	}
-	if t.triesAgain(e) {
-		c.alike++
-	}
-	if t.phone && t.startedUp && !troubled && !e.readIMSI && e.Reached >= ApplicationSelected && (!timed || e.Quiet >= second/2) {
-		c.resumed++
+	t.compare(e)
+	if e.profiled && !troubled && !e.readIMSI && e.Reached >= ApplicationSelected && (!timed || e.Quiet >= second/2) {
+		if c.idled++; t.startedUp {
+			c.resumed++
+		}
 	}
 	t.startedUp = !troubled && (t.startedUp || e.readIMSI)
 }
 
-// triesAgain tells a loop from a tool, which resets the card between tests that differ.
-func (t *loopTeller) triesAgain(e *ended) bool {
+// compare tells a loop from a tool, which resets the card between tests that differ.
+func (t *loopTeller) compare(e *ended) {
 	if e.Exchanges == 0 {
-		return true
+		t.alike++
+		return
 	}
-	again := e.brokeDown()
+	var same, opensAlike bool
 	for _, earlier := range t.earlier {
-		again = again || earlier.exchanges > 0 && (e.course == earlier.course || t.phone && e.opening == earlier.opening)
+		same = same || earlier.exchanges > 0 && e.course == earlier.course
+		opensAlike = opensAlike || e.profiled && earlier.profiled && e.opening == earlier.opening
+	}
+	if same || opensAlike || e.brokeDown() {
+		t.alike++
+	}
+	if !same {
+		t.fresh++
 	}
 	t.earlier = [...]progress{e.progress, t.earlier[0]}
-	return again
 }
 
 func (t *loopTeller) close(b *book, recovered bool) {

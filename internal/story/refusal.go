@@ -16,13 +16,11 @@ import (
 // either carries on or gives up.
 type refusalTeller struct {
 	suspect
-	// phone: this session has had a TERMINAL PROFILE. A tool provokes refusals and moves on.
-	phone bool
 	// bare: the card lacks EF.ICCID or EF.DIR, like an eUICC with no enabled profile.
-	bare    bool
+	bare bool
 	// provoked are the obstacles that the terminal ran into though the trace had shown them.
 	provoked card.Obstacle
-	missing [decode.Channels]missingApplication
+	missing  [decode.Channels]missingApplication
 }
 
 // need is how much a terminal depends on a command.
@@ -69,7 +67,6 @@ const (
 )
 
 func (t *refusalTeller) exchange(b *book, s *card.Step) {
-	t.phone = t.phone || s.Command == decode.TerminalProfile
 	if s.Command == decode.Select || s.Command == decode.ManageChannel || t.missing[s.Channel].refused {
 		t.followApplication(b, s)
 	}
@@ -121,7 +118,7 @@ func (t *refusalTeller) needOf(b *book, s *card.Step) need {
 	case b.session.reached >= Initialised:
 	case works && (s.File.Is(spec.AD) || s.File.Is(spec.UST) || s.File.Is(spec.ICCID) || s.File.Is(spec.DIR)):
 		return vital
-	case !notFound && startingUp && t.phone && b.session.fromReset && s.Scope != card.Foreign:
+	case !notFound && startingUp && b.session.profiled && b.session.fromReset && s.Scope != card.Foreign:
 		return optional
 	}
 	return noSuspect
@@ -136,7 +133,7 @@ func (t *refusalTeller) carryOn(b *book, s *card.Step) {
 	case g.polls():
 		// A terminal also idles while it waits for the user's PIN, or for the next challenge.
 		waits := t.status == decode.SWSecurityNotSatisfied || t.status == decode.SWGSMAccessDenied || t.command == decode.Authenticate
-		stalled := b.session.fromReset && b.session.reached < IMSIRead && t.phone && !waits
+		stalled := b.session.fromReset && b.session.reached < IMSIRead && b.session.profiled && !waits
 		if t.idled++; t.idled >= stalledPolls && t.need >= vital && (stalled || t.tries >= insistentTries && isIMSI(t.file)) {
 			t.tell(b, "the terminal only polled from then on")
 		}
@@ -166,7 +163,7 @@ func (t *refusalTeller) gaveUp(b *book) bool {
 	case t.need == optional:
 		return t.tries >= insistentTries && t.idled == 0
 	}
-	return t.tries >= insistentTries || t.phone && t.idled == 0
+	return t.tries >= insistentTries || b.session.profiled && t.idled == 0
 }
 
 func (t *refusalTeller) interrupt(b *book, why interruption) {
@@ -177,7 +174,6 @@ func (t *refusalTeller) interrupt(b *book, why interruption) {
 		if t.gaveUp(b) {
 			t.tell(b, b.ended.EndedBy.deed())
 		}
-		t.phone = false
 	}
 	if why == traceEnded && bits.OnesCount16(uint16(t.provoked)) >= testersMistakes {
 		delete(b.pages, Refusal) // the tester wanted them

@@ -75,6 +75,8 @@ type progress struct {
 	exchanges, polls int
 	reached          Stage
 	readIMSI         bool
+	// profiled: the terminal has sent its toolkit profile, which a tool on a reader seldom does.
+	profiled bool
 	// opening and course are hashes of the first commands, and of all.
 	opening, course uint32
 }
@@ -88,6 +90,7 @@ func (p *progress) add(g *glimpse, stage Stage) {
 	if p.exchanges++; p.exchanges <= openingExchanges {
 		p.opening = p.course
 	}
+	p.profiled = p.profiled || g.command == decode.TerminalProfile
 	if g.polls() {
 		p.polls++
 	}

@@ -154,7 +154,9 @@ func TestModemLogsTellTheSameStory(t *testing.T) {
 		assert.Subset(t, want, failed(modemlog.MediaTek, modemlog.Mask), "MediaTek, masked")
 		assert.Subset(t, want, failed(modemlog.MediaTek, modemlog.OmitReads), "MediaTek, without the answers to reads")
 		// This log cannot tell a silent card from a lost record.
-		notMute := func(kinds []Kind) []Kind { return slices.DeleteFunc(kinds, func(kind Kind) bool { return kind == Mute }) }
+		notMute := func(kinds []Kind) []Kind {
+			return slices.DeleteFunc(kinds, func(kind Kind) bool { return kind == Mute })
+		}
 		assert.ElementsMatch(t, notMute(want), notMute(failed(modemlog.MediaTek)), "MediaTek")
 	})
 }
@@ -202,6 +204,19 @@ func TestReferenceTracesHaveNoInventedFailure(t *testing.T) {
 				assert.True(t, filepath.Base(path) == "soft-card.pcap" && (e.Kind == PIN || e.Kind == Authentication), "%s: %+v", path, e)
 			}
 		}
+	}
+}
+
+func TestSavingPowerIsNoLoopInALogThatStartsLate(t *testing.T) {
+	file, err := os.Open(testkit.SharedTrace(t, "lab-card.pcapng"))
+	require.NoError(t, err)
+	defer func() { require.NoError(t, file.Close()) }()
+	source, err := capture.NewSource(file, capture.Auto)
+	require.NoError(t, err)
+	recording, err := testcard.Record(source)
+	require.NoError(t, err)
+	for start := 0; start < len(recording.Frames); start += 4 {
+		assert.Empty(t, inventedIn(t, recording.Cut(start, len(recording.Frames)).Source()), "from frame %d", start+1)
 	}
 }
 
