@@ -152,7 +152,7 @@ func (e *entry) take(d doubt) {
 // settleSuspicions waits for the end, when the terminal's habits are known.
 func (r *run) settleSuspicions() {
 	for _, e := range r.entries {
-		if e.standing == suspect && r.gaps.missesAreDrops() || e.standing == exposed && r.gaps.dropsThroughout() {
+		if e.standing == suspect && r.gaps.missesAreDrops() || (e.standing == suspect || e.standing == exposed) && r.gaps.dropsThroughout() {
 			e.take(doubt{softened, e.caveat, true})
 		}
 	}

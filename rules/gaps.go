@@ -81,7 +81,9 @@ func (g *gaps) missesAreDrops() bool { return g.unfetched > 0 && g.fetched >= fe
 // no sign, so they have no place. Capture problems alone never show this.
 func (g *gaps) dropsThroughout() bool {
 	signs := g.unfetched + g.problems
-	return g.missesAreDrops() && signs >= leastDrops && signs*dropsOneIn >= g.fetched
+	// Where many frames go, about as many responses lack their command as commands their response.
+	balanced := g.unfetched >= leastDrops && 2*g.problems >= g.unfetched && g.fetched > g.unfetched
+	return (g.missesAreDrops() || balanced) && signs >= leastDrops && signs*dropsOneIn >= g.fetched
 }
 
 // pass notes an exchange that the rules have seen.

@@ -3,6 +3,7 @@ package rules_test
 import (
 	"bytes"
 	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -134,12 +135,14 @@ func TestLabCardStartedAtAnyFrame(t *testing.T) {
 	}
 }
 
+var dropSeeds = flag.Uint64("seeds", 300, "number of ways to drop frames")
+
 func TestLabCardWithFramesDropped(t *testing.T) {
-	const seeds, share = 300, 0.02
+	const share = 0.02
 	whole := record(t, testkit.SharedTrace(t, "lab-card.pcapng"))
 	checker, err := rules.NewChecker(rules.Options{})
 	require.NoError(t, err)
-	for seed := range uint64(seeds) {
+	for seed := range *dropSeeds {
 		random, lossy := rand.New(rand.NewPCG(seed, 0)), recording{Source: whole.Source}
 		for _, frame := range whole.frames {
 			if random.Float64() >= share {

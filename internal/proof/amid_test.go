@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/testcard"
 	"github.com/tracecheck/tracecheck/internal/testkit"
 	"github.com/tracecheck/tracecheck/rules"
@@ -98,4 +99,32 @@ func TestEachFaultStaysAnErrorAmidOtherSessions(t *testing.T) {
 	}
 	assert.Positive(t, errors)
 	t.Logf("%d errors", errors)
+}
+
+// TestEachFaultStaysAnErrorBetweenQueries reads the EID on a channel of its own after every command.
+func TestEachFaultStaysAnErrorBetweenQueries(t *testing.T) {
+	t.Parallel()
+	query := episode{
+		"0070000001>139000", "4FA4040C10A0000005591010FFFFFFFF8900000100>9000",
+		"CFE2910006BF3E035C015A>6106", "4FC0000006>BF3E035A01899000", "0070801300>9000",
+	}.frames(t)
+	for fault := testcard.NoFault + 1; fault < testcard.FaultCount; fault++ {
+		features, r, context := expose(t, fault, 1)
+		var frames []capture.Frame
+		for _, f := range r.Frames {
+			if frames = append(frames, f); allowsAQuery(f) {
+				frames = append(frames, query...)
+			}
+		}
+		r.Frames = frames
+		result := check(t, newChecker(t, features, withRelease|withKeys), renumbered(r))
+		assert.Equal(t, !slices.Contains(unprovable, fault), hasError(result, exposures[fault].rule), "fault %d, %s", fault, context)
+	}
+}
+
+// allowsAQuery leaves out the answers that ask for a follow-up, GSM sessions and suspensions.
+func allowsAQuery(f capture.Frame) bool {
+	const suspend = 0x76
+	return f.Kind == capture.Pair && !slices.Contains([]byte{0x61, 0x62, 0x6C}, f.Response[len(f.Response)-2]) &&
+		!decode.Class(f.Data[0]).GSM() && f.Data[1] != suspend
 }
