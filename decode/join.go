@@ -105,7 +105,7 @@ func (j *joiner) answersUnseenCommand(data []byte) bool {
 }
 
 func (d *Decoder) explainGap(u *unit) string {
-	if d.sight.MayDrop && d.crossings.showTwoCards(len(u.Received)) {
+	if d.sight.MayDrop && d.crossings.showTwoCards(u) {
 		return capture.MixedCards
 	}
 	return "GET RESPONSE returns data that no command announced, so frames are missing"

@@ -17,11 +17,15 @@ func (c *crossings) leave(size int) {
 }
 
 // showTwoCards takes a response that nothing announced.
-func (c *crossings) showTwoCards(size int) bool {
+func (c *crossings) showTwoCards(u *unit) bool {
 	const recently, fewest = 8, 3
+	size, rest := len(u.Received), 0
+	if u.Status.SW1() == moreData { // the terminal takes a part at a time
+		rest = shortLength(u.Status.SW2())
+	}
 	c.gaps++
 	for i, left := range c.left {
-		if left.size == size && c.exchanges-left.exchange <= recently {
+		if (left.size == size || left.size == size+rest || left.size == rest) && c.exchanges-left.exchange <= recently {
 			c.left[i] = announcement{}
 			c.crossed++
 			return c.crossed >= fewest && 2*c.crossed > c.gaps

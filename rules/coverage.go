@@ -23,7 +23,7 @@ type coverage struct {
 	stalled                bool
 	whole, answersWithData int
 	damaged, cut           int
-	firstDamage, firstCut  string
+	firstDamage            string
 }
 
 func (c *coverage) follow(step *card.Step, hadVerdict bool) {
@@ -57,9 +57,7 @@ func (c *coverage) followEvent(event *decode.Event) {
 		c.firstDamage = event.Problem
 	}
 	if event.Problem == capture.CutBySnapLength {
-		if c.cut++; c.cut == 1 {
-			c.firstCut = event.Problem
-		}
+		c.cut++
 	}
 }
 
@@ -68,7 +66,7 @@ func (r *run) whyIncomplete(findings []Finding) string {
 	c := &r.coverage
 	switch {
 	case c.cut*cutOneIn > c.answersWithData:
-		return "the long frames are damaged: " + c.firstCut
+		return capture.CutBySnapLength
 	case c.damaged > c.whole:
 		return fmt.Sprintf("most frames are damaged (%d of %d): %s", c.damaged, c.damaged+c.whole, c.firstDamage)
 	case slices.ContainsFunc(findings, func(f Finding) bool { return f.Severity == Error }):

@@ -164,6 +164,8 @@ func TestARestartWithoutAResetIsNoFault(t *testing.T) {
 		{"a profile alone, from a sniffer", sniffer + started + profile + notOpen, "6.5.7.2/D1 warning doubted"},
 		{"a profile during a REFRESH", started + refresh + selectMF + profile + opens, sure},
 		{"a profile after a REFRESH that resets", started + refreshReset + profile + opens, ""},
+		{"in a log that starts late", poll + opens + selectMF + profile + opens, ""},
+		{"the first start-up of a log", selectMF + opens + selectMF + profile + opens, sure},
 		{"private STORE DATA", uiccATR + selectISDR + private + opens, ""},
 	})
 }

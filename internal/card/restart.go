@@ -53,8 +53,6 @@ func (c *Card) recogniseRestart(s *Step) {
 		} else if u.due {
 			c.restart(s, s.Frame)
 		}
-	case decode.Authenticate, decode.UpdateBinary, decode.UpdateRecord: // in a log that starts late
-		u.running = u.running || !c.LastReset.known && c.SessionStart == 0
 	default:
 		if answersWithATR(s) {
 			c.restart(s, s.Frame)
@@ -62,8 +60,12 @@ func (c *Card) recogniseRestart(s *Step) {
 	}
 }
 
-// followStartUp ends the visit with the commands that belong to a running session.
+// followStartUp notes the commands that belong to a running session.
 func (c *Card) followStartUp(s *Step) {
+	// A log that shows no start, and opens with other work than a start-up, begins in mid-session.
+	if c.SessionStart == 0 && !c.LastReset.known && s.Scope != GSM && s.Command != decode.Select {
+		c.startUp.running = c.startUp.running || c.startUp.visit.age == 0 || s.Command == decode.Authenticate
+	}
 	switch s.Command {
 	case decode.TerminalProfile, decode.Fetch, decode.TerminalResponse, decode.Envelope:
 		c.startUp.running = c.startUp.running || s.Result != Refused

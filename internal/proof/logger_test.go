@@ -48,7 +48,7 @@ func mask(r testcard.Recording) (masked int) {
 		}
 	}
 	var inLocation [decode.Channels]bool
-	authenticating := false
+	authenticating, inKeys := false, false
 	for _, f := range r.Frames {
 		if f.Kind != capture.Pair {
 			clear(inLocation[:])
@@ -57,7 +57,10 @@ func mask(r testcard.Recording) (masked int) {
 		ins, data, response := f.Data[1], f.Data[headerSize:], f.Response[:len(f.Response)-statusSize]
 		location := &inLocation[decode.Class(f.Data[0]).Channel()]
 		switch {
+		case ins == insGetResponse && inKeys:
+			fill(response, 0)
 		case ins == insGetResponse && authenticating && len(response) > 0 && response[0] == 0xDB:
+			inKeys = true
 			fill(response, 1)
 		case ins == insGetResponse:
 		case ins == insEnvelope && len(data) > 0 && data[0] == 0xD1:
@@ -68,7 +71,7 @@ func mask(r testcard.Recording) (masked int) {
 		default:
 			*location = ins == insSelect && !statusOf(f).Refusal() && (bytes.HasSuffix(data, []byte{0x6F, 0x7E}) || bytes.HasSuffix(data, []byte{0x6F, 0x73}))
 		}
-		authenticating = ins == insAuthenticate
+		authenticating, inKeys = ins == insAuthenticate, inKeys && ins == insGetResponse
 	}
 	return masked
 }

@@ -67,6 +67,10 @@ func (l *Line) Follow(step *card.Step, sight capture.Sight) {
 }
 
 func (l *Line) followExchange(step *card.Step) {
+	if step.RestartedAt != 0 { // the trace lacks that reset, and its PPS
+		l.Warm.forget()
+		l.SpeedKnown = false
+	}
 	l.Quiet = false
 	l.steered = l.steered || Steers(step.TPDUs[0].Status)
 	l.Request.forget()
