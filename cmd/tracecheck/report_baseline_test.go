@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/binary"
+	"fmt"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -64,6 +65,33 @@ func TestRewritingABaseline(t *testing.T) {
 	assert.Contains(t, grown, "ticket 12")
 	assert.Contains(t, grown, "MF/EF.PL")
 	assert.NotContains(t, rewrite(0, "fixed.txt", "other.txt"), "EF.ICCID")
+}
+
+// keysWithRule selects EF.Keys, which has the given access rule.
+func keysWithRule(rule string) string {
+	size := func(hex string) int { return len(strings.ReplaceAll(hex, " ", "")) / 2 }
+	fcp := fmt.Sprintf("82024121 83026F08 8A0105 AB%02X %s 80020021 880140", size(rule), rule)
+	return fmt.Sprintf("> 00A4040C 0C A0000000871002FF49FF0589\n< 9000\n> 00A40004 02 6F08\n< 62%02X %s 9000\n", size(fcp), fcp)
+}
+
+func TestABaselineEntryAcceptsOneFault(t *testing.T) {
+	const older = "version: 1\nfindings:\n  - {rule: 7.1/CR8, file: ADF.USIM/EF.Keys, severity: error, reason: ticket 12}\n"
+	inFolderWith(t, map[string]string{
+		"strict.txt": keysWithRule("800101 A406830101950108 80011A A40683010A950108"), // only ADM may update
+		"open.txt":   keysWithRule("800103 9000 800118 A40683010A950108"),             // anyone may read and update
+		"known.yaml": older,
+	})
+	compared := func(status int, trace string, flags ...string) parsedReport {
+		return reportAsJSON(t, status, append(flags, trace, "--rules", "7.1/CR8", "--baseline", "known.yaml")...)
+	}
+	for _, trace := range []string{"strict.txt", "open.txt"} {
+		got := compared(0, trace)
+		assert.Equal(t, 1, got.Summary.Known, "an entry without a cause matches as it did")
+		assert.Empty(t, got.Baseline.Gone)
+	}
+	compared(0, "strict.txt", "--write-baseline", "known.yaml")
+	assert.Equal(t, "ticket 12", compared(1, "open.txt").Baseline.Gone[0].Reason)
+	assert.Equal(t, 1, compared(0, "strict.txt").Summary.Known)
 }
 
 func TestBaselineOfTheSoftCard(t *testing.T) {

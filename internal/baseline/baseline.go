@@ -3,6 +3,7 @@
 package baseline
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -61,10 +62,21 @@ func (b *Baseline) Add(e Entry) {
 	b.entries[e.Key] = e
 }
 
-// entryFor ignores severity.
-func (b *Baseline) entryFor(f *rules.Finding) (entry Entry, found bool) {
-	if entry, found = b.entries[KeyOf(f)]; !found {
-		entry, found = b.entries[b.aliases[KeyOf(f)]]
+// entriesFor returns the entries that stand for a finding, the most exact first.
+// It ignores severity.
+func (b *Baseline) entriesFor(f *rules.Finding) (entries []Entry) {
+	if entry, found := b.entryFor(KeyOf(f)); found {
+		entries = append(entries, entry)
+	}
+	if older, found := b.entryFor(Key{f.Rule, f.File, ""}); found && (refines(f.Rule, f.Cause) || refines(older.Rule, f.Cause)) {
+		entries = append(entries, older)
+	}
+	return entries
+}
+
+func (b *Baseline) entryFor(key Key) (entry Entry, found bool) {
+	if entry, found = b.entries[key]; !found {
+		entry, found = b.entries[b.aliases[key]]
 	}
 	return entry, found
 }
@@ -77,11 +89,12 @@ func (b *Baseline) Entries() []Entry {
 // Match returns the entry that covers a finding. A known warning does not
 // cover the error that it has become.
 func (b *Baseline) Match(f *rules.Finding) (Entry, bool) {
-	entry, found := b.entryFor(f)
-	if !found || entry.Severity == rules.Warning && f.Severity == rules.Error {
-		return Entry{}, false
+	for _, entry := range b.entriesFor(f) {
+		if entry.Severity != rules.Warning || f.Severity != rules.Error {
+			return entry, true
+		}
 	}
-	return entry, true
+	return Entry{}, false
 }
 
 // Rewrite returns the baseline of a run: its findings, with the reasons that b
@@ -89,8 +102,11 @@ func (b *Baseline) Match(f *rules.Finding) (Entry, bool) {
 func (b *Baseline) Rewrite(run Evidence) *Baseline {
 	next := new(Baseline)
 	for f := range run.findings {
-		older, _ := b.entryFor(f)
-		next.Add(Entry{Key: KeyOf(f), Also: f.Also, Severity: f.Severity, Reason: older.Reason})
+		entry := Entry{Key: KeyOf(f), Also: f.Also, Severity: f.Severity}
+		for _, older := range b.entriesFor(f) {
+			entry.Reason = cmp.Or(entry.Reason, older.Reason)
+		}
+		next.Add(entry)
 	}
 	for _, unjudged := range b.Missing(run).NotJudged {
 		next.Add(unjudged.Entry)

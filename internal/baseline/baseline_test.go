@@ -98,6 +98,24 @@ func TestFindingThatMovedIsNotGone(t *testing.T) {
 	assert.Empty(t, baselineOf(noSFI).Missing(Evidence{Traces: []Trace{traceWith(rules.Fail, true, finding)}}).Gone)
 }
 
+func TestAnEntryFromBeforeItsRuleHadCausesAcceptsThemAll(t *testing.T) {
+	for _, c := range []struct {
+		rule  rules.ID
+		cause string
+		known bool
+	}{
+		{"7.1/CR8", "read ALW", true},
+		{"6.8.2.3/D1", "no A5/83", true},
+		{"6.8.2.3/D1", "SET DATA", false},
+		{"7.1/CR7", "READ BINARY", false},
+		{"6.10/D1", "entry", false},
+	} {
+		older := Entry{Key: Key{c.rule, "MF/2F50", ""}, Severity: rules.Error}
+		_, known := baselineOf(older).Match(&rules.Finding{Rule: c.rule, File: older.File, Cause: c.cause, Severity: rules.Error})
+		assert.Equal(t, c.known, known, c.cause)
+	}
+}
+
 func TestEntriesAreInClauseOrder(t *testing.T) {
 	ids := []rules.ID{"6.8.1.2/CR1", "6.8.1.13/CR5", "6.8.1.13/D1", "7.1/CR9", "7.1/CR10", "terminal/length"}
 	b := new(Baseline)

@@ -58,11 +58,14 @@ type Unjudged struct {
 func (b *Baseline) Missing(run Evidence) Missing {
 	found := map[Key]bool{}
 	for f := range run.findings {
-		if entry, known := b.entryFor(f); known {
+		for _, entry := range b.entriesFor(f) {
 			found[entry.Key] = true
 		}
 		for _, id := range f.Also { // it has moved under a more specific rule
 			found[Key{id, f.File, f.Cause}] = true
+			if refines(f.Rule, f.Cause) {
+				found[Key{id, f.File, ""}] = true
+			}
 		}
 	}
 	missing := Missing{Gone: []Entry{}, NotJudged: []Unjudged{}}
