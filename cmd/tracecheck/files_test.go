@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -65,6 +66,11 @@ func TestFilesKeepsWhatItCannotPlace(t *testing.T) {
 	assert.Contains(t, text, "?/6F16, frame 5")
 	text = succeed(t, "files", traceFile(t, "> 00A4000C026F99\n< 9000\n> 00B0000002\n< 0809 9000\n"))
 	assert.Contains(t, text, "Not located by the trace\n└─ ?/6F99\n     content  0809")
+}
+
+func TestAnAssumedFileTakesItsAccessRuleFromAnAssumedARR(t *testing.T) {
+	_, late, _ := strings.Cut(bootTrace, "< 9000\n")
+	assert.Regexp(t, `EF.IMSI 6F07 \(assumed\).*\n.* access +read: PIN\n`, succeed(t, "files", traceFile(t, late)))
 }
 
 func TestFilesKeepsTwoCardsApart(t *testing.T) {

@@ -100,9 +100,23 @@ func (b builder) apart(list []File, files map[string]*card.File, assumed bool) [
 	for _, path := range slices.Sorted(maps.Keys(files)) {
 		file := b.file(files[path])
 		file.Name, file.Assumed = path, assumed
+		file.Access = cmp.Or(assumedAccess(files[path], files), file.Access)
 		list = append(list, file)
 	}
 	return list
+}
+
+// assumedAccess reads a file's access rule from an EF.ARR that is only assumed to be beside it.
+func assumedAccess(f *card.File, assumed map[string]*card.File) string {
+	description, arr := f.FCP.Value(), assumed[f.Parent.Path()+"/EF.ARR"]
+	if description == nil || arr == nil || description.Security.ARR != arr.ID {
+		return ""
+	}
+	number, _ := description.Security.Record(fcp.SE01)
+	if record := arr.Content.SeenRecord(int(number)); record != nil {
+		return describe.Content(arr, record.Data, nil).Summary
+	}
+	return ""
 }
 
 // files leaves out those that were only named, never found.
