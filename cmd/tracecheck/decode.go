@@ -96,7 +96,7 @@ func (c *decodeCommand) run(path string) error {
 	text, verbose := c.output.format == "text", c.text.Verbose
 	stream := &timeline.Stream{
 		Filter:   c.filter,
-		Narrator: timeline.Narrator{ShowSecrets: c.input.showSecrets, Hex: verbose || !text, TPDUs: verbose},
+		Narrator: timeline.Narrator{ShowSecrets: c.input.showSecrets, Hex: verbose || !text, Details: verbose},
 		Joins:    text && !verbose && !c.noFold, WarnOnce: text && !verbose,
 	}
 	name, stored := report.InputName(path), path
@@ -161,7 +161,7 @@ func (c *decodeCommand) writer(out *bufio.Writer, screen console.Screen) timelin
 func (a *app) watch(
 	path, stored string, input *inputFlags, checker *rules.Checker, observer func(capture.Slot) rules.Observer, out *bufio.Writer,
 ) (results []rules.Result, err error) {
-	err = a.readStored(path, stored, input.format, func(source capture.Source) (err error) {
+	err = a.readTrace(path, stored, input.format, func(source capture.Source) (err error) {
 		if out != nil {
 			source = whileWritable{source, out}
 		}

@@ -61,6 +61,7 @@ func TestWhatBelongsTogetherTakesOneLine(t *testing.T) {
 		"another's response":     {fetchOpenChannel + refreshDone, `APN m2m.example -> no response seen .* TERMINAL RESPONSE OK REFRESH`, []int{1, 3}},
 		"a reset between":        {fetchRefresh + "ATR 3B00\n" + refreshDone, `TERMINAL RESPONSE`, []int{1, 3, 4}},
 		"a gap between":          {fetchRefresh + "GAP lost\n" + refreshDone, `TERMINAL RESPONSE`, []int{1, 3, 4}},
+		"polls of one status":    {poll + strings.Repeat("> 80F2000C00\n< 910B\n", 3), `OK\* .* 2 more`, []int{1, 3}},
 		"empty records":          {records, `records 1-3: empty .* record 5: empty`, []int{1, 3, 9, 11}},
 		"download":               {downloadStart + downloadSegment + poll + downloadFails + poll, `FAILED profile download, 5 blocks to frame 11 -> .*memory`, []int{1, 9, 13}},
 		"download without end":   {downloadStart + downloadSegment + enableRefused, `OK profile download, 4 blocks .* no result`, []int{1, 9}},
@@ -112,7 +113,7 @@ func TestTimeOfDay(t *testing.T) {
 }
 
 func TestAWaitingCommandIsAMarkThatIsExplainedOnce(t *testing.T) {
-	text, _ := decoded(t, strings.Repeat("> 80F2000C00\n< 910B\n", 3))
+	text, _ := decoded(t, strings.Repeat("> 00A4000C023F00\n< 910B\n", 3))
 	assert.Equal(t, 3, strings.Count(text, "OK*"))
 	assert.Equal(t, 1, strings.Count(text, "proactive command"))
 }

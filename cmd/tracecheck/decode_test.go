@@ -283,6 +283,8 @@ func TestViewsOfTheReferenceTraces(t *testing.T) {
 			assertFits(t, succeed(t, append(view, trace)...))
 		}
 	}
+	lab := testkit.SharedTrace(t, "lab-card.pcapng")
+	assert.Equal(t, decodeAsJSON(t, "-v", lab), decodeAsJSON(t, lab))
 	assert.Contains(t, succeed(t, "decode", testkit.SharedTrace(t, "odd/gsm-sim.txt")), "001010000000001")
 }
 

@@ -22,13 +22,8 @@ var (
 
 // readTrace hands the trace at path to use. It shows progress, keeps the file
 // from being overwritten, and puts the file's name before any error but one
-// from writing the output.
-func (a *app) readTrace(path string, format capture.Format, use func(capture.Source) error) error {
-	return a.readStored(path, path, format, use)
-}
-
-// readStored is readTrace for an input that rereadable may have stored elsewhere.
-func (a *app) readStored(path, stored string, format capture.Format, use func(capture.Source) error) error {
+// from writing the output. stored is path, or the copy that rereadable has made.
+func (a *app) readTrace(path, stored string, format capture.Format, use func(capture.Source) error) error {
 	a.protect(path)
 	a.progress.Expect(a.sizeOf(stored))
 	err := a.openTrace(stored, format, use)

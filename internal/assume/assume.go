@@ -48,7 +48,7 @@ func (f *Files) Of(s *card.Step) (file *card.File, assumed bool) {
 func (f *Files) ofExchange(s *card.Step) (file *card.File, assumed bool) {
 	current := &f.channels[s.Channel]
 	if !proved(s.File) && s.Scope != card.Opaque {
-		if likeliest := f.likeliest(s, current); likeliest != nil {
+		if likeliest := f.likeliest(s, current); likeliest != nil && !tooDeep(likeliest) {
 			f.follow(s, current, likeliest)
 			return likeliest, true
 		}

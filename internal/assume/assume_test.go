@@ -1,6 +1,8 @@
 package assume_test
 
 import (
+	"fmt"
+	"math/rand/v2"
 	"os"
 	"slices"
 	"strings"
@@ -174,4 +176,31 @@ func TestAProvedFileCostsNoAllocation(t *testing.T) {
 	follow(events(t, activateUSIM+selectIMSI), func(s *card.Step, _ *card.File, _ bool) {
 		assert.Zero(t, testing.AllocsPerRun(10, func() { files.Of(s) }))
 	})
+}
+
+func TestSenselessTrafficGivesOnlyBoundedNames(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	pick := func(items ...string) string { return items[random.IntN(len(items))] }
+	id := func() string {
+		return pick("3F00", "7FFF", "7FF0", "7F10", "5F3A", "4F30", "6F07", "2FE2", "AB01", "AB02", "0000")
+	}
+	var trace strings.Builder
+	for range 20_000 {
+		class := pick("00", "00", "01", "A0")
+		answer := pick("9000", "9000", "6A82", "620882027821 8302"+id()+" 9000", "620B8205422100060283 02"+id()+" 9000", "A804C002"+id()+" 9000")
+		command := pick(
+			"A4000402"+id(), "A4000402"+id(), "A4080404"+id()+id(), "A4090404"+id()+id(), "A4080402"+id(), "A4030400",
+			"F2000000", "B0000000", "B0870000", "B2010400", "B2012C00", "04000002"+id(),
+		)
+		fmt.Fprintf(&trace, "> %s%s\n< %s\n%s", class, command, answer, pick("", "", "", "", "", "", "", gap))
+	}
+	assumptions := 0
+	follow(events(t, trace.String()), func(_ *card.Step, file *card.File, assumed bool) {
+		if assumed {
+			assumptions++
+			require.Less(t, strings.Count(file.Path(), "/"), 9)
+			require.NotContains(t, file.Path(), "?")
+		}
+	})
+	assert.Greater(t, assumptions, 1000)
 }

@@ -104,8 +104,7 @@ func (f *Files) named(s *card.Step, current *selection) *card.File {
 }
 
 func (f *Files) walk(file *card.File, path []byte) *card.File {
-	const deepest = 8
-	if len(path) > 2*deepest {
+	if len(path) > 2*maxDepth {
 		return nil
 	}
 	for ; len(path) >= 2; path = path[2:] {

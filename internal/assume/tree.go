@@ -6,8 +6,8 @@ import (
 	"github.com/tracecheck/tracecheck/internal/spec"
 )
 
-// maxSupposed bounds the files that are remembered beside the card's own.
-const maxSupposed = 2048
+// Bounds on the files that are remembered beside the card's own.
+const maxSupposed, maxDepth = 2048, 8
 
 // tree is the card's tree with the files that are only supposed to be in it.
 type tree struct {
@@ -125,10 +125,10 @@ func isDirectory(file *card.File, description *fcp.FCP) bool {
 	if description != nil && description.Structure != fcp.UnknownStructure {
 		structure = description.Structure
 	}
-	if structure == fcp.UnknownStructure {
-		return file.ID>>8 == firstLevelDF || file.ID>>8 == secondLevelDF
+	if structure == fcp.UnknownStructure && (file.ID>>8 == firstLevelDF || file.ID>>8 == secondLevelDF) {
+		return true
 	}
-	return structure == fcp.Directory
+	return structure == fcp.Directory || file.Parent == nil
 }
 
 // The first bytes of identifiers (TS 102 221 clause 8.6).
@@ -139,3 +139,12 @@ const (
 	secondLevelDF = 0x5F
 	secondLevelEF = 0x4F
 )
+
+func tooDeep(file *card.File) bool {
+	for depth := 0; file != nil; file = file.Parent {
+		if depth++; depth > maxDepth {
+			return true
+		}
+	}
+	return false
+}

@@ -94,7 +94,7 @@ func (t *table) add(item string) int32 {
 // NewRecorder returns the recorder for one of so many traces on a page.
 func NewRecorder(traces int, showSecrets bool) *Recorder {
 	return &Recorder{
-		narrator: timeline.Narrator{ShowSecrets: showSecrets, Hex: true, TPDUs: true},
+		narrator: timeline.Narrator{ShowSecrets: showSecrets, Hex: true, Details: true},
 		limit:    max(minExchanges, min(maxExchanges, 2*maxExchanges/max(1, traces))),
 	}
 }

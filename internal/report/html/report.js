@@ -22,7 +22,7 @@ const seconds = time => time === null ? "" : (time / 1000).toFixed(3);
 // foldPolls keeps the first of a run of idle polls, and puts one row for two or more others.
 function foldPolls(rows) {
   const repeats = (row, first) => row?.state === IDLE && first.state === IDLE && !row.unfolded && !row.told &&
-    row.findings.every(index => first.findings.includes(index));
+    row.status === first.status && row.findings.every(index => first.findings.includes(index));
   const folded = [];
   for (let i = 0; i < rows.length; i++) {
     let end = i + 1;

@@ -13,10 +13,7 @@ import (
 
 // FCP describes file control parameters, in the card's order.
 func FCP(f *fcp.FCP) outline.Outline {
-	o := outline.Outline{Summary: Shape(f)}
-	if f.LifeCycle != 0 && !f.LifeCycle.IsActivated() {
-		o.Summary += ", " + f.LifeCycle.String()
-	}
+	o := outline.Outline{Summary: fcpSummary(f)}
 	for _, object := range f.Objects {
 		node := rawObject(object, fcp.TagName(object.Tag))
 		if first, _ := f.Find(object.Tag); string(first) == string(object.Value) {
@@ -25,6 +22,13 @@ func FCP(f *fcp.FCP) outline.Outline {
 		o.Nodes = append(o.Nodes, node)
 	}
 	return o
+}
+
+func fcpSummary(f *fcp.FCP) string {
+	if f.LifeCycle != 0 && !f.LifeCycle.IsActivated() {
+		return Shape(f) + ", " + f.LifeCycle.String()
+	}
+	return Shape(f)
 }
 
 // Shape gives a file's structure and size.

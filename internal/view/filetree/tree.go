@@ -113,7 +113,7 @@ func assumedAccess(f *card.File, assumed map[string]*card.File) string {
 		return ""
 	}
 	number, _ := description.Security.Record(fcp.SE01)
-	if record := arr.Content.SeenRecord(int(number)); record != nil {
+	if record := arr.Content.SeenRecord(number); record != nil {
 		return describe.Content(arr, record.Data, nil).Summary
 	}
 	return ""

@@ -109,26 +109,29 @@ func (n *Narrator) exchange(e *Entry, r *Reading) {
 	}
 	e.LastFrame, e.Masked = s.TPDUs[len(s.TPDUs)-1].Frame, hidden.Any()
 	e.Failed, e.Declined, e.Waiting = r.failed, r.declined, strings.HasPrefix(e.Status, waitingWords)
-	e.Idle = s.Command == decode.GetStatus && s.P1 == 0 && s.Status == decode.SWSuccess
+	e.Idle = s.Command == decode.GetStatus && s.P1 == 0 && (s.Status == decode.SWSuccess || e.Waiting)
 	if !e.Time.IsZero() && s.End.After(e.Time) {
 		e.Taken = s.End.Sub(e.Time)
+	}
+	if r.assumed {
+		n.supposed = assume.Step(s, r.file)
+		s = &n.supposed
 	}
 	switch {
 	case r.call != nil:
 		e.Outline = r.call.Outline()
 	case r.turn != nil:
 		e.Outline = r.turn.Describe(n.ShowSecrets)
-	case r.assumed:
-		n.supposed = assume.Step(s, r.file)
-		e.Outline = describe.Exchange(&n.supposed, hidden)
-	default:
+	case n.Details:
 		e.Outline = describe.Exchange(s, hidden)
+	default:
+		e.Summary = describe.Summary(s, hidden)
 	}
 	e.part = runPart(e, s)
 	if n.Hex {
 		e.Header, e.Data, e.Response = header(s.Header), hidden.Data.Hex(s.Data), hidden.Response.Hex(s.Response)
 	}
-	if n.TPDUs {
+	if n.Details {
 		e.listTPDUs(s.TPDUs)
 	}
 }

@@ -36,7 +36,7 @@ type part struct {
 }
 
 var polls = &fold{
-	takes: func(_ *group, e *Entry) bool { return len(e.Findings) == 0 },
+	takes: func(g *group, e *Entry) bool { return len(e.Findings) == 0 && e.SW == g.first.SW },
 	write: func(g *group, w Writer) {
 		w.Write(&g.first)
 		rest := &g.last

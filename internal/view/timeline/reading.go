@@ -15,8 +15,8 @@ import (
 // Narrator makes the entries of one slot.
 type Narrator struct {
 	ShowSecrets bool
-	// Hex says whether entries have their bytes, and TPDUs whether they also list their frames.
-	Hex, TPDUs bool
+	// Hex says whether entries have their bytes, and Details whether they also have their TPDUs and nodes.
+	Hex, Details bool
 	// Origin is when the trace began. If it is zero, the first time seen is taken.
 	Origin time.Time
 
