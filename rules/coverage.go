@@ -61,7 +61,7 @@ func (c *coverage) followEvent(event *decode.Event) {
 	}
 }
 
-// whyIncomplete is Result.Incomplete.
+// whyIncomplete is Result.Incomplete, and settles Result.Judged.
 func (r *run) whyIncomplete(findings []Finding) string {
 	c := &r.coverage
 	switch {
@@ -75,6 +75,7 @@ func (r *run) whyIncomplete(findings []Finding) string {
 		return "" // the user asked for no rule on commands
 	}
 	if cause := r.whyNothingIsJudged(); cause != "" {
+		c.judged = 0 // probes and channels for another kind of card or application
 		return "no command was judged: " + cause
 	}
 	return ""
@@ -86,6 +87,8 @@ func (r *run) whyNothingIsJudged() string {
 		return "the card is used as a GSM SIM (class A0), which TS 31.122 does not cover"
 	case c.judged > c.channels || c.judged > 0 && c.foreign == 0:
 		return ""
+	case r.check.Exchanges == 0 && c.damaged > 0:
+		return c.firstDamage
 	case r.check.Exchanges == 0 && len(r.card.ATR) > 0:
 		return "the trace shows an ATR and no command"
 	case r.check.Exchanges == 0:

@@ -108,7 +108,7 @@ type Result struct {
 	Frames      int            `json:"frames"`
 	Exchanges   int            `json:"exchanges"`
 	Resets      int            `json:"resets"`
-	// Judged counts the exchanges on which some rule gave a verdict.
+	// Judged counts the answered commands of a UICC on which some rule gave a verdict.
 	Judged int `json:"judged,omitempty"`
 	// Incomplete says why the trace is too poor to pass. It is empty if the trace
 	// is good enough, and may be set beside an error.

@@ -222,9 +222,10 @@ func (r *run) result() Result {
 	}
 	r.settleSuspicions()
 	findings, verdicts := r.conclude()
+	incomplete := r.whyIncomplete(findings)
 	return Result{
 		Slot: r.slot, Exchanges: r.check.Exchanges, Resets: r.resets,
-		Judged: r.coverage.judged, Incomplete: r.whyIncomplete(findings), Card: summarise(r.card),
+		Judged: r.coverage.judged, Incomplete: incomplete, Card: summarise(r.card),
 		Findings: findings, Verdicts: verdicts, CaptureProblems: append([]CaptureProblem{}, r.problems...),
 		Notes: r.notes, Omitted: Omitted{r.findingsLeftOut, r.problemsLeftOut}, InternalErrors: r.internalErrors,
 	}
