@@ -25,7 +25,8 @@ func (c *crossings) showTwoCards(u *unit) bool {
 	}
 	c.gaps++
 	for i, left := range c.left {
-		if (left.size == size || left.size == size+rest || left.size == rest) && c.exchanges-left.exchange <= recently {
+		fits := left.size == size || left.size == size+rest || left.size == rest && rest > 0
+		if fits && c.exchanges-left.exchange <= recently {
 			c.left[i] = announcement{}
 			c.crossed++
 			return c.crossed >= fewest && 2*c.crossed > c.gaps
