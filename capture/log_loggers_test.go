@@ -40,6 +40,8 @@ func TestMediaTekBuilds(t *testing.T) {
 			[]string{"1 pair 80F2000C00 910B", "4 pair 801200000B withheld"}},
 		{"the driver's second slot", "mediatek", "1\tSIM_DRV\t[SIM_DRV:1]SIM ATR= 3B00\n2\tSIM_2\t" + poll + "3\tSIM_2\tAPDU_rx 0: 90 00\n",
 			[]string{"1 atr 3B00 slot2", "2 pair 80F2000C00 9000 slot2"}},
+		{"quoted columns", "mediatek", `"1","SIM_DRV","[SIM_DRV:0]SIM ATR= 3B00","x"` + "\n1,SIM,APDU_tx 0: 80 F2 00 0C 00,x\n1,SIM,STATUS => 91 10,x\n",
+			[]string{"1 atr 3B00 slot1", "2 pair 80F2000C00 9110 withheld slot1"}},
 		{"a read that another slot's command overtakes", "mediatek", languages + poll + "APDU_rx:len=4\nAPDU_rx 0: 65 6E\nAPDU_rx 0: 90 00\n" + ok,
 			[]string{"1 pair 00B0000002 withheld", "2 pair 80F2000C00 withheld", "7 damage " + MixedCards}},
 		{"a lost answer is no second slot", "mediatek", poll + "APDU_tx 0: 80 F2 01 0C 00\n" + ok,

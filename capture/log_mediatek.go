@@ -89,9 +89,8 @@ func mediaTekSlotOf(columns []byte) Slot {
 // cutMessage drops the columns after the message.
 func cutMessage(columns, text []byte) []byte {
 	text, _, _ = cut(text, "\t")
-	if bytes.HasSuffix(columns, []byte(`"`)) {
-		text, _, _ = cut(text, `"`)
-	} else if bytes.HasSuffix(bytes.TrimRight(columns, " "), []byte(",")) {
+	text, _, _ = cut(text, `"`)
+	if columns, _, _ = cut(columns, "[sim_drv:"); bytes.HasSuffix(bytes.TrimRight(columns, " "), []byte(",")) {
 		text, _, _ = cut(text, ",")
 	}
 	return text

@@ -88,7 +88,8 @@ func (s *mediaTekSlot) read(sent bool, text []byte, out *transcript) {
 		return
 	}
 	s.take(&this, out)
-	this.data = append(s.last.data[:0], data...)
+	s.last.data = append(s.last.data[:0], data...)
+	this.data = s.last.data
 	s.last = this
 	out.tally.traffic++
 }

@@ -28,8 +28,6 @@ type csvLayout struct {
 	// heedErrors: few rows are flagged, so the flags mean something. A UART set
 	// to the other convention or to no parity flags most rows of a clean line.
 	heedErrors bool
-	// quoted: values stand in quotes, so a lone quote opens one that is a line end.
-	quoted bool
 }
 
 // csvGrammar reads one byte from each row.
@@ -147,18 +145,17 @@ func timeUnit(word, after []byte) time.Duration {
 func (g *csvGrammar) studyRows(lines []line) {
 	const studied = 2000
 	var votes radixVotes
-	rows, flagged, quoted := 0, 0, 0
+	rows, flagged := 0, 0
 	for i := range lines[:min(len(lines), studied)] {
 		if fields := g.split(lines[i].written); lines[i].number != g.header && len(fields) > g.value {
 			votes.add(fields[g.value])
 			rows++
-			quoted += min(1, bytes.Count(lines[i].written, []byte{'"'})/2)
 			if g.flagged(fields) {
 				flagged++
 			}
 		}
 	}
-	g.radix, g.heedErrors, g.quoted = votes.winner(), errorsAreRare(flagged, rows), quoted*2 > rows
+	g.radix, g.heedErrors = votes.winner(), errorsAreRare(flagged, rows)
 }
 
 func errorsAreRare(flagged, rows int) bool { return flagged*5 <= rows }
@@ -208,7 +205,9 @@ func (g *csvGrammar) read(l *line, out *transcript) {
 	at, timed := g.readTime(fields[g.time])
 	var value [1]byte
 	readable := len(fields) > g.value
-	if readable && g.quoted && len(fields) == g.value+1 && string(fields[g.value]) == `"` {
+	// A quote that the line leaves open holds the line end itself. Logic 1 writes
+	// a quote bare, but has further columns.
+	if readable && len(fields) == g.value+1 && string(fields[g.value]) == `"` {
 		value[0] = l.ending
 	} else if readable {
 		value[0], readable = g.radix.read(fields[g.value])
