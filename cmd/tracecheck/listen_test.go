@@ -99,6 +99,18 @@ func TestListenKeepsJSONApartFromTheNews(t *testing.T) {
 	assert.True(t, json.Valid([]byte(l.interrupt().stdout)))
 }
 
+func TestListenFailsOnWhatItIsAskedTo(t *testing.T) {
+	for list, want := range map[string]int{"error": 0, "error,failure": 1} {
+		l := startListener(t, "--fail-on", list)
+		// The card has a memory problem. The last, cut frame only shows that all has arrived.
+		l.send(t, "00A4080C02 2F05 9000", "00D6000002 656E 6581", "80F2000C00 9000", "00B0")
+		l.stdout.await(t, "Capture problem at frame 4")
+		got := l.interrupt()
+		assert.Equal(t, want, got.status, list)
+		assert.Contains(t, got.stdout, "Operation    FAILED", list)
+	}
+}
+
 func TestListenWithoutTrafficIsNotGreen(t *testing.T) {
 	saved := filepath.Join(t.TempDir(), "saved.pcapng")
 	got := startListener(t, "-w", saved).interrupt()
