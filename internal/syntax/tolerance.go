@@ -1,6 +1,8 @@
 package syntax
 
 import (
+	"math/bits"
+
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
 )
@@ -20,7 +22,7 @@ const (
 
 // Tolerance weighs the defect that FindDefect has found in a command.
 func (d *Defect) Tolerance(x *decode.Exchange) Tolerance {
-	const currentEF, firstGetStatus, resetVerification = 0x80, 0x10, 0xFF
+	const currentEF, resetVerification = 0x80, 0xFF
 	switch d {
 	case idLength, recordMode, onePINLength, twoPINLength, blockCoding, suspendCoding:
 		return Intolerable
@@ -28,8 +30,8 @@ func (d *Defect) Tolerance(x *decode.Exchange) Tolerance {
 		return extensionIf(selectsAsInISO(x.Header))
 	case selectResponse:
 		return harmlessIf(selectsAsInISO(x.Header))
-	case statusParameters: // GlobalPlatform's GET STATUS has the same instruction
-		return harmlessIf(x.P1 >= firstGetStatus && x.Lc > 0)
+	case statusParameters: // GlobalPlatform's GET STATUS has the same instruction, and one of the top four bits in P1
+		return harmlessIf(x.P1&0x0F == 0 && bits.OnesCount8(x.P1) == 1)
 	case sfiCoding, increaseCoding:
 		return harmlessIf(x.P1 == currentEF && (x.Command == decode.ReadBinary || x.Command == decode.UpdateBinary || x.Command == decode.Increase && x.P2 == 0))
 	case channelCoding:

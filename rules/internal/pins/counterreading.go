@@ -117,8 +117,8 @@ func queryReportsCounter(c *rule.Check) {
 		c.Fail(counterNotReported(c, "ISO/IEC 7816-4 allows 9000 when no verification is needed"))
 	case rule.BlamesLength(c.Status):
 		c.Fail(counterNotReported(c, ""))
-	case c.DisownsCommand() && c.PIN.Enabled.Known():
-		f := counterNotReported(c, "")
+	case c.DisownsCommand() && isListed(c):
+		f := counterNotReported(c, issuersChoice(c))
 		f.Evidence, f.SelfEvident = []rule.Evidence{pinListed(c)}, false
 		if c.PIN.Enabled.Is(false) {
 			f.Caveat = "only the test procedure asks for the counter of a PIN that is disabled"

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/decode/fcp"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/spec"
 	"github.com/tracecheck/tracecheck/rules/internal/rule"
@@ -72,7 +73,13 @@ func inputIsTaken(c *rule.Check) {
 // isMandatory reports a command that fits the state of a PIN that the card has. Whether
 // a second PIN can be disabled is the application's choice (TS 102 221 clause 11.1.11.1).
 func isMandatory(c *rule.Check) bool {
-	return c.PIN.Enabled.Known() && c.StateAllows() == card.Yes && (!c.PIN.Key.Local() || !switchesPIN(c))
+	return isListed(c) && c.StateAllows() == card.Yes && (!c.PIN.Key.Local() || !switchesPIN(c))
+}
+
+// isListed reports a PIN that the card has here. Cards list PIN2 in the MF too, where they need not know it.
+func isListed(c *rule.Check) bool {
+	directory := c.State.Directory.Value()
+	return c.PIN.Enabled.Known() && (!c.PIN.Key.Local() || directory != nil && directory.Root().IsApplication())
 }
 
 func switchesPIN(c *rule.Check) bool {
@@ -88,8 +95,8 @@ func issuersChoice(c *rule.Check) string {
 	switch {
 	case switchesPIN(c) && c.Status == decode.SWFunctionNotSupported:
 		return "the issuer may have fixed whether this PIN is in use"
-	case c.Command == decode.UnblockPIN && c.PIN.Enabled.Is(false) && !c.PIN.Unblock.Tries.Known():
-		return "a PIN that is not in use may have been given no unblock code"
+	case c.Command == decode.UnblockPIN && (c.PIN.Enabled.Is(false) || c.PIN.Key != fcp.PIN1) && !c.PIN.Unblock.Tries.Known():
+		return "the issuer may have given this PIN no unblock code"
 	}
 	return ""
 }
