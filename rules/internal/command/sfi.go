@@ -132,10 +132,14 @@ func sfiIsWellFormed(c *rule.Check) {
 // blamesSFI reports an error that a card may give when an SFI leads nowhere, or to
 // another file. P1 or P2 holds the SFI; a missing NEXT record is the pointer's matter.
 func blamesSFI(c *rule.Check) bool {
-	switch c.Claimed() {
-	case card.NoFile, card.NoEF, card.WrongStructure:
+	switch claimed := c.Claimed(); {
+	case claimed == card.NoFile || claimed == card.NoEF:
 		return true
-	case card.NoRecord:
+	case c.Command == decode.Increase && !meantToBeIncreased(c):
+		return false
+	case claimed == card.WrongStructure:
+		return true
+	case claimed == card.NoRecord:
 		return byNumber(c) && c.Command != decode.SearchRecord
 	}
 	return c.Status == decode.SWFunctionNotSupported || rule.BlamesParameters(c.Status)
@@ -157,11 +161,11 @@ func requiredSFIReachesFile(c *rule.Check) {
 			Expected: "SFI " + c.SFI.String(), Observed: c.Answer(),
 			Evidence: []rule.Evidence{rule.Seen(c.File.Exists.Origin, "%s found", c.FileName()), c.InDirectory()},
 		})
-	case row.Mandatory && fileSystemShown(c).Note != "":
+	case row.Mandatory && c.Since(row.Since) == "" && fileSystemShown(c).Note != "":
 		c.Fail(rule.Fault{
 			Message: fmt.Sprintf("%s is missing, or lacks its SFI", c.FileName()), Cause: "mandatory file",
 			Expected: "the file, which is mandatory, under SFI " + c.SFI.String(), Observed: c.Answer(), Evidence: []rule.Evidence{c.InDirectory()},
-			Caveat: cmp.Or(c.Since(row.Since), c.RowCaveat(row, spec.Presence|spec.ShortID), unfinished(c, c.File.Parent)),
+			Caveat: cmp.Or(c.RowCaveat(row, spec.Presence|spec.ShortID), unfinished(c, c.File.Parent)),
 		})
 	}
 }
