@@ -14,7 +14,7 @@ var refined = map[rules.ID][]string{
 	"6.3.1.3/D1":   nil,
 	"6.6.5/D1":     nil,
 	"6.8.1.1/CR10": nil,
-	"6.8.2.3/D1":   {"RETRIEVE DATA", "SET DATA"},
+	"6.8.2.3/D1":   {"RETRIEVE DATA", "SET DATA", "twice"},
 	"6.10/D1":      {"entry"},
 	"7.1/CR4":      nil,
 	"7.1/CR6":      nil,

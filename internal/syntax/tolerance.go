@@ -29,7 +29,7 @@ func (d *Defect) Tolerance(x *decode.Exchange) Tolerance {
 	case selectMethod, lifeCycleCoding:
 		return extensionIf(selectsAsInISO(x.Header))
 	case selectResponse:
-		return harmlessIf(selectsAsInISO(x.Header))
+		return harmlessIf(selectsAsInISO(x.Header) || apdu.Terminates(x.Header))
 	case statusParameters: // GlobalPlatform's GET STATUS has the same instruction, and one of the top four bits in P1
 		return harmlessIf(x.P1&0x0F == 0 && bits.OnesCount8(x.P1) == 1)
 	case sfiCoding, increaseCoding:

@@ -80,7 +80,9 @@ func defectIsRefused(c *rule.Check) {
 	case c.Command == decode.Select && apdu.Method(c.P1) == apdu.ByID && c.Lc == 1:
 		expectStatus(c, "its identifier is one byte long", rule.Evidence{}, decode.SWWrongLength, decode.SWLcInconsistent)
 	case c.Command == decode.ReadRecord && apdu.RecordMode(c.Header) == apdu.NoMode && !mayBeRefusedOtherwise(c):
-		expectStatus(c, "its mode is undefined", c.Selected(), decode.SWWrongParameters, decode.SWIncorrectP1P2)
+		if length, _ := c.Records(); c.Le == length || !rule.BlamesLength(c.Status) {
+			expectStatus(c, "its mode is undefined", c.Selected(), decode.SWWrongParameters, decode.SWIncorrectP1P2)
+		}
 	case c.Defect.Kind == syntax.BadParameters && rule.BlamesParameters(c.Status), c.Defect.Kind == syntax.BadLength && rule.BlamesLength(c.Status):
 		c.Pass()
 	}
