@@ -22,11 +22,7 @@ func AccessRules(rules *fcp.AccessRules, structure fcp.Structure) (o outline.Out
 			o.Add(covered, condition)
 		}
 	}
-	parts := make([]string, len(o.Nodes))
-	for i, node := range o.Nodes {
-		parts[i] = node.Name + ": " + node.Value
-	}
-	o.Summary = strings.Join(parts, "; ")
+	o.Summary = accessSummary(o.Nodes)
 	return o
 }
 
@@ -43,14 +39,30 @@ func operations(rule fcp.AccessRule, structure fcp.Structure) string {
 	return fmt.Sprintf("command %X", rule.Command.Value)
 }
 
-// accessRecord decodes a record of EF.ARR. The record does not say whether it
-// is for a directory, so the modes get the names they have in an EF.
-func accessRecord(data []byte) outline.Outline {
-	rules, err := fcp.ParseExpanded(data)
-	if err != nil {
-		return outline.Outline{Summary: "unreadable rule: " + err.Error()}
+// accessRecord is a record of EF.ARR. It does not say whether it is for a directory,
+// so the modes get the names they have in an EF. The rules on access judge its coding.
+func accessRecord() part {
+	return part{walk: func(r *reader, s Span) {
+		var o outline.Outline
+		r.read(field("rule", rest, Words, func(v *value) {
+			if rules, err := fcp.ParseExpanded(v.Raw); err != nil {
+				o.Summary = "unreadable rule: " + err.Error()
+				o.Add("unreadable rule", err.Error())
+			} else {
+				o = AccessRules(rules, fcp.Transparent)
+			}
+			v.Value = o.Summary
+		}).unshown(), s)
+		r.nodes = append(r.nodes, o.Nodes...)
+	}, summary: accessSummary}
+}
+
+func accessSummary(nodes []outline.Node) string {
+	parts := make([]string, len(nodes))
+	for i, node := range nodes {
+		parts[i] = node.Name + ": " + node.Value
 	}
-	return AccessRules(rules, fcp.Transparent)
+	return strings.Join(parts, "; ")
 }
 
 // modeNames lists what an access mode covers in an EF or a directory.

@@ -1,89 +1,74 @@
-// Package content puts the contents of elementary files into words.
+// Package content puts the contents of elementary files into words. Each coding is declared
+// once, from shared parts; one reading gives its outline, its fields and its faults.
 package content
 
-import "github.com/tracecheck/tracecheck/internal/view/outline"
+import (
+	"maps"
+	"strings"
+	"sync"
 
-// decoder reads a transparent file from its start, or one record. The data is
-// neither empty nor blank, but may be cut short or be anything at all.
-type decoder func(data []byte) outline.Outline
+	"github.com/tracecheck/tracecheck/internal/spec"
+	"github.com/tracecheck/tracecheck/internal/view/outline"
+)
 
-var decoders = map[string]decoder{
-	"EF.ICCID": cardNumber,
-	"EF.DIR":   application,
-	"EF.ARR":   accessRecord,
-	"EF.PL":    languages,
-	"EF.LI":    languages,
+// Coding is the declaration of a file's content.
+type Coding struct {
+	// Clause is where it is defined: "TS 31.102 clause 4.2.2".
+	Clause string
+	root   part
+}
 
-	"EF.IMSI":   subscriber,
-	"EF.AD":     administrativeData,
-	"EF.ACC":    accessClasses,
-	"EF.Keys":   keySet,
-	"EF.KeysPS": keySet,
-	"EF.UST":    usimServices,
-	"EF.EST":    enabledServices,
-	"EF.IST":    isimServices,
+// Marks are those that all the file's fields have.
+func (c *Coding) Marks() Marks {
+	if c == nil {
+		return 0
+	}
+	return c.root.marks
+}
 
-	"EF.SPN":       providerName,
-	"EF.SPDI":      providerNetworks,
-	"EF.PNN":       networkNames,
-	"EF.OPL":       operatorEntry(2),
-	"EF.OPL5G":     operatorEntry(3),
-	"EF.PLMNwAcT":  plmnList(plmnSize + 2),
-	"EF.OPLMNwAcT": plmnList(plmnSize + 2),
-	"EF.HPLMNwAcT": plmnList(plmnSize + 2),
-	"EF.PLMNsel":   plmnList(plmnSize),
-	"EF.FPLMN":     plmnList(plmnSize),
-	"EF.EHPLMN":    plmnList(plmnSize),
+// codings are found by a file's name in the file table. Where files of one name
+// differ, that of the directory comes first: "DF.GSM/EF.ECC".
+type codings map[string]*Coding
 
-	"EF.LOCI":         circuitLocation.decode,
-	"EF.PSLOCI":       packetLocation.decode,
-	"EF.LOCIGPRS":     packetLocation.decode,
-	"EF.EPSLOCI":      epsLocation.decode,
-	"EF.5GS3GPPLOCI":  fiveGLocation.decode,
-	"EF.5GSN3GPPLOCI": fiveGLocation.decode,
+func usim(clause string, root part) *Coding { return &Coding{"TS 31.102 clause " + clause, root} }
+func isim(clause string, root part) *Coding { return &Coding{"TS 31.103 clause " + clause, root} }
+func uicc(clause string, root part) *Coding { return &Coding{"TS 102 221 clause " + clause, root} }
+func sim(clause string, root part) *Coding  { return &Coding{"TS 51.011 clause " + clause, root} }
 
-	"EF.ECC":    emergencyCode,
-	"EF.MSISDN": diallingNumber,
-	"EF.MBDN":   diallingNumber,
-	"EF.SDN":    diallingNumber,
-	"EF.FDN":    diallingNumber,
-	"EF.ADN":    diallingNumber,
-	"EF.AAS":    alphaField,
-	"EF.GAS":    alphaField,
-	"EF.SMSP":   smsParameters,
+var subjects = []func() codings{
+	subscriptionFiles, serviceFiles, networkFiles, locationFiles, diallingFiles, messageFiles, imsFiles, fiveGFiles,
+}
 
-	"EF.SUCI_Calc_Info":      suciParameters,
-	"EF.SUCI_Calc_Info_USIM": suciParameters,
-	"EF.Routing_Indicator":   routingIndicator,
-	"EF.SUPI_NAI":            textIdentity,
+var declared = sync.OnceValue(func() codings {
+	all := codings{}
+	for _, subject := range subjects {
+		maps.Copy(all, subject())
+	}
+	return all
+})
 
-	"EF.IMPI":     textIdentity,
-	"EF.IMPU":     textIdentity,
-	"EF.DOMAIN":   textIdentity,
-	"EF.P-CSCF":   serverAddress,
-	"EF.ePDGId":   serverAddress,
-	"EF.ePDGIdEm": serverAddress,
+// Of returns the coding of a file in the file table. It is nil if there is none, or no file.
+func Of(file *spec.File) *Coding {
+	if file == nil {
+		return nil
+	}
+	if file.Parent != nil {
+		return Named(file.Parent.Name + "/" + file.Name)
+	}
+	return Named(file.Name)
+}
+
+// Named is Of for a name such as "EF.IMSI" or "DF.GSM/EF.ECC".
+func Named(name string) *Coding {
+	if coding := declared()[name]; coding != nil {
+		return coding
+	}
+	_, name, _ = strings.Cut(name, "/")
+	return declared()[name]
 }
 
 // Decode describes one record of a file, or a transparent file from its first
-// byte on. The file is named as in the file table: "EF.IMSI". The result is
-// zero where the coding is not known or the data does not follow it.
+// byte on. The result is zero where the coding is not known or the data does not follow it.
 func Decode(name string, data []byte) outline.Outline {
-	decode := decoders[name]
-	switch {
-	case len(data) == 0:
-	case blank(data) && !serviceTables[name]:
-		return outline.Outline{Summary: Empty}
-	case decode != nil:
-		return decode(data)
-	}
-	return outline.Outline{}
-}
-
-// DecodeGSM is Decode for a file under DF.GSM, where EF.ECC has another layout.
-func DecodeGSM(name string, data []byte) outline.Outline {
-	if name == "EF.ECC" && !blank(data) {
-		return gsmEmergencyCodes(data)
-	}
-	return Decode(name, data)
+	return Named(name).Read(Piece{Data: data}).Outline
 }

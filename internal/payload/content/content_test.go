@@ -51,7 +51,7 @@ var examples = []struct{ file, data, summary, field string }{
 	{"EF.FDN", "03811A0B 0000000000000000 FFFF", "*1#0", ""},
 	{"EF.SMSP", "41 E1 FFFFFFFFFFFFFFFFFFFFFFFF 0491214365FFFFFFFFFFFFFF 0000A7", "service centre +123456", "validity=24 hours"},
 	{"EF.SMSP", "FB FFFFFFFFFFFFFFFFFFFFFFFF 0491214365FFFFFFFFFFFFFF 00FFFF", "no service centre", "protocol=00"},
-	{"EF.SUCI_Calc_Info", "A004 0101 0000 A107 80011B 8102AABB", "profile A, null scheme", "public key 1=id 27, AABB"},
+	{"EF.SUCI_Calc_Info", "A004 0101 0000 A107 80011B 8102AABB", "profile A, null scheme", "public key 1=AABB"},
 	{"EF.Routing_Indicator", "71FFFFFF", "routing indicator 17", ""},
 	{"EF.SUPI_NAI", "8003 614062", "a@b", ""},
 	{"EF.IMPU", "8005 74656C3A31 FFFF", "tel:1", ""},
@@ -59,7 +59,7 @@ var examples = []struct{ file, data, summary, field string }{
 	{"EF.P-CSCF", "8005 01C0000201", "192.0.2.1", ""},
 	{"EF.SMS", "FFFF", "empty", ""},
 	{"EF.SMS", "0102", "", ""},
-	{"EF.LOCI", "0102030400", "", ""},
+	{"EF.LOCI", "0102030400", "TMSI 01020304", ""},
 }
 
 func TestDecode(t *testing.T) {
@@ -73,18 +73,17 @@ func TestDecode(t *testing.T) {
 }
 
 func TestGSMEmergencyCodesAreAList(t *testing.T) {
-	assert.Equal(t, "112, 911", DecodeGSM("EF.ECC", testkit.Hex(t, "11F2FF 19F1FF FFFFFF")).Summary)
+	assert.Equal(t, "112, 911", Decode("DF.GSM/EF.ECC", testkit.Hex(t, "11F2FF 19F1FF FFFFFF")).Summary)
 }
 
 func FuzzDecode(f *testing.F) {
 	for _, example := range examples {
 		f.Add(testkit.Hex(f, example.data))
 	}
-	names := slices.Collect(maps.Keys(decoders))
+	names := slices.Collect(maps.Keys(declared()))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		for _, name := range names {
 			assert.True(t, utf8.ValidString(Decode(name, data).Summary), name)
-			assert.True(t, utf8.ValidString(DecodeGSM(name, data).Summary), name)
 		}
 	})
 }

@@ -13,6 +13,16 @@ func blank(data []byte) bool {
 	return !slices.ContainsFunc(data, func(b byte) bool { return b != 0xFF })
 }
 
+// maskedValue is the value of a secret field.
+const maskedValue = "masked"
+
+func unpadded(data []byte) []byte {
+	for len(data) > 0 && data[len(data)-1] == 0xFF {
+		data = data[:len(data)-1]
+	}
+	return data
+}
+
 func choose(condition bool, yes, no string) string {
 	if condition {
 		return yes
@@ -22,24 +32,8 @@ func choose(condition bool, yes, no string) string {
 
 func quoted(text string) string { return choose(text == "", "", `"`+text+`"`) }
 
-// flags names the bits that are set; names[0] is for b1.
-func flags(bits byte, names [8]string) (set []string) {
-	for bit, name := range names {
-		if bits>>bit&1 != 0 && name != "" {
-			set = append(set, name)
-		}
-	}
-	return set
-}
-
 func listOr(items []string, none string) string {
 	return choose(len(items) == 0, none, strings.Join(items, ", "))
-}
-
-// joinedOr joins the parts that are not empty.
-func joinedOr(none string, parts ...string) string {
-	text := strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), " ")
-	return choose(text == "", none, text)
 }
 
 // abridged lists the first few items and counts the rest.

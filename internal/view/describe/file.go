@@ -10,7 +10,6 @@ import (
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/payload/content"
 	"github.com/tracecheck/tracecheck/internal/plural"
-	"github.com/tracecheck/tracecheck/internal/spec"
 	"github.com/tracecheck/tracecheck/internal/view/outline"
 	"github.com/tracecheck/tracecheck/internal/view/secret"
 )
@@ -23,12 +22,10 @@ func Content(file *card.File, data []byte, hidden secret.Spans) outline.Outline 
 	switch {
 	case len(hidden) > 0:
 		return say(Masked)
-	case file == nil || file.Spec == nil:
+	case file == nil:
 		return content.Decode("", data)
-	case file.Parent.Is(spec.DFGSM):
-		return content.DecodeGSM(file.Spec.Name, data)
 	}
-	return content.Decode(file.Spec.Name, data)
+	return content.Of(file.Spec).Read(content.Piece{Data: data}).Outline
 }
 
 // Access describes a file's access rules, or names the EF.ARR record that the
