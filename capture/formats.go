@@ -10,8 +10,16 @@ import (
 // Format is the name of an input format, as --input-format takes it.
 type Format string
 
-// Auto asks for the format to be detected.
-const Auto Format = ""
+// The ways to have the format detected, each trying harder than the one before.
+const (
+	// Auto goes by the start of the input, and refuses a text that only quotes traffic.
+	Auto Format = ""
+	// Search also finds a log with unmistakable markers amid other text, however late.
+	Search Format = "search"
+	// SearchOrGuess is for an input that is known to hold traffic. It finds any
+	// format amid other text, and falls back on Guess.
+	SearchOrGuess Format = "search-or-guess"
+)
 
 // confidence is how sure a format is that an input is its own.
 type confidence int
@@ -36,6 +44,7 @@ func formats() []format {
 		packetFormats(),
 		logFormats(),
 		rawFormats(),
+		[]format{{name: Guess, detect: func(*sample) confidence { return notMine }, open: guessFormat.open}},
 	)
 }
 
@@ -50,7 +59,11 @@ func Formats() []Format {
 
 func chooseFormat(name Format, head []byte) (format, error) {
 	if name == Auto {
-		return detectFormat(head)
+		best, seen, score := detectFormat(head)
+		if score == notMine {
+			return format{}, refusal(seen)
+		}
+		return best, nil
 	}
 	for _, f := range formats() {
 		if strings.EqualFold(string(f.name), string(name)) {
@@ -61,26 +74,25 @@ func chooseFormat(name Format, head []byte) (format, error) {
 }
 
 // detectFormat looks at all of head only if its start leaves a doubt, since
-// every grammar has to read every line.
-func detectFormat(head []byte) (format, error) {
+// every grammar has to read every line. It also returns what it went by.
+func detectFormat(head []byte) (best format, seen *sample, score confidence) {
 	const (
 		glanceSize = 16 << 10
 		convincing = likely + 40
 	)
 	if len(head) > glanceSize {
-		if best, score := bestFormat(&sample{bytes: head[:glanceSize], partial: true}); score >= convincing {
-			return best, nil
+		seen = &sample{bytes: head[:glanceSize], partial: true}
+		if best, score = bestOf(formats(), seen); score >= convincing {
+			return best, seen, score
 		}
 	}
-	best, score := bestFormat(&sample{bytes: head})
-	if score == notMine {
-		return format{}, fmt.Errorf("%w; %s", ErrUnknownFormat, knownFormats())
-	}
-	return best, nil
+	seen = &sample{bytes: head}
+	best, score = bestOf(formats(), seen)
+	return best, seen, score
 }
 
-func bestFormat(head *sample) (best format, highest confidence) {
-	for _, f := range formats() {
+func bestOf(candidates []format, head *sample) (best format, highest confidence) {
+	for _, f := range candidates {
 		score := f.detect(head)
 		if score >= certain {
 			return f, score

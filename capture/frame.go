@@ -138,6 +138,9 @@ type Sight struct {
 	MayDrop bool
 	// Masking: whether the recorder replaces private bytes with FF.
 	Masking Masking
+	// Guessed: no grammar fitted, and the traffic was found by its shape. Any
+	// frame may be misread.
+	Guessed bool
 }
 
 // Masking is a recorder's habit of replacing private bytes with FF.

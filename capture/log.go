@@ -29,38 +29,47 @@ type logFormat struct {
 	rate func(head *sample, found tally) confidence
 }
 
-// logFormats lists the formats that the shared log reader serves.
+// logs lists the formats that the shared log reader serves.
+var logs = []logFormat{
+	simtrace2Format, simtrace1Format, cardemFormat, scsniffFormat,
+	pcscdFormat, scriptorFormat, pySimFormat, openSCFormat, gpProFormat, lpacFormat, tcaLoaderFormat,
+	atFormat, qxdmFormat, qcatFormat, mediaTekFormat,
+	plainFormat,
+}
+
 func logFormats() []format {
 	var list []format
-	for _, log := range []logFormat{
-		simtrace2Format, simtrace1Format, cardemFormat, scsniffFormat,
-		pcscdFormat, scriptorFormat, pySimFormat, openSCFormat, gpProFormat, lpacFormat, tcaLoaderFormat,
-		atFormat, qxdmFormat, qcatFormat, mediaTekFormat,
-		plainFormat,
-	} {
+	for _, log := range logs {
 		list = append(list, format{name: log.name, detect: log.detect, open: log.open})
 	}
 	return list
 }
 
-// detect tries the grammar on the first lines.
-func (f logFormat) detect(head *sample) confidence {
+// try runs the grammar over a sample, and shows each frame to look.
+func (f logFormat) try(head *sample, look func(*Frame)) tally {
 	rules, out := f.grammar(), &transcript{unstamps: true}
-	lines := head.lines()
-	var l line
-	for _, l = range lines {
-		out.read(rules, &l)
-		for frame := out.take(); frame != nil; { // only the tally matters
-			frame = out.take()
+	drain := func() {
+		for frame := out.take(); frame != nil; frame = out.take() {
+			look(frame)
 		}
 	}
+	var l line
+	for _, l = range head.lines() {
+		out.read(rules, &l)
+		drain()
+	}
 	out.close(rules)
-	switch found := out.tally; {
+	drain()
+	return out.tally
+}
+
+func (f logFormat) detect(head *sample) confidence {
+	switch found := f.try(head, func(*Frame) {}); {
 	case found.traffic == 0 || head.isDocument(found.traffic):
 		return notMine
 	case f.rate != nil:
 		return f.rate(head, found)
-	case found.answers == 0 && found.traffic*2 < len(lines): // a marker by chance, in some other text
+	case found.answers == 0 && found.traffic*2 < len(head.lines()): // a marker by chance, in some other text
 		return notMine
 	default:
 		return likely + confidence(max(found.traffic-found.damaged/2, 0))

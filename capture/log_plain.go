@@ -165,7 +165,7 @@ func readPlainSight(text []byte, out *transcript) {
 	var sight Sight
 	words := map[string]*bool{
 		"transport": &sight.Transport, "wire-bytes": &sight.WireBytes, "byte-times": &sight.ByteTimes,
-		"resets": &sight.Resets, "pps": &sight.PPS, "all-traffic": &sight.AllTraffic, "may-drop": &sight.MayDrop,
+		"resets": &sight.Resets, "pps": &sight.PPS, "all-traffic": &sight.AllTraffic, "may-drop": &sight.MayDrop, "guessed": &sight.Guessed,
 	}
 	for word := range bytes.FieldsFuncSeq(text, func(r rune) bool { return r <= ' ' || r == ',' }) {
 		if flag := words[string(word)]; flag != nil {
@@ -173,7 +173,7 @@ func readPlainSight(text []byte, out *transcript) {
 		} else if habit, known := plainMaskings[string(word)]; known {
 			sight.Masking = habit
 		} else {
-			out.lose("SEES takes transport, wire-bytes, byte-times, resets, pps, all-traffic, may-drop, masks and no-masks")
+			out.lose("SEES takes transport, wire-bytes, byte-times, resets, pps, all-traffic, may-drop, guessed, masks and no-masks")
 		}
 	}
 	out.sight = sight

@@ -37,7 +37,7 @@ func (g *pySimGrammar) read(l *line, out *transcript) {
 func readPySimAnswer(text []byte, out *transcript) {
 	data, ok := out.hex(text)
 	switch {
-	case ok && len(data) >= statusWordLength:
+	case ok && (len(data) == statusWordLength || len(data) > statusWordLength && text[len("9000")] == ':'):
 		out.answerWith(data[statusWordLength:], data[0], data[1])
 	case ok:
 		out.lose(unreadableLine)

@@ -189,8 +189,6 @@ func (s *qualcommSlot) takeMasked(data []byte) bool {
 	return false
 }
 
-const maskFiller = 0xFF
-
 func countFiller(data []byte) (count int) {
 	for count < len(data) && data[count] == maskFiller {
 		count++

@@ -15,7 +15,7 @@ func (s *packetSource) convertNoted() *Frame {
 	m, note, f := &s.message, &s.message.Note, &s.frame
 	if !s.settled {
 		has := func(bit int) bool { return note.Sight>>bit&1 != 0 }
-		s.sight = Sight{Transport: has(0), Resets: has(1), PPS: has(2), AllTraffic: has(3), MayDrop: has(4)}
+		s.sight = Sight{Transport: has(0), Resets: has(1), PPS: has(2), AllTraffic: has(3), MayDrop: has(4), Guessed: note.Guessed}
 		s.sight.Masking = min(Masking(note.Masking), OftenMasks)
 	}
 	if note.Untimed {

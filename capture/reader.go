@@ -4,7 +4,6 @@ package capture
 
 import (
 	"bufio"
-	"bytes"
 	"errors"
 	"io"
 )
@@ -13,17 +12,22 @@ import (
 var (
 	ErrEmpty         = errors.New("the input is empty")
 	ErrUnknownFormat = errors.New("not a trace in a known format")
+	// ErrPacked comes on top of either: the input may hold a trace that is out of
+	// reach, in an archive, a damaged compressed file or behind a Git LFS pointer.
+	ErrPacked = errors.New("the input is packed")
 )
 
 // headSize is how much of an input is looked at to detect its format.
 const headSize = 256 << 10
 
-// NewSource streams the frames of r, undoing gzip. With format Auto the format
-// is detected from the content.
+// NewSource streams the frames of r, undoing gzip, zstd and lz4. With Auto,
+// Search or SearchOrGuess the format is detected from the content.
 func NewSource(r io.Reader, name Format) (Source, error) {
-	input := bufio.NewReaderSize(&stickyReader{reader: r}, headSize)
-	if magic, _ := input.Peek(len(gzipMagic)); bytes.Equal(magic, gzipMagic) {
-		return openGzip(input, name)
+	file := &stickyReader{reader: r}
+	input := bufio.NewReaderSize(file, headSize)
+	start, _ := input.Peek(longestMagic) // an error comes again when the input is read
+	if c := compressionOf(start); c != nil {
+		return c.openSource(input, file, name)
 	}
 	return openFormat(input, name)
 }
@@ -40,6 +44,12 @@ func openFormat(input *bufio.Reader, name Format) (Source, error) {
 			return nil, ErrEmpty
 		}
 		return nil, err
+	}
+	if err := refusePacked(head); err != nil {
+		return nil, err
+	}
+	if name == Search || name == SearchOrGuess {
+		return search{guesses: name == SearchOrGuess}.open(input, head)
 	}
 	chosen, err := chooseFormat(name, head)
 	if err != nil {

@@ -26,10 +26,37 @@ var (
 // isDocument reports whether the lines of traffic found in a text are only
 // examples or test data in it. Folders of traces hold such files too.
 func (s *sample) isDocument(trafficLines int) bool {
+	kind := s.textKind()
+	return kind.program || kind.json && kind.besideJSON < trafficLines || kind.markdown && trafficLines*3 < kind.content*2
+}
+
+func (s *sample) textKind() *textKind {
 	if s.kind == nil {
 		s.kind = classifyText(s.lines())
 	}
-	return s.kind.program || s.kind.json && s.kind.besideJSON < trafficLines || s.kind.markdown && trafficLines*3 < s.kind.content*2
+	return s.kind
+}
+
+// isProgram tells a file of source code or markup from a post that quotes some:
+// the post opens with words.
+func (s *sample) isProgram() bool {
+	lines := s.lines()
+	if len(lines) == 0 {
+		return false
+	}
+	first := &lines[0]
+	if startsWithAny(first.written, sourceStarts) && isCodeLine(first.text) {
+		return true
+	}
+	opensWithWords := isWordByte(first.text[0]) && !isCodeLine(first.text) || s.textKind().markdown
+	return startsWithAny(first.text, markupStarts) || s.textKind().program && !opensWithWords
+}
+
+// isManual holds for a Markdown page with a title, in which traffic is a rare example.
+func (s *sample) isManual(trafficLines int) bool {
+	const contentPerExample = 4
+	kind := s.textKind()
+	return kind.markdown && hasPrefix(s.lines()[0].text, "# ") && trafficLines*contentPerExample < kind.content
 }
 
 func classifyText(lines []line) *textKind {

@@ -19,14 +19,16 @@ const (
 // line is one line of a text input. It is valid until the next line is read.
 type line struct {
 	number Position
-	// text is in lower case and without NUL bytes, colour codes, the marks
-	// counted in arrows, and space at either end.
+	// text is in lower case and without its wrappings, the marks counted in
+	// arrows, and space at either end.
 	text []byte
 	// written is text in its own letter case.
 	written []byte
 	// arrows counts the ">" in front of the text. They are mail quoting, but in
 	// some formats the last one is a direction.
 	arrows int
+	// masked says that digits were masked with x. In text they read as f.
+	masked bool
 	// cut says that the line was longer than maxLineLength and text is its start.
 	cut bool
 	// open says that the input ends in this line.
@@ -42,28 +44,53 @@ type lineReader struct {
 	buffer []byte
 	start  int // of the unread part of buffer
 
-	// Where in buffer these bytes next occur. Remembering that spares a search
+	// Where in buffer line ends and oddities next occur. Remembering that spares a search
 	// of each line for bytes that most files never hold.
-	lf, cr, nul, escape, latin int
+	lf, cr int
+	odd    [len(oddities)]int
+	oddest int // the first of odd
 
-	folded []byte
-	line   line
+	wrapping wrapping
+	number   Position // of the last line taken from buffer
+	joined   []byte
+	folded   []byte
+	line     line
 }
 
 func newLineReader(r io.Reader) *lineReader {
 	return &lineReader{input: textenc.NewReader(r), buffer: make([]byte, 0, lineChunkSize)}
 }
 
-// next returns the next line, blank ones included, or io.EOF after the last.
+// next returns the next line, blank ones included, or io.EOF after the last. A
+// line that was broken in two has the number of its first part.
 func (r *lineReader) next() (*line, error) {
+	text, odd, found := r.take()
+	if !found {
+		return nil, r.err
+	}
+	l := &r.line
+	l.number = r.number
+	if start, broken := r.wrapping.cutBreak(text); broken {
+		text, odd = r.join(start), true
+	}
+	l.written, l.arrows = trimLine(r.wrapping.undo(text, odd))
+	l.written = trimCodeMarks(l.written, &l.arrows)
+	r.folded = appendLower(r.folded[:0], l.written)
+	l.text, l.masked = r.folded, odd && fillMasks(r.folded)
+	r.wrapping.followQuoting(l)
+	return l, nil
+}
+
+// take returns the next line as it is in the file, and whether it has an oddity.
+func (r *lineReader) take() (text []byte, odd, found bool) {
 	if r.line.cut {
 		r.skipRestOfLine()
 	}
 	end := r.findLineEnd()
 	if r.start == len(r.buffer) {
-		return nil, r.err
+		return nil, false, false
 	}
-	r.line.number++
+	r.number++
 	r.line.cut = end-r.start > maxLineLength
 	r.line.open = end == len(r.buffer)
 	if !r.line.open {
@@ -72,18 +99,36 @@ func (r *lineReader) next() (*line, error) {
 	if r.line.cut {
 		end = r.start + maxLineLength
 	}
-	text := r.buffer[r.start:end]
-	if min(r.find(&r.nul, 0), r.find(&r.escape, escape), r.find(&r.latin, noBreakSpace[0])) < end {
-		text = removeControls(text)
-	}
+	text, odd = r.buffer[r.start:end], r.findOddity() < end
 	r.start = end
 	if !r.line.cut {
 		r.skipLineEnd()
 	}
-	r.line.written, r.line.arrows = trimLine(text)
-	r.folded = appendLower(r.folded[:0], r.line.written)
-	r.line.text = r.folded
-	return &r.line, nil
+	return text, odd, true
+}
+
+// join completes the start of a broken line from the lines after it.
+func (r *lineReader) join(start []byte) []byte {
+	r.joined = append(r.joined[:0], start...)
+	for broken := true; broken && !r.line.cut && len(r.joined) < maxLineLength; {
+		text, _, _ := r.take()
+		if !r.wrapping.quotedPrintable {
+			text, _ = trimLine(text)
+		}
+		text, broken = r.wrapping.cutBreak(text)
+		r.joined = append(r.joined, text...)
+	}
+	return r.joined
+}
+
+func (r *lineReader) findOddity() int {
+	if r.oddest <= r.start {
+		r.oddest = len(r.buffer)
+		for i, oddity := range oddities {
+			r.oddest = min(r.oddest, r.find(&r.odd[i], oddity))
+		}
+	}
+	return r.oddest
 }
 
 func (r *lineReader) endingAt(end int) byte {
@@ -97,7 +142,7 @@ func (r *lineReader) endingAt(end int) byte {
 // the longest line, or the last of the input.
 func (r *lineReader) findLineEnd() int {
 	for {
-		end := min(r.find(&r.lf, '\n'), r.find(&r.cr, '\r'))
+		end := min(r.find(&r.lf, "\n"), r.find(&r.cr, "\r"))
 		if end+maxLineEnd <= len(r.buffer) || end-r.start > maxLineLength || r.err != nil {
 			return end
 		}
@@ -132,16 +177,16 @@ func (r *lineReader) skipLineEnd() {
 	r.start += min(len(rest), 1)
 }
 
-// find returns where c next occurs, or the end of buffer.
-func (r *lineReader) find(known *int, c byte) int {
+// find returns where mark next occurs, or the end of buffer.
+func (r *lineReader) find(known *int, mark string) int {
 	if *known <= r.start {
-		*known = r.search(c)
+		*known = r.search(mark)
 	}
 	return *known
 }
 
-func (r *lineReader) search(c byte) int {
-	if i := bytes.IndexByte(r.buffer[r.start:], c); i >= 0 {
+func (r *lineReader) search(mark string) int {
+	if i := bytes.Index(r.buffer[r.start:], []byte(mark)); i >= 0 {
 		return r.start + i
 	}
 	return len(r.buffer)
@@ -153,48 +198,14 @@ func (r *lineReader) fill() {
 		r.buffer = make([]byte, 0, 2*cap(r.buffer))
 	}
 	r.buffer = append(r.buffer[:0], unread...)
-	r.start, r.lf, r.cr, r.nul, r.escape, r.latin = 0, 0, 0, 0, 0, 0
+	r.start, r.lf, r.cr, r.oddest = 0, 0, 0, 0
+	clear(r.odd[:])
 	for len(r.buffer) < cap(r.buffer) && r.err == nil {
 		var n int
 		n, r.err = r.input.Read(r.buffer[len(r.buffer):cap(r.buffer)])
 		r.buffer = r.buffer[:len(r.buffer)+n]
 	}
-}
-
-const (
-	escape        = 0x1B
-	noBreakSpace  = "\u00A0" // what a browser makes of a pasted log's spaces
-	byteOrderMark = "\uFEFF" // in mid-file after files were joined
-)
-
-// removeControls drops NUL bytes and terminal escapes, in place.
-func removeControls(text []byte) []byte {
-	kept := text[:0]
-	for i := 0; i < len(text); i++ {
-		switch c := text[i]; {
-		case c == 0:
-		case c == escape:
-			i += escapeLength(text[i:]) - 1
-		case c == noBreakSpace[0] && hasPrefix(text[i:], noBreakSpace):
-			kept = append(kept, ' ')
-			i++
-		default:
-			kept = append(kept, c)
-		}
-	}
-	return kept
-}
-
-// escapeLength measures an ECMA-48 control sequence or character set choice.
-func escapeLength(text []byte) int {
-	if len(text) < 2 || text[1] != '[' && text[1] != '(' {
-		return 1
-	}
-	n := 2
-	for n < len(text) && text[n] >= ' ' && text[n] < '@' {
-		n++
-	}
-	return min(n+1, len(text))
+	r.wrapping.study(r.buffer)
 }
 
 func trimLine(text []byte) (trimmed []byte, arrows int) {

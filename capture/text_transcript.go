@@ -1,6 +1,9 @@
 package capture
 
-import "time"
+import (
+	"math"
+	"time"
+)
 
 // maxLogValue bounds a value that goes on over many lines. The longest APDU
 // has 65,544 bytes.
@@ -54,6 +57,7 @@ type transcript struct {
 	scratch    []byte
 	// statusApart: the log does not write the status word at the end of the data.
 	statusApart bool
+	maskedLines []Position // the latest with masked digits
 }
 
 func (t *transcript) read(rules grammar, l *line) {
@@ -66,6 +70,9 @@ func (t *transcript) read(rules grammar, l *line) {
 	}
 	if len(l.text) > 0 {
 		rules.read(l, t)
+	}
+	if l.masked {
+		t.maskedLines = append(t.maskedLines[max(0, len(t.maskedLines)-maxMaskedLines):], l.number)
 	}
 }
 
@@ -95,6 +102,7 @@ func (t *transcript) newest() *Frame {
 // add starts a frame with a copy of data.
 func (t *transcript) add(kind Kind, data []byte) *Frame {
 	t.settle()
+	t.markMasks(t.position)
 	if t.count == len(t.frames) {
 		t.frames = append(t.frames, &Frame{})
 	}
@@ -271,6 +279,7 @@ func (t *transcript) flush(rules grammar) {
 func (t *transcript) close(rules grammar) {
 	t.flush(rules)
 	t.settle()
+	t.markMasks(math.MaxInt64)
 	if t.awaiting && t.owed {
 		t.lose(endsBeforeAnswer)
 	}

@@ -43,9 +43,11 @@ func (t *transcript) answerHex(text []byte) {
 
 // exchange adds a command and its answer that a grammar has put together itself.
 func (t *transcript) exchange(position Position, at time.Time, command, answer []byte) *Frame {
+	current := t.position
+	t.position = position
 	frame := t.add(Pair, command)
-	frame.Position, frame.Time, frame.Response = position, at, append(frame.Response, answer...)
-	t.awaiting = false
+	frame.Time, frame.Response = at, append(frame.Response, answer...)
+	t.position, t.valueLine, t.awaiting = current, current, false
 	t.tally.answers++
 	return frame
 }

@@ -92,6 +92,8 @@ func (r *run) weigh(f *rule.Fault, g grounds) doubt {
 		return doubt{standing: void}
 	case f.Caveat != "" || c.Rule.Severity == rule.Warning:
 		return doubt{standing: remark, caveat: f.Caveat}
+	case c.Sight.Guessed:
+		return doubt{softened, "the reading of this input was guessed", false}
 	case gaps.misframes(c.Step, f.Evidence):
 		return doubt{softened, "a byte lost or added by the capture may have mixed up data and procedure bytes", true}
 	case g.basis == rule.OnOwnBytes:

@@ -11,6 +11,9 @@ import (
 	"github.com/tracecheck/tracecheck/internal/wire"
 )
 
+const guessedNote = "the reading was guessed: no known format fits, so commands and answers were found by their shape, and findings are only warnings. " +
+	"To check it, compare `tracecheck decode` of this input with the lines it names; for errors, rewrite the log as lines of \"> hex\" and \"< hex\""
+
 // recording is what the readers have found out about a slot's trace as a whole.
 type recording struct {
 	mixed bool
@@ -45,7 +48,10 @@ func (r *recording) follow(event *decode.Event) {
 	}
 }
 
-func (r *recording) qualify(result *Result, wireBytes bool) {
+func (r *recording) qualify(result *Result, sight capture.Sight) {
+	if sight.Guessed {
+		result.Notes = append(result.Notes, guessedNote)
+	}
 	if r.jumps > 0 {
 		result.Notes = append(result.Notes, fmt.Sprintf("the recording's clock makes %s, starting at frame %d; no duration counts the time skipped",
 			plural.Count(r.jumps, "jump"), r.firstJump))
@@ -56,7 +62,7 @@ func (r *recording) qualify(result *Result, wireBytes bool) {
 	case result.Exchanges > 0 || result.Incomplete == "":
 	case r.unpowered != capture.PowerRemoved:
 		result.Incomplete = "no command was judged: " + r.unpowered.String()
-	case wireBytes && wire.ChangesRate(r.agreed): // a UART that is far too slow reads not even noise
+	case sight.WireBytes && wire.ChangesRate(r.agreed): // a UART that is far too slow reads not even noise
 		result.Incomplete = "no command was judged: " + wire.UnfollowedRate(r.agreed)
 	}
 }

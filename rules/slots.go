@@ -138,7 +138,7 @@ func (s *slots) results() []Result {
 		if in.frames > 0 {
 			result := in.run.result()
 			result.Frames, result.InputFormat = in.frames, s.source.Format()
-			in.recording.qualify(&result, in.wireBytes)
+			in.recording.qualify(&result, in.run.check.Sight)
 			results = append(results, result)
 		}
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -33,10 +34,11 @@ func (a *app) readTrace(path, stored string, format capture.Format, use func(cap
 	return fmt.Errorf("%s: %w", report.InputName(path), err)
 }
 
-// openTrace is the bare reading of readTrace.
+// openTrace is the bare reading of readTrace. What the user names is meant to be
+// a trace, so its reading may be guessed.
 func (a *app) openTrace(path string, format capture.Format, use func(capture.Source) error) error {
 	return a.openInput(path, func(r io.Reader) error {
-		source, err := capture.NewSource(r, format)
+		source, err := capture.NewSource(r, cmp.Or(format, capture.SearchOrGuess))
 		if err != nil {
 			return err
 		}

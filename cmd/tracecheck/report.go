@@ -64,7 +64,7 @@ a file, or - for standard input; a folder stands for all in and below it.`,
 }
 
 func (c *reportCommand) run(args []string) error {
-	inputs, err := findInputs(args, c.shard)
+	inputs, err := findInputs(args, c.shard, c.input.format)
 	if err != nil {
 		return err
 	}

@@ -45,7 +45,7 @@ func (b *batch) check(in *inputs) *report.Run {
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for i, c := range in.candidates {
 		group.Go(func() error {
-			results[i] = b.checkFile(c.path)
+			results[i] = b.checkFile(c.path, c.format(b.input.format))
 			return nil
 		})
 	}
@@ -53,7 +53,7 @@ func (b *batch) check(in *inputs) *report.Run {
 	return b.gather(in, results)
 }
 
-func (b *batch) checkFile(path string) (result checked) {
+func (b *batch) checkFile(path string, readAs capture.Format) (result checked) {
 	defer func() {
 		if cause := recover(); cause != nil { // the other traces are still worth a report
 			result = checked{err: fmt.Errorf("internal error: %v", cause)}
@@ -66,7 +66,7 @@ func (b *batch) checkFile(path string) (result checked) {
 			return result
 		}
 	}
-	read := func(use func(capture.Source) error) error { return b.openTrace(stored, b.input.format, use) }
+	read := func(use func(capture.Source) error) error { return b.openTrace(stored, readAs, use) }
 	result.err = read(func(source capture.Source) (err error) {
 		result.traces, err = b.checkSource(path, source)
 		return err

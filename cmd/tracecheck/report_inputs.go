@@ -18,12 +18,16 @@ import (
 
 // What the name of a file in a folder says about it.
 var (
-	// captureEndings: it is a trace, so it must be readable.
-	captureEndings = []string{".pcap", ".pcapng", ".cap"}
+	// captureEndings: it is a trace or may hold one, so it must be readable. The
+	// last two have no magic number to go by.
+	captureEndings = []string{".pcap", ".pcapng", ".cap", ".br", ".lzma"}
 	// logEndings: it may be a trace, so an empty one is a recording that failed.
 	logEndings = []string{".log", ".txt", ".bin", ".hex", ".csv", ".trace"}
 	// foreignEndings: it is none, even if it quotes traffic, as notes and reports do.
-	foreignEndings = []string{".md", ".html", ".xml", ".json", ".jsonl", ".sarif", ".yaml", ".yml", ".go", ".py", ".sh", ".pdf", ".png", ".jpg", ".zip"}
+	foreignEndings = []string{".md", ".html", ".xml", ".json", ".jsonl", ".sarif", ".yaml", ".yml", ".go", ".py", ".sh", ".pdf", ".png", ".jpg",
+		".docx", ".xlsx", ".pptx", ".odt", ".ods", ".odp"}
+	// compressedEndings may follow any of these.
+	compressedEndings = []string{".gz", ".zst", ".zstd", ".lz4"}
 )
 
 // inputs is what the arguments of report come to.
@@ -44,7 +48,7 @@ type candidate struct {
 	inFolder bool
 }
 
-func findInputs(args []string, part shard) (*inputs, error) {
+func findInputs(args []string, part shard, format capture.Format) (*inputs, error) {
 	in := &inputs{visited: map[string]bool{}}
 	for _, path := range expandPatterns(args) {
 		if info, err := os.Stat(path); path != standardStream && err == nil && info.IsDir() {
@@ -56,7 +60,7 @@ func findInputs(args []string, part shard) (*inputs, error) {
 		}
 	}
 	in.sort()
-	return in, in.keep(part)
+	return in, in.keep(part, format)
 }
 
 // expandPatterns does what the shells of Windows leave to the program.
@@ -139,14 +143,41 @@ func absolute(path string) string {
 }
 
 func endsIn(path string, endings []string) bool {
-	return slices.Contains(endings, filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz")))
+	path = strings.ToLower(path)
+	if ending := filepath.Ext(path); slices.Contains(compressedEndings, ending) {
+		path = strings.TrimSuffix(path, ending)
+	}
+	return slices.Contains(endings, filepath.Ext(path))
+}
+
+// format is how the file is read. A folder holds other files too, so no reading is guessed there.
+func (c candidate) format(asked capture.Format) capture.Format {
+	if c.inFolder {
+		return cmp.Or(asked, capture.Search)
+	}
+	return asked
+}
+
+// isOtherFile reads just enough of a file to tell that it is no trace.
+func (c candidate) isOtherFile(asked capture.Format) bool {
+	return c.inFolder && c.plainlyNoTrace(probe(c.path, c.format(asked)))
+}
+
+func probe(path string, format capture.Format) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close() //nolint:errcheck // it was only read
+	_, err = capture.NewSource(file, format)
+	return err
 }
 
 // plainlyNoTrace reports whether failing to read the file means only that it is
 // something else.
 func (c candidate) plainlyNoTrace(err error) bool {
 	switch {
-	case !c.inFolder || endsIn(c.path, captureEndings):
+	case !c.inFolder || endsIn(c.path, captureEndings) || errors.Is(err, capture.ErrPacked):
 		return false
 	case errors.Is(err, capture.ErrEmpty):
 		return !endsIn(c.path, logEndings)
@@ -178,11 +209,18 @@ func (s *shard) Set(text string) error {
 	return nil
 }
 
-// keep deals the files out in turn, and keeps those of one shard.
-func (in *inputs) keep(part shard) error {
+// keep deals the traces out in turn, and keeps those of one shard.
+func (in *inputs) keep(part shard, format capture.Format) error {
 	if part.count == 0 {
 		return nil
 	}
+	in.candidates = slices.DeleteFunc(in.candidates, func(c candidate) bool {
+		other := c.isOtherFile(format)
+		if other {
+			in.skipped = append(in.skipped, c.path)
+		}
+		return other
+	})
 	if part.index > len(in.candidates) {
 		return fmt.Errorf("shard %s is empty: there are more shards than traces", &part)
 	}

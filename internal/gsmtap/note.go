@@ -19,7 +19,7 @@ type Note struct {
 	Masking                    uint8
 	Withheld, Stalled          bool
 	MaskedData, MaskedResponse bool
-	Untimed                    bool
+	Untimed, Guessed           bool
 	// Continued: the frame goes on in the next packet.
 	Continued bool
 	// Split is how many bytes of the payload are command rather than answer.
@@ -54,6 +54,7 @@ const (
 	flagStalled
 	flagMaskedData
 	flagMaskedResponse
+	flagGuessed
 )
 
 // sightBits is how many bits of its byte Sight takes; Masking has the rest.
@@ -65,7 +66,7 @@ func (n *Note) parse(header []byte) {
 		Kind: kinds & 0x0F, From: kinds >> 4 & 3, Reset: kinds >> 6,
 		Sight: header[offsetSight] & (1<<sightBits - 1), Masking: header[offsetSight] >> sightBits,
 		Stalled: flags&flagStalled != 0, MaskedData: flags&flagMaskedData != 0, MaskedResponse: flags&flagMaskedResponse != 0,
-		Withheld: flags&flagWithheld != 0, Untimed: flags&flagUntimed != 0,
+		Withheld: flags&flagWithheld != 0, Untimed: flags&flagUntimed != 0, Guessed: flags&flagGuessed != 0,
 		Continued: flags&flagContinued != 0, AnswerTimed: flags&flagAnswerTimed != 0,
 		Split:       binary.BigEndian.Uint16(header[offsetSplit:]),
 		AnswerDelay: time.Duration(binary.BigEndian.Uint32(header[offsetNumber:])) * time.Microsecond,
@@ -73,7 +74,7 @@ func (n *Note) parse(header []byte) {
 }
 
 func (n *Note) put(header []byte) {
-	header[offsetFlags] = Bits(n.Withheld, n.Untimed, n.Continued, n.AnswerTimed, n.Stalled, n.MaskedData, n.MaskedResponse)
+	header[offsetFlags] = Bits(n.Withheld, n.Untimed, n.Continued, n.AnswerTimed, n.Stalled, n.MaskedData, n.MaskedResponse, n.Guessed)
 	header[offsetKinds], header[offsetSight] = n.Kind|n.From<<4|n.Reset<<6, n.Sight|n.Masking<<sightBits
 	binary.BigEndian.PutUint16(header[offsetMark:], mark)
 	binary.BigEndian.PutUint16(header[offsetSplit:], n.Split)

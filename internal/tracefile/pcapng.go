@@ -17,6 +17,7 @@ type pcapngWriter struct {
 	file              *Datagrams
 	sight, masking    uint8
 	payload, datagram []byte
+	guessed           bool
 }
 
 // Pcapng is the Format of GSMTAP in pcapng, with a packet for each frame.
@@ -25,6 +26,7 @@ func Pcapng(w io.Writer, sight capture.Sight) Writer {
 		file:    NewDatagrams(w),
 		sight:   gsmtap.Bits(sight.Transport, sight.Resets, sight.PPS, sight.AllTraffic, sight.MayDrop),
 		masking: uint8(sight.Masking),
+		guessed: sight.Guessed,
 	}
 }
 
@@ -49,7 +51,7 @@ func (p *pcapngWriter) WriteFrame(f *capture.Frame, comments ...string) error {
 
 func (p *pcapngWriter) message(f *capture.Frame) gsmtap.Message {
 	m := gsmtap.Message{Slot: uint8(f.Slot), Note: gsmtap.Note{
-		Kind: uint8(f.Kind), From: uint8(f.From), Reset: uint8(f.Reset), Sight: p.sight,
+		Kind: uint8(f.Kind), From: uint8(f.From), Reset: uint8(f.Reset), Sight: p.sight, Guessed: p.guessed,
 		Withheld: f.Withheld, Untimed: !representable(f.Time),
 		Masking: p.masking, Stalled: f.Stalled, MaskedData: f.Masked.Data, MaskedResponse: f.Masked.Response,
 	}}

@@ -31,7 +31,7 @@ func Plain(w io.Writer, sight capture.Sight) Writer {
 		set  bool
 	}{
 		{"transport", sight.Transport}, {"resets", sight.Resets}, {"pps", sight.PPS},
-		{"all-traffic", sight.AllTraffic}, {"may-drop", sight.MayDrop},
+		{"all-traffic", sight.AllTraffic}, {"may-drop", sight.MayDrop}, {"guessed", sight.Guessed},
 		{"masks", sight.Masking == capture.OftenMasks}, {"no-masks", sight.Masking == capture.NeverMasks},
 	} {
 		if flag.set {

@@ -51,5 +51,11 @@ func (s *Survey) count(f *Framer, p piece) {
 	}
 }
 
+// FamiliarStatus reports whether cards give this status word.
+func FamiliarStatus(sw1, sw2 byte) bool { return familiarStatus(sw1, sw2) }
+
+// DataSender is the side that sends an instruction's data, if that is always the same.
+func DataSender(ins byte) Side { return instructions[ins].data }
+
 // Familiar reports whether SIM traffic uses this class with this instruction.
 func Familiar(cla, ins byte) bool { return familiarHeader(cla, ins) }

@@ -1,0 +1,126 @@
+package capture_test
+
+import (
+	"bytes"
+	"fmt"
+	"mime/quotedprintable"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/tracecheck/tracecheck/capture"
+)
+
+var wrappings = map[string]struct {
+	text   string
+	format capture.Format
+	want   string
+}{
+	"curly quotes":       {"AT+CSIM=14,“00A4000C022FE2”¶+CSIM: 4,“9000”", "at", selected},
+	"Windows-1252":       {"AT+CSIM=14,\x9300A4000C022FE2\x94¶+CSIM: 4,\x939000\x94", "at", selected},
+	"HTML entities":      {"&gt; 00 A4 00 0C 02 2F E2¶&lt; 90 00", "plain", selected},
+	"comments":           {"// see https://example.org¶> 00 A4 00 0C 02 2F E2 // select¶< 9000//fine", "plain", selected},
+	"code marks":         {"[code]> 00 A4 00 0C 02 2F E2¶< 90 00[/code]¶`> 00B000000A`¶`< 980010214365870921F79000`", "plain", both},
+	"wrapped AT":         {"Aux: > AT+CSIM=14,\"00A4000C022FE2\"¶Aux: < +CSIM:¶4,\"9000\"", "at", selected},
+	"quoted and wrapped": {"> > 00 D6 00 00 14 00 01 02 03 04 05 06 07 08¶> 09 0A 0B 0C 0D 0E 0F 10 11 12 13¶> < 90 00¶> > 00B000000A¶> < 98 00 10 21 43¶> 65 87 09 21 F7 90 00", "plain", update + " " + iccid},
+	"masked answer":      {"> 00A4000C022FE2¶< 9000¶> 00B0000004¶< 98 XX XX XX 90 00¶> 00B0000001¶< FF 90 00", "plain", selected + " 00B0000004>?98FFFFFF9000 00B0000001>FF9000"},
+	"masked data":        {"APDU: 00 20 00 01 02 xx xx¶SW: 63 C2", "pcscd", "0020000102FFFF?>63C2"},
+	"masked status":      {"> 00A4000C022FE2¶< 9000¶> 00A40004022FE2¶< 61xx", "plain", selected + " 00A40004022FE2>?"},
+	"masked header":      {"> 00A4000C022FE2¶< 9000¶> 00B2xx0401¶< 019000", "plain", selected + " damage"},
+	"masked TPDU":        {"TPDU: 00 b0 00 00 02 xx xx 90 00", "simtrace2-sniff", "00B0000002FFFF9000?"},
+	"masked dump":        {"Outgoing APDU (5 bytes):¶00 B0 00 00 01¶Incoming APDU (3 bytes):¶FF 90 00¶Outgoing APDU (7 bytes):¶00 D6 00 00 02 xx xx¶Incoming APDU (2 bytes):¶90 00", "opensc", "00B0000001>FF9000 00D6000002FFFF?>9000"},
+	"never answered":     {"It hangs.¶I tried twice.¶Any idea?¶A>> T=0 (4+0002) 00A4000C 02 2FE2¶Thanks", "gppro", "00A4000C022FE2>? damage"},
+}
+
+func TestWrappingsAreUndone(t *testing.T) {
+	for name, c := range wrappings {
+		got := readPasted(t, linesOf(c.text), capture.SearchOrGuess)
+		assert.Equal(t, c.format, got.format, name)
+		assert.Equal(t, c.want, got.frames, name)
+	}
+}
+
+func numbered(layout string, first, step int) func(string) string {
+	return func(text string) string {
+		var out strings.Builder
+		for i, line := range strings.Split(strings.TrimSuffix(text, "\n"), "\n") {
+			fmt.Fprintf(&out, layout+"%s\n", first+i*step, line)
+		}
+		return out.String()
+	}
+}
+
+func asQuotedPrintable(text string) string {
+	var out bytes.Buffer
+	out.WriteString("Content-Transfer-Encoding: quoted-printable\n\n")
+	w := quotedprintable.NewWriter(&out)
+	_, _ = w.Write([]byte(text))
+	_ = w.Close()
+	return out.String()
+}
+
+const (
+	chatter = "My modem does not attach, and I cannot see why.\n"
+	syslog  = "Jan  2 03:04:05 bench kernel: usb 1-1: new device number 12 using a host controller\n"
+)
+
+var waysOfPosting = map[string]func(string) string{
+	"fence": func(text string) string {
+		return "### What happened\n" + strings.Repeat(chatter, 60) + "```text\n" + text + "```\n" + chatter
+	},
+	"amid JSON":        func(text string) string { return strings.Repeat("{\"type\":\"progress\",\"code\":0}\n", 200) + text },
+	"cat -n":           numbered("%6d\t", 1, 1),
+	"grep -n":          numbered("%d:", 98, 7),
+	"editor":           numbered("%d ", 95, 1),
+	"paste site":       numbered("%3d | ", 1, 1),
+	"search results":   numbered("\tLine %d: ", 1200, 3),
+	"quoted-printable": asQuotedPrintable,
+	"comments":         eachLine("", " // as expected"),
+}
+
+func TestHowALogIsPostedChangesNothing(t *testing.T) {
+	for _, log := range sampleLogs(t) {
+		text := strings.ReplaceAll(string(log.content), "\r\n", "\n")
+		want := readPasted(t, text, capture.Auto)
+		for way, post := range waysOfPosting {
+			t.Run(log.file+"/"+way, func(t *testing.T) {
+				got := readPasted(t, post(text), capture.SearchOrGuess)
+				require.Equal(t, want.format, got.format)
+				assert.Equal(t, want.frames, got.frames)
+			})
+		}
+	}
+}
+
+func TestFramesKeepTheLineNumbersOfTheFile(t *testing.T) {
+	got := readPasted(t, "AT+CSIM=3D14,\"00A400=\n0C022FE2\"\n+CSIM:\n4,\"9000\"\nAT+CSIM=3D10,\"80F2000C00\"\n+CSIM: 4,\"9000\"\n", capture.Auto)
+	assert.Equal(t, pasted{"at", selected + " 80F2000C00>9000", []capture.Position{1, 5}}, got)
+}
+
+func TestTrafficMayStartLate(t *testing.T) {
+	const before = 7000
+	for format, log := range map[capture.Format]string{
+		"at": "AT+CSIM=14,\"00A4000C022FE2\"\n+CSIM: 4,\"9000\"\n", "plain": "> 00A4000C022FE2\n< 9000\n", capture.Guess: "tx 00A4000C022FE2\nrx 9000\n",
+	} {
+		for _, way := range []string{"CRLF", "CR", "UTF-16"} {
+			got := readPasted(t, waysOfSaving[way](strings.Repeat(syslog, before)+log), capture.SearchOrGuess)
+			assert.Equal(t, pasted{format, selected, []capture.Position{before + 1}}, got, way)
+		}
+	}
+}
+
+func TestARefusalSaysWhatCameNearest(t *testing.T) {
+	for text, want := range map[string]string{
+		"Hello\nTPDU: 00 a4 0g 00 02 3f 00\nBye\n":  "the nearest is simtrace2-sniff, which fails at line 2",
+		"Hello\n\nblob 12 34 56 78 9a bc de\nBye\n": "the nearest is plain, which fails at line 3",
+		"package main\n": "source code",
+	} {
+		_, err := capture.NewSource(strings.NewReader(text), capture.SearchOrGuess)
+		require.ErrorIs(t, err, capture.ErrUnknownFormat)
+		for _, part := range []string{want, "--input-format", `"> hex"`, `"< hex"`} {
+			assert.ErrorContains(t, err, part)
+		}
+	}
+}

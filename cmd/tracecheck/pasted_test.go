@@ -1,0 +1,133 @@
+package main
+
+import (
+	"encoding/json"
+	"io/fs"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/tracecheck/tracecheck/internal/testkit"
+	"github.com/tracecheck/tracecheck/rules"
+)
+
+func pastedFixture(t *testing.T, name string) string {
+	t.Helper()
+	return filepath.Join(testkit.Root(t), "fixtures", "pasted", name)
+}
+
+// resultsOf gives what the JSON report says of each trace.
+func resultsOf(t *testing.T, args ...string) []rules.Result {
+	t.Helper()
+	var report struct{ Traces []rules.Result }
+	if got := tracecheck(append([]string{"report", "--format", "json"}, args...)...); got.stdout != "" {
+		require.NoError(t, json.Unmarshal([]byte(got.stdout), &report))
+	}
+	return report.Traces
+}
+
+func TestPastedLogsAreRead(t *testing.T) {
+	for name, want := range map[string]struct {
+		format    string
+		exchanges int
+		shown     string
+	}{
+		"fenced-paste.txt":       {"lpac", 1, "6A80"},
+		"curly-quotes.txt":       {"at", 2, "EF.ICCID"},
+		"masked-digits.txt":      {"at", 2, "masked"},
+		"wrapped-at.txt":         {"at", 4, "8900011234567890127"},
+		"quoted-printable.txt":   {"at", 2, "EF.AD"},
+		"quoted-and-wrapped.txt": {"plain", 3, "READ RECORD"},
+		"bare-tpdu.txt":          {"guess", 1, "READ BINARY"},
+		"c-apdu-r-apdu.txt":      {"guess", 1, "6C12"},
+		"words-before-hex.txt":   {"guess", 1, "63C0"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			results := resultsOf(t, pastedFixture(t, name))
+			require.Len(t, results, 1)
+			assert.EqualValues(t, want.format, results[0].InputFormat)
+			assert.Equal(t, want.exchanges, results[0].Exchanges)
+			assert.Empty(t, results[0].Findings)
+			assert.Empty(t, results[0].CaptureProblems)
+			assert.Contains(t, tracecheck("decode", pastedFixture(t, name)).stdout, want.shown)
+		})
+	}
+}
+
+// longRead is answered with more than was asked for, which is an error by its own bytes.
+const longRead = "send 00B0000002\nrecv 0102039000\n"
+
+func TestAGuessIsNamedAndOnlyWarns(t *testing.T) {
+	asPlain := strings.NewReplacer("send", ">", "recv", "<").Replace(longRead)
+	require.Equal(t, 1, tracecheckWithInput(asPlain, "report", "-").status)
+
+	got := tracecheckWithInput(longRead+"send 80F2000C00\n", "report", "-", "--fail-on", "error,failure")
+	assert.Equal(t, 0, got.status, got.stdout)
+	assert.Contains(t, got.stdout, "the reading was guessed")
+	assert.Contains(t, got.stdout, "decode")
+
+	folder := t.TempDir()
+	path := writeFile(t, folder, "post.txt", longRead)
+	for _, copied := range []string{"copy.txt", "copy.pcapng"} {
+		copied = filepath.Join(t.TempDir(), copied)
+		require.Equal(t, 0, tracecheck("redact", path, "-o", copied).status)
+		findings := resultsOf(t, copied)[0].Findings
+		require.NotEmpty(t, findings)
+		assert.Equal(t, rules.Warning, findings[0].Severity, "a copy stays a guess")
+	}
+	assert.Contains(t, tracecheck("report", folder).stderr, "the folder holds no trace")
+}
+
+func TestTheProjectsOwnFilesAccuseNoCard(t *testing.T) {
+	require.NoError(t, filepath.WalkDir(testkit.Root(t), func(path string, _ fs.DirEntry, err error) error {
+		if ending := filepath.Ext(path); ending == ".go" || ending == ".md" {
+			for _, result := range resultsOf(t, path) {
+				assert.Equal(t, ".md", ending, "%s is read as %s", path, result.InputFormat)
+				for _, finding := range result.Findings {
+					assert.NotEqual(t, rules.Card, finding.Party, "%s: %s", path, finding.Message)
+				}
+			}
+		}
+		return err
+	}))
+}
+
+func TestAFolderDoesNotPassOverWhatIsPacked(t *testing.T) {
+	const good = "> 00 A4 00 0C 02 3F 00\n< 90 00\n"
+	for _, name := range []string{"failing.pcap.zst", "failing.pcap.lz4"} {
+		folder := t.TempDir()
+		writeFile(t, folder, name, readFile(t, pastedFixture(t, name)))
+		got := tracecheck("report", folder)
+		assert.Equal(t, 1, got.status)
+		assert.Contains(t, got.stdout, "7.1/CR7")
+	}
+	for name, c := range map[string]struct{ content, cause string }{
+		"a.log": {readFile(t, pastedFixture(t, "lfs-pointer.log")), "Git LFS pointer"},
+		"a.zip": {"PK\x03\x04\x14\x00", "zip archive"},
+		"a.xz":  {"\xFD7zXZ\x00\x00", "xz"},
+		"a.zst": {"\x28\xB5\x2F\xFD\x00", "zstd file is cut short"},
+	} {
+		folder := t.TempDir()
+		writeFile(t, folder, "good.txt", good)
+		writeFile(t, folder, name, c.content)
+		got := tracecheck("report", folder)
+		assert.Equal(t, 2, got.status, name)
+		assert.Contains(t, got.stderr, c.cause)
+	}
+}
+
+func TestShardsAreDealtTracesOnly(t *testing.T) {
+	folder := t.TempDir()
+	for _, name := range []string{"a", "b"} {
+		writeFile(t, folder, name+".log", "> 00 A4 00 0C 02 3F 00\n< 90 00\n")
+		writeFile(t, folder, name+".notes", "Recorded on the bench.\n")
+	}
+	for part, want := range map[string]string{"1/2": "a.log", "2/2": "b.log"} {
+		results := resultsOf(t, folder, "--shard", part)
+		require.Len(t, results, 1)
+		assert.Equal(t, want, filepath.Base(results[0].Path))
+	}
+}
