@@ -107,7 +107,9 @@ type Frame struct {
 	Withheld bool
 	// Stalled marks a Pair whose header the card acknowledged, and whose data
 	// the terminal never sent.
-	Stalled  bool
+	Stalled bool
+	// Relay is set on a Pair that a modem has answered in the card's place.
+	Relay    *Relay
 	Data     []byte
 	Response []byte
 	// Problem describes a Damage frame without quoting its bytes, which may be

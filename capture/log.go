@@ -25,6 +25,8 @@ type logFormat struct {
 	name    Format
 	sight   Sight
 	grammar func() grammar
+	// inJSON: the log is JSON, which otherwise only quotes traffic.
+	inJSON bool
 	// rate replaces the usual detection, for a grammar with weak markers.
 	rate func(head *sample, found tally) confidence
 }
@@ -33,7 +35,8 @@ type logFormat struct {
 var logs = []logFormat{
 	simtrace2Format, simtrace1Format, cardemFormat, scsniffFormat,
 	pcscdFormat, scriptorFormat, pySimFormat, openSCFormat, gpProFormat, lpacFormat, tcaLoaderFormat,
-	atFormat, qxdmFormat, qcatFormat, mediaTekFormat,
+	lpacStdioFormat, srsUEFormat, remsimFormat, softSIMFormat,
+	atFormat, modemManagerFormat, androidFormat, qxdmFormat, qcatFormat, mediaTekFormat,
 	plainFormat,
 }
 
@@ -65,7 +68,7 @@ func (f logFormat) try(head *sample, look func(*Frame)) tally {
 
 func (f logFormat) detect(head *sample) confidence {
 	switch found := f.try(head, func(*Frame) {}); {
-	case found.traffic == 0 || head.isDocument(found.traffic):
+	case found.traffic == 0 || head.isDocument(found.traffic) && (!f.inJSON || !head.textKind().json):
 		return notMine
 	case f.rate != nil:
 		return f.rate(head, found)

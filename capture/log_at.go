@@ -9,6 +9,9 @@ var atFormat = logFormat{
 	grammar: func() grammar { return &atGrammar{} },
 }
 
+// rateAboveAT is for a log with markers of its own, which also has AT lines.
+func rateAboveAT(head *sample, _ tally) confidence { return likely + confidence(len(head.lines())+1) }
+
 // atGrammar reads the SIM access commands of TS 27.007 clauses 8.17, 8.18 and
 // 8.43 to 8.46.
 type atGrammar struct {
@@ -18,9 +21,20 @@ type atGrammar struct {
 	partialLine Position
 	digits      int
 
-	sessions   atSessions
-	restricted bool // the waiting command came from AT+CRSM
+	sessions atSessions
+	latest   atCommand
 }
+
+// atCommand is the sort of command to which a result without a name would belong.
+type atCommand uint8
+
+const (
+	otherCommand atCommand = iota
+	genericAccess
+	restrictedAccess
+	openChannel
+	closeChannel
+)
 
 func (g *atGrammar) read(l *line, out *transcript) {
 	if g.partialFrom != UnknownSide {
@@ -46,7 +60,11 @@ func (g *atGrammar) readPart(text []byte, out *transcript) {
 	}
 	arguments := skipSpace(rest[nameLength:])
 	if len(arguments) == 0 || arguments[0] == '?' {
+		g.noteOtherCommand(text)
 		return
+	}
+	if !out.stamped {
+		out.takeTime(text[:len(text)-len(rest)])
 	}
 	switch string(rest[:nameLength]) {
 	case "sim=":
@@ -59,36 +77,91 @@ func (g *atGrammar) readPart(text []byte, out *transcript) {
 	case "sim:", "gla:":
 		g.readString(Card, arguments, out)
 	case "cho=":
-		g.sessions.opening = true
+		aid, _ := cutArgument(arguments)
+		command, relay := openRequest(out.scratch[:0], aid)
+		g.request(openChannel, command, relay, out)
 	case "cho:":
-		g.sessions.opened(arguments)
+		g.opened(arguments, out)
+	case "chc=":
+		command, relay := closeRequest(out.scratch[:0])
+		g.request(closeChannel, command, relay, out)
 	case "rsm=":
-		g.restricted = readRestrictedCommand(arguments, out)
-	case "rsm:":
+		g.readRestrictedCommand(arguments, nil, out)
+	case "rla=":
+		id, request := cutArgument(arguments)
+		g.readRestrictedCommand(skipSpace(request), g.sessions.application(id), out)
+	case "rsm:", "rla:":
 		readRestrictedAnswer(arguments, out)
-	case "me e", "ms e":
-		g.fail(out)
+	case "me e":
+		g.fail(&equipmentErrors, arguments, out)
+	case "ms e":
+		g.fail(&messageErrors, arguments, out)
+	default:
+		g.noteOtherCommand(text)
+	}
+}
+
+// noteOtherCommand keeps the error of another command from passing for the answer that a SIM command lacks.
+func (g *atGrammar) noteOtherCommand(text []byte) {
+	if g.latest == otherCommand {
+		return
+	}
+	if _, name, found := cut(text, "at"); found && (contains(text, "at+") || len(name) > 0 && bytes.IndexByte([]byte("^$%#!"), name[0]) >= 0) {
+		g.latest = otherCommand
+	}
+}
+
+// request starts a Pair for a command that the modem composes.
+func (g *atGrammar) request(sort atCommand, command []byte, relay *Relay, out *transcript) {
+	out.scratch, g.latest = command, sort
+	switch waiting := out.newest(); {
+	case relay == nil:
+		out.lose(unreadableLine)
+	case out.awaiting && waiting.Relay != nil && bytes.Equal(waiting.Data, command) && bytes.Equal(waiting.Relay.Path, relay.Path):
+		out.tally.traffic++ // the modem's echo
+	default:
+		out.command(command)
+		out.newest().Relay = relay
+	}
+}
+
+func (g *atGrammar) opened(id []byte, out *transcript) {
+	session := g.sessions.opened(id)
+	if g.latest == openChannel && out.awaiting {
+		session.application = out.newest().Relay.Application
+		out.giveUp().confirm()
 	}
 }
 
 // readBare reads results that have no "+NAME:", which some modems leave out
 // everywhere.
 func (g *atGrammar) readBare(text []byte, out *transcript) {
-	last := text[bytes.LastIndexAny(text, " \t")+1:]
-	switch {
-	case string(last) == "error":
-		g.fail(out)
-	case g.sessions.opening && isMostlyHex(last):
-		g.sessions.opened(last)
-	case out.awaiting && !g.restricted && contains(last, `,"`) && isDigit(last[0]):
+	if !out.awaiting {
+		return
+	}
+	prefix := text[:bytes.LastIndexAny(text, " \t")+1]
+	last := text[len(prefix):]
+	prefix = bytes.TrimSpace(prefix)
+	switch endsProse := len(prefix) > 0 && isWordByte(prefix[len(prefix)-1]) && !isDigit(prefix[len(prefix)-1]); {
+	case g.latest == genericAccess && contains(last, `,"`) && isDigit(last[0]):
 		g.readString(Card, last, out)
+	case endsProse && !bytes.HasSuffix(prefix, []byte("rx")) || g.latest == otherCommand:
+		g.noteOtherCommand(text)
+	case string(last) == "error":
+		out.refuse(PlainError)
+	case g.latest == openChannel && isMostlyHex(last):
+		g.opened(last, out)
+	case g.latest >= openChannel && string(last) == "ok":
+		out.giveUp().confirm()
+	default:
+		g.noteOtherCommand(text)
 	}
 }
 
-func (g *atGrammar) fail(out *transcript) {
-	if g.sessions.opening = false; out.awaiting {
-		out.lose("the modem answered ERROR, so the command may not have reached the card")
-		out.tally.answers++
+// fail takes what follows "+CME E" or "+CMS E".
+func (g *atGrammar) fail(scheme *errorScheme, text []byte, out *transcript) {
+	if reason, found := cutPrefix(text, "rror"); found && g.latest != otherCommand && out.awaiting {
+		out.refuse(scheme.refusal(reason))
 	}
 }
 
@@ -137,7 +210,7 @@ func (g *atGrammar) resume(text []byte, out *transcript) {
 
 func (g *atGrammar) deliver(value []byte, out *transcript) {
 	from := g.partialFrom
-	g.partialFrom, g.restricted = UnknownSide, false
+	g.partialFrom, g.latest = UnknownSide, genericAccess
 	data, ok := out.hex(value)
 	switch {
 	case !ok:
@@ -145,11 +218,11 @@ func (g *atGrammar) deliver(value []byte, out *transcript) {
 		out.lose(wrongLength)
 	case from == Card:
 		out.answer(data)
-	case out.awaiting && bytes.Equal(out.newest().Data, data): // the modem's echo
+	case out.awaiting && out.newest().Relay == nil && bytes.Equal(out.newest().Data, data): // the modem's echo
 		out.tally.traffic++
 	default:
 		if len(data) > 0 && g.sessions.takesOver(data[0]) {
-			out.lose("another session uses the same class byte from here; the modem chose its channel and application out of view")
+			out.lose(sharedChannel)
 		}
 		out.command(data)
 	}

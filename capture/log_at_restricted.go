@@ -2,91 +2,53 @@ package capture
 
 import "bytes"
 
-// AT+CRSM names a command and a file, and the modem decides what to send. The
-// SELECT that this implies is shown with its answer withheld, so that nothing is
-// concluded about a selection that the log does not show.
-
-// The instructions that need a case of their own.
-const (
-	restrictedGetResponse = 0xC0
-	restrictedStatus      = 0xF2
-)
-
-// readRestrictedCommand reads `ins[,fid[,p1,p2,p3[,"data"]]]`, in decimal.
-func readRestrictedCommand(text []byte, out *transcript) bool {
-	var numbers [5]int
-	count, rest := cutDecimals(numbers[:], text)
-	if count == 0 {
-		return false
-	}
-	ins, file := byte(numbers[0]), numbers[1]
-	value, _ := cutClosingQuote(bytes.TrimPrefix(rest, []byte(`"`)))
-	if numbers[0] > 0xFF || file > 0xFFFF || max(numbers[2], numbers[3], numbers[4]) > 0xFF {
-		out.lose(unreadableLine)
-		return false
-	}
-	if hasPrefix(value, ",") { // no data, only a path
-		value = nil
-	}
-	header := []byte{0x00, ins, byte(numbers[2]), byte(numbers[3]), byte(numbers[4])}
-	selectFile := []byte{0x00, 0xA4, 0x00, 0x04, 0x02, byte(file >> 8), byte(file)}
-	switch ins {
-	case restrictedStatus:
-		header[0] = 0x80
-	case restrictedGetResponse:
-		header, value = selectFile, nil
-	}
-	command, rest := appendHex(append(out.scratch[:0], header...), value)
-	switch out.scratch = command; {
-	case len(rest) > 0:
-		out.lose(unreadableLine)
-		return false
-	case out.awaiting && bytes.Equal(out.newest().Data, command): // the modem's echo
-		return true
-	case ins != restrictedStatus && ins != restrictedGetResponse:
-		out.command(selectFile)
-		out.withhold(nil)
-	}
-	out.command(command)
-	return true
-}
-
-// readRestrictedAnswer reads `sw1,sw2[,"data"]`. It keeps only what the card
-// surely said to this very command: a failure may be that of the hidden SELECT or
-// the modem's own, and modems shorten or convert a file's description.
-func readRestrictedAnswer(text []byte, out *transcript) {
-	const commandNotAllowed, success, successWithFetch = 0x69, 0x90, 0x91
-	var status [statusWordLength]int
-	count, rest := cutDecimals(status[:], text)
-	if count != statusWordLength {
-		if count > 0 {
-			out.lose(unreadableLine)
-		}
+// readRestrictedCommand reads `ins[,fid[,p1,p2,p3[,"data"[,"path"]]]]` of AT+CRSM
+// and AT+CRLA. The numbers are decimal, and any may be left empty.
+func (g *atGrammar) readRestrictedCommand(text, application []byte, out *transcript) {
+	if len(text) == 0 || !isDigit(text[0]) {
 		return
 	}
-	data, ok := out.hex(bytes.Trim(rest, `"\ `))
-	switch sw1 := status[0]; {
-	case !ok:
-	case !out.awaiting || describesFile(out.newest().Data), sw1 != success && sw1 != successWithFetch && sw1 != commandNotAllowed:
-		out.withhold(nil)
+	r := fileRequest{application: application}
+	for _, number := range [...]*int{&r.instruction, &r.file, &r.p1, &r.p2, &r.p3} {
+		var field []byte
+		field, text = cutArgument(text)
+		*number, _, _ = cutNumber(field)
+	}
+	r.data, text = cutArgument(text)
+	r.directory, _ = cutArgument(text)
+	command, relay := r.command(out.scratch[:0])
+	g.request(restrictedAccess, command, relay, out)
+}
+
+// readRestrictedAnswer reads `sw1,sw2[,"data"]`.
+func readRestrictedAnswer(text []byte, out *transcript) {
+	first, text := cutArgument(text)
+	second, text := cutArgument(text)
+	sw1, _, found := cutNumber(first)
+	sw2, _, whole := cutNumber(second)
+	value, _ := cutArgument(text)
+	switch refusal := impossibleStatus(sw1, sw2); {
+	case !found:
+	case !whole:
+		out.lose(unreadableLine)
+	case refusal != "":
+		out.refuse(refusal)
 	default:
-		out.answerWith(data, byte(sw1), byte(status[1]))
-	}
-}
-
-func describesFile(command []byte) bool {
-	return len(command) > 1 && (command[1] == 0xA4 || command[1] == restrictedStatus)
-}
-
-// cutDecimals fills numbers from a list and returns how many it found.
-func cutDecimals(numbers []int, text []byte) (count int, rest []byte) {
-	for count < len(numbers) {
-		var found bool
-		if numbers[count], text, found = cutNumber(skipSpace(text)); !found {
-			break
+		if data, ok := out.hex(value); ok {
+			out.answerWith(data, byte(sw1), byte(sw2))
 		}
-		count++
-		text, _ = cutPrefix(skipSpace(text), ",")
 	}
-	return count, skipSpace(text)
+}
+
+// cutArgument splits off what comes before a comma, without its quotes or what follows them.
+func cutArgument(text []byte) (argument, rest []byte) {
+	text = skipSpace(text)
+	text, _ = cutPrefix(text, `\`)
+	if quoted, found := cutPrefix(text, `"`); found {
+		argument, rest, _ = cut(quoted, `"`)
+		_, rest, _ = cut(rest, ",")
+		return bytes.TrimSuffix(argument, []byte(`\`)), rest
+	}
+	argument, rest, _ = cut(text, ",")
+	return argument, rest
 }

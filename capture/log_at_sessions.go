@@ -7,33 +7,34 @@ const (
 	channelCount = 20
 )
 
+const sharedChannel = "another session uses the same class byte from here; the modem chose its channel and application out of view"
+
 // atSessions follows the sessions of AT+CCHO. Their ids are handles, not channel
 // numbers, and the modem may put the real channel into the class byte out of
 // view. So two sessions can look like one channel, whose state must then not
 // carry over from one to the other.
 type atSessions struct {
 	recent  [channelCount]atSession
-	count   int  // of the sessions seen
-	opening bool // AT+CCHO waits for its id
+	count   int // of the sessions seen
 	current int
 	owners  [channelCount]int // the session that last used each channel
 }
 
 type atSession struct {
-	id     []byte
-	serial int
+	id          []byte
+	serial      int
+	application []byte
 }
 
 // opened starts a session, which may have the id of an earlier one.
 func (s *atSessions) opened(id []byte) *atSession {
-	s.opening = false
 	s.count++
 	session := s.find(id)
 	if session == nil {
 		session = &s.recent[s.count%channelCount]
 		session.id = append(session.id[:0], trimSessionID(id)...)
 	}
-	session.serial = basicSession + s.count
+	session.serial, session.application = basicSession+s.count, nil
 	return session
 }
 
@@ -43,6 +44,14 @@ func (s *atSessions) use(id []byte) {
 		session = s.opened(id)
 	}
 	s.current = session.serial
+}
+
+// application returns the AID for which a session was opened, or nil.
+func (s *atSessions) application(id []byte) []byte {
+	if session := s.find(id); session != nil {
+		return session.application
+	}
+	return nil
 }
 
 func (s *atSessions) find(id []byte) *atSession {

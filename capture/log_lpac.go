@@ -5,7 +5,7 @@ package capture
 var lpacFormat = logFormat{
 	name:    "lpac",
 	grammar: func() grammar { return lpacGrammar{} },
-	rate:    func(head *sample, _ tally) confidence { return likely + confidence(len(head.lines())+1) },
+	rate:    rateAboveAT,
 }
 
 // lpacGrammar reads "[APDU] [TX] CLA: HH, ... Lc: HH, Data: bytes" and

@@ -22,9 +22,7 @@ func (g *openSCGrammar) read(l *line, out *transcript) {
 	}
 	g.flush(out)
 	before, rest, found := cut(l.text, "ing apdu ")
-	if at, timed := out.clock.findTime(before); timed {
-		out.time = at
-	}
+	out.takeTime(before)
 	rest, _ = cutPrefix(rest, "data ")
 	if !found || !hasPrefix(rest, "(") && !hasPrefix(rest, "[") {
 		return

@@ -102,6 +102,8 @@ func readPlainKeyword(l *line, text []byte, out *transcript) bool {
 		if frame := out.addHex(Wire, value); frame != nil {
 			frame.From = from
 		}
+	case keyword == "modem":
+		return readPlainRelay(rest, out)
 	case keyword == "reset":
 		return readPlainReset(rest, out)
 	case keyword == "power":
@@ -115,6 +117,17 @@ func readPlainKeyword(l *line, text []byte, out *transcript) bool {
 	default:
 		return false
 	}
+	return true
+}
+
+// readPlainRelay leaves other words alone, since prose may start with "modem".
+func readPlainRelay(text []byte, out *transcript) bool {
+	relay := parseRelay(bytes.TrimSpace(text))
+	if relay == nil || !out.awaiting {
+		return false
+	}
+	out.newest().Relay = relay
+	out.tally.traffic++
 	return true
 }
 

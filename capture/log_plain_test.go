@@ -35,6 +35,12 @@ func describeLogFrame(f *Frame) string {
 	if f.Withheld {
 		text += " withheld"
 	}
+	if f.Masked.Data {
+		text += " masked"
+	}
+	if f.Relay != nil {
+		text += " modem " + f.Relay.String()
+	}
 	if f.Stalled {
 		text += " stalled"
 	}

@@ -96,12 +96,14 @@ func TestATQuirks(t *testing.T) {
 	const poll, polled = `10,"80F2000C00"` + "\n", `4,"9000"` + "\n"
 	runLogCases(t, []logCase{
 		{"echo and ERROR", "at", "AT+CSIM=?\nERROR\nAT+CSIM=" + poll + "AT+CSIM=" + poll + "+CME ERROR: 13\n", []string{
-			"3 pair 80F2000C00 withheld", "5 damage the modem answered ERROR, so the command may not have reached the card",
+			"3 pair 80F2000C00 withheld modem verbatim refuses +CME ERROR 13",
 		}},
 		{"oFono, in pieces", "at", `ofonod[7]: Aux: > AT+CSIM=10,"00B0000002"\r
 ofonod[7]: Aux: < \r\n+CSIM: 8,"010
 ofonod[7]: Aux: < 29000"\r\n\r\nOK\r\n`, []string{"1 pair 00B0000002 01029000"}},
-		{"no prefixes", "at", "AT+CCHO=\"A000\"\n2\nOK\nAT+CGLA=2," + poll + polled, []string{"4 pair 80F2000C00 9000"}},
+		{"no prefixes", "at", "AT+CCHO=\"A000\"\n2\nOK\nAT+CGLA=2," + poll + polled, []string{
+			"1 pair 00A4040002A000 withheld modem application A000 confirms", "4 pair 80F2000C00 9000",
+		}},
 		{"wrong length", "at", "AT+CSIM=" + poll + "+CSIM: 8,\"9000\"\n", []string{"1 pair 80F2000C00 withheld", "2 damage " + wrongLength}},
 		{"two sessions, one class byte", "at", "AT+CSIM=" + poll + "+CSIM: " + polled + "AT+CGLA=257," + poll + "+CGLA: " + polled, []string{
 			"1 pair 80F2000C00 9000",
@@ -109,7 +111,7 @@ ofonod[7]: Aux: < 29000"\r\n\r\nOK\r\n`, []string{"1 pair 00B0000002 01029000"}}
 			"3 pair 80F2000C00 9000",
 		}},
 		{"restricted access", "at", "AT+CRSM=176,28589,0,0,2\n+CRSM: 144,0,\"0102\"\nAT+CRSM=214,28589,0,0,1,\"05\"\n+CRSM: 106,130\n", []string{
-			"1 pair 00A40004026FAD withheld", "1 pair 00B0000002 01029000", "3 pair 00A40004026FAD withheld", "3 pair 00D600000105 withheld",
+			"1 pair 00B0000002 01029000 modem file 6FAD", "3 pair 00D600000105 6A82 modem file 6FAD",
 		}},
 	})
 }

@@ -37,6 +37,11 @@ func (s *packetSource) convertNoted() *Frame {
 		return asDamage(f, "the GSMTAP header is damaged")
 	case f.Kind == Pair:
 		f.Data, f.Response = m.Payload[:note.Split], m.Payload[note.Split:]
+		if len(note.Relay) > 0 {
+			if f.Relay = parseRelay(appendLower(nil, note.Relay)); f.Relay == nil {
+				return asDamage(f, "the GSMTAP header is damaged")
+			}
+		}
 	}
 	if note.Continued || s.parts.isOpen(m.Slot) && f.Kind == s.parts.slots[m.Slot].frame.Kind {
 		return s.parts.add(f, !note.Continued)

@@ -230,7 +230,7 @@ func (s search) readOn(input *bufio.Reader) (Source, error) {
 // mayHoldTraffic spares most windows of a long log the trial of every grammar.
 func mayHoldTraffic(head *sample) bool {
 	text := appendLower(nil, head.bytes)
-	return slices.ContainsFunc([]string{"pdu", "sim", "card", "+crsm", "+cgla", "+ccho"}, func(word string) bool { return contains(text, word) }) ||
+	return slices.ContainsFunc([]string{"pdu", "sim", "card", "+crsm", "+crla", "+cgla", "+ccho"}, func(word string) bool { return contains(text, word) }) ||
 		guessFormat.read(head).commands > 0
 }
 

@@ -19,6 +19,9 @@ type logClock struct {
 
 // unstamp removes the time in front of a line, and the mail quoting before it.
 func (c *logClock) unstamp(l *line) (at time.Time, found bool) {
+	if text := l.text; len(text) > 6 && text[5] == ']' && (text[6] == '>' || text[6] == '<') && !contains(text[:5], ".") {
+		return time.Time{}, false // Android's number for a request
+	}
 	at, rest, found := c.cutTime(l.text)
 	// Bytes between colons start like a time, but no space sets the rest apart.
 	if !found || len(rest) == 0 || rest[0] == ':' || isWordByte(l.text[len(l.text)-len(rest)-1]) && isWordByte(rest[0]) {

@@ -76,6 +76,13 @@ func (t *transcript) read(rules grammar, l *line) {
 	}
 }
 
+// takeTime looks for a time of day in a line's own prefix, as logcat and Zephyr write it.
+func (t *transcript) takeTime(prefix []byte) {
+	if at, timed := t.clock.findTime(prefix); timed {
+		t.time = at
+	}
+}
+
 // take returns the oldest finished frame, or nil.
 func (t *transcript) take() *Frame {
 	if waiting := t.count - t.taken; waiting > 1+t.holdsBack || waiting > 0 && t.closed {

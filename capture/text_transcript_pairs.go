@@ -105,6 +105,13 @@ func (t *transcript) withhold(status []byte) {
 	}
 }
 
+// refuse answers the waiting command with a modem's error.
+func (t *transcript) refuse(refusal Refusal) {
+	if frame := t.giveUp(); frame != nil {
+		frame.refuse(refusal)
+	}
+}
+
 // giveUp ends the wait for an answer where the log says that none came.
 func (t *transcript) giveUp() *Frame {
 	if !t.awaiting {

@@ -69,6 +69,8 @@ type Exchange struct {
 	// Stalled: the card acknowledged the header and the terminal never sent its
 	// data. The exchange is Unanswered, but not by the card's fault.
 	Stalled bool
+	// Relay is set if the answer is a modem's word, or its refusal. No rule judges such an exchange.
+	Relay *capture.Relay
 
 	// TPDUs are the frames that make up the exchange. On an input that hides
 	// the transport each is a whole APDU.

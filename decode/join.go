@@ -60,6 +60,9 @@ func (d *Decoder) join(u *unit, answered time.Time) {
 		u.Time, answered = shiftedBack(u.Time, jump), shiftedBack(answered, jump)
 	}
 	d.add(u, answered)
+	if d.exchange.Relay = u.relay; u.relay != nil { // the modem has followed up what there was
+		d.waiting = nothingOpen
+	}
 	if d.waiting == nothingOpen {
 		d.deliver()
 	}
@@ -68,7 +71,7 @@ func (d *Decoder) join(u *unit, answered time.Time) {
 // continues reports whether the frame belongs to the open exchange.
 func (d *Decoder) continues(u *unit) bool {
 	j := &d.joiner
-	if j.waiting == nothingOpen {
+	if j.waiting == nothingOpen || u.relay != nil && !u.relay.Verbatim {
 		return false
 	}
 	last := &j.exchange.TPDUs[len(j.exchange.TPDUs)-1]

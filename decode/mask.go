@@ -28,7 +28,9 @@ type maskFinder struct {
 // findMasks completes what the input itself says of the finished exchange.
 func (d *Decoder) findMasks() {
 	x := &d.exchange
-	if d.sight.Masking != capture.NeverMasks {
+	if x.Relay != nil {
+		d.masks.selections[x.Channel] = selection{}
+	} else if d.sight.Masking != capture.NeverMasks {
 		d.masks.find(x, d.sight.Masking)
 	}
 	// Without its challenge, an authentication result tells no more than a masked one.

@@ -17,6 +17,7 @@ type unit struct {
 	lc, le                      int
 	extended, withheld, stalled bool
 	masked                      capture.Mask
+	relay                       *capture.Relay
 }
 
 func readHeader(data []byte) Header { return Header{Class(data[0]), data[1], data[2], data[3]} }
@@ -113,7 +114,7 @@ func (u *unit) splitPair(frame *capture.Frame) (problem string) {
 	if len(command) < headerSize-1 {
 		return "a command is too short to hold a header"
 	}
-	u.Header, u.withheld = readHeader(command), frame.Withheld
+	u.Header, u.withheld, u.relay = readHeader(command), frame.Withheld, frame.Relay
 	if len(answer) > 0 {
 		if len(answer) < statusSize || !lastStatus(answer).plausible() {
 			return fmt.Sprintf("the answer to %s does not end in a status word", u.command())

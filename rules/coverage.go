@@ -17,13 +17,13 @@ const cutOneIn = 10
 type coverage struct {
 	// judged are the answered commands of a UICC with a verdict, and channels those
 	// among them that only open or close a channel.
-	judged, channels       int
-	gsm, foreign           int
-	unanswered             int
-	stalled                bool
-	whole, answersWithData int
-	damaged, cut           int
-	firstDamage            string
+	judged, channels             int
+	gsm, foreign                 int
+	unanswered, relayed, refused int
+	stalled                      bool
+	whole, answersWithData       int
+	damaged, cut                 int
+	firstDamage                  string
 }
 
 func (c *coverage) follow(step *card.Step, hadVerdict bool) {
@@ -34,6 +34,10 @@ func (c *coverage) follow(step *card.Step, hadVerdict bool) {
 	c.whole += len(step.TPDUs)
 	c.answersWithData += min(1, len(step.Response))
 	switch {
+	case step.Relay != nil:
+		if c.relayed++; step.Relay.Refusal != "" {
+			c.refused++
+		}
 	case step.Status == 0:
 		c.unanswered++
 		c.stalled = c.stalled || step.Stalled
@@ -93,6 +97,10 @@ func (r *run) whyNothingIsJudged() string {
 		return "the trace shows an ATR and no command"
 	case r.check.Exchanges == 0:
 		return "the trace shows no command"
+	case c.refused == r.check.Exchanges:
+		return "the modem refused, so the log shows no answer from the card"
+	case c.relayed > 0 && c.relayed+c.unanswered == r.check.Exchanges:
+		return "the answers are the modem's word, which `tracecheck decode` and `files` show; the card's own come with AT+CSIM or a sniffer"
 	case c.unanswered == r.check.Exchanges && c.stalled:
 		return "the card acknowledged a command, and the terminal's data never came"
 	case c.unanswered == r.check.Exchanges:

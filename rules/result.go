@@ -85,10 +85,22 @@ type CaptureProblem struct {
 	Message string           `json:"message"`
 }
 
+// Basis says what a value rests on that the trace does not prove.
+type Basis string
+
+// The bases.
+const (
+	// Assumed: the trace does not show the directory of the file that held it.
+	Assumed Basis = "assumed"
+	// ModemsWord: a modem gave it in the card's place.
+	ModemsWord Basis = "modem"
+)
+
 // CardSummary identifies the card, as far as the trace does.
 type CardSummary struct {
 	ATR          string   `json:"atr,omitempty"`
 	ICCID        string   `json:"iccid,omitempty"`
+	ICCIDBasis   Basis    `json:"iccid_basis,omitempty"` // empty if the ICCID is proved
 	Applications []string `json:"applications,omitempty"`
 	// Options are those of TS 31.122 table A.1 that the trace proves.
 	Options []string `json:"options,omitempty"`

@@ -96,7 +96,9 @@ func (r *run) handle(event *decode.Event) {
 	verdicts := r.check.Verdicts
 	switch event.Kind {
 	case decode.ExchangeEvent:
-		r.check.Exchanges++
+		if r.check.Exchanges++; step.Relay != nil {
+			break // the modem may have made its answer up
+		}
 		if step.FCP != nil {
 			r.judgeDescription(step)
 		}
@@ -117,8 +119,10 @@ func (r *run) handle(event *decode.Event) {
 	if step.Exchange != nil {
 		r.gaps.pass(step)
 	}
-	r.allCards.follow(step, r.check.Release)
-	r.thisCard.follow(step, r.check.Release)
+	if !step.Requested() {
+		r.allCards.follow(step, r.check.Release)
+		r.thisCard.follow(step, r.check.Release)
+	}
 	if r.card.Embedded != embedded || r.card.Personalised.Known() != personalised {
 		r.excuseMissingFiles()
 	}
@@ -233,6 +237,11 @@ func (r *run) result() Result {
 
 func summarise(state *card.Card) CardSummary {
 	summary := CardSummary{ATR: fmt.Sprintf("%X", state.ATR), ICCID: content.ICCID(state.ICCID)}
+	if likely := &state.LikelyICCID; summary.ICCID == "" && content.ICCID(likely.Content) != "" {
+		if summary.ICCID, summary.ICCIDBasis = content.ICCID(likely.Content), Assumed; likely.Relayed {
+			summary.ICCIDBasis = ModemsWord
+		}
+	}
 	for _, application := range state.Applications {
 		if application.Exists.Is(true) && !slices.Contains(summary.Applications, application.Name()) {
 			summary.Applications = append(summary.Applications, application.Name())

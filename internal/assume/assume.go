@@ -46,6 +46,9 @@ func (f *Files) Of(s *card.Step) (file *card.File, assumed bool) {
 }
 
 func (f *Files) ofExchange(s *card.Step) (file *card.File, assumed bool) {
+	if s.Requested() {
+		return f.requested(s)
+	}
 	current := &f.channels[s.Channel]
 	if !proved(s.File) && s.Scope != card.Opaque {
 		if likeliest := f.likeliest(s, current); likeliest != nil && !tooDeep(likeliest) {

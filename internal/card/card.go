@@ -36,7 +36,8 @@ type Card struct {
 	Applications []*File
 	Channels     [decode.Channels]Channel
 	// ATR is the latest answer to reset, and ICCID the content of EF_ICCID.
-	ATR, ICCID []byte
+	ATR, ICCID  []byte
+	LikelyICCID LikelyICCID
 	// LastReset is the latest reset.
 	LastReset Fact[capture.ResetKind]
 	// ResetSinceICCID is the first reset after the ICCID was last read: from

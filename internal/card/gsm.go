@@ -33,7 +33,9 @@ func (c *Card) finishGSM(s *Step) {
 
 // GSMAnswer returns the description in the answer to a 2G SELECT or STATUS, or nil.
 func (s *Step) GSMAnswer() gsm.Answer {
-	if s.Scope != GSM || s.Command != decode.Select && s.Command != decode.GetStatus || s.Masked.Response {
+	// A modem may convert a UICC's FCP to this form, which starts with a zero.
+	converted := s.Relay != nil && len(s.Response) > 0 && s.Response[0] == 0
+	if s.Scope != GSM && !converted || s.Command != decode.Select && s.Command != decode.GetStatus || s.Masked.Response {
 		return nil
 	}
 	return gsm.Read(s.Response)

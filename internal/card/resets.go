@@ -78,6 +78,7 @@ func (c *Card) replace(s *Step) {
 	c.plantTree()
 	c.forgetChannels()
 	c.pins.forgetAll()
+	c.LikelyICCID = LikelyICCID{}
 	c.ICCID, c.Suspension, c.Proven = nil, Suspension{}, spec.Options{}
 	c.LastActive.forget()
 	c.statusMisleads = false

@@ -108,6 +108,10 @@ func (c *Card) beginExchange(s *Step) {
 	s.State = c.use(s.Channel)
 	s.Scope, s.Result = s.scope(), s.result()
 	s.Origin = Origin{Frame: s.Frame, Since: s.Frame, Command: s.Command, P1: s.P1, Channel: s.Channel}
+	if s.Requested() {
+		c.beginRequest(s)
+		return
+	}
 	c.recogniseRestart(s)
 	operation, onEF := apdu.Operation(s.Command)
 	s.Origin.Since = s.addressedSince(onEF)
@@ -222,7 +226,15 @@ func (c *Card) Finish(s *Step) {
 	case decode.ProblemEvent:
 		c.loseTrack(s.Origin)
 	case decode.ExchangeEvent:
-		c.finishExchange(s)
+		c.LikelyICCID.follow(s)
+		switch {
+		case s.Relay == nil:
+			c.finishExchange(s)
+		case s.Relay.Verbatim: // it may have reached the card, and the modem may have reset that
+			c.loseTrack(s.Origin)
+		default:
+			c.finishRequest(s)
+		}
 	}
 }
 

@@ -24,6 +24,9 @@ func (f *File) Suppose(s *Step) {
 	if s.FCP != nil {
 		f.FCP.set(s.FCP, s.Origin)
 	}
+	if answer := s.GSMAnswer(); answer != nil {
+		f.GSM = append(f.GSM[:0], answer...)
+	}
 	if f.Content.size > maxLooseBytes {
 		f.Content = Content{}
 	}

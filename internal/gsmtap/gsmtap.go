@@ -83,7 +83,9 @@ func (m *Message) parseVersion2(datagram []byte) bool {
 	m.SubType, m.Slot = SubType(datagram[offsetSubType]), datagram[offsetSubSlot]
 	m.Broken, m.Payload, m.Note.Kind = false, datagram[size:], 0
 	if noted {
-		m.Note.parse(datagram)
+		if m.Note.parse(datagram); !m.Text {
+			m.Note.Relay = datagram[HeaderSize:size]
+		}
 	}
 	noRadio := binary.BigEndian.Uint16(datagram[offsetMark:]) == 0 && binary.BigEndian.Uint32(datagram[offsetNumber:]) == 0
 	m.Plain = (noted || noRadio) && m.SubType < unknown

@@ -27,6 +27,8 @@ type Note struct {
 	// AnswerDelay counts if AnswerTimed; it is kept to the microsecond.
 	AnswerTimed bool
 	AnswerDelay time.Duration
+	// Relay is the text of a capture.Relay. It lengthens the header, and is padded with spaces.
+	Relay []byte
 }
 
 const (
@@ -98,7 +100,10 @@ func (m *Message) Append(datagram []byte) []byte {
 	header[offsetSubType], header[offsetSubSlot] = byte(m.SubType), m.Slot
 	m.Note.put(header[:])
 	if !m.Text {
-		return append(append(datagram, header[:]...), m.Payload...)
+		words := (len(m.Note.Relay) + wordSize - 1) / wordSize
+		header[1] += byte(words)
+		datagram = append(append(datagram, header[:]...), m.Note.Relay...)
+		return append(append(datagram, "   "[:words*wordSize-len(m.Note.Relay)]...), m.Payload...)
 	}
 	header[offsetType] = typeLog
 	var log [logHeaderSize]byte

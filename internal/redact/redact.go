@@ -122,7 +122,7 @@ func (r *Redactor) command(s *step) Category {
 }
 
 func (r *Redactor) selection(x *decode.Exchange) Category {
-	if x.Class.GSM() {
+	if x.Class.GSM() || x.Relay != nil && bytes.HasPrefix(x.Response, []byte{0}) { // a modem may convert an FCP
 		clear(x.Response[min(gsmDescriptionSize, len(x.Response)):])
 	} else {
 		r.description(x.Response)

@@ -8,6 +8,8 @@ import (
 
 	"github.com/tracecheck/tracecheck/internal/baseline"
 	"github.com/tracecheck/tracecheck/internal/plural"
+	"github.com/tracecheck/tracecheck/internal/view/describe"
+	"github.com/tracecheck/tracecheck/rules"
 )
 
 // What several formats say alike. None of it is escaped yet.
@@ -129,11 +131,13 @@ func problemCount(t *Trace) int {
 	return len(t.CaptureProblems) + t.Omitted.CaptureProblems
 }
 
+var basisMarks = map[rules.Basis]string{rules.Assumed: " (assumed)", rules.ModemsWord: " (" + describe.ModemsWord + ")"}
+
 // cardFacts says which card a trace is of, and how much traffic it has.
 func cardFacts(t *Trace) []detail {
 	var card []string
 	if t.Card.ICCID != "" {
-		card = append(card, "ICCID "+t.Card.ICCID)
+		card = append(card, "ICCID "+t.Card.ICCID+basisMarks[t.Card.ICCIDBasis])
 	}
 	card = append(card, t.Card.Applications...)
 	facts := []detail{{"card", cmp.Or(strings.Join(card, ", "), "not identified in this trace")}}

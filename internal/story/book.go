@@ -198,7 +198,7 @@ func (b *book) awaitRecovery(p *page, failed *glimpse) {
 }
 
 func (b *book) noticeRecovery(s *card.Step) {
-	if len(b.awaiting) > 0 && s.Succeeded() && s.Ending != decode.Unfetched {
+	if len(b.awaiting) > 0 && (s.Succeeded() && s.Ending != decode.Unfetched || s.Relay != nil && s.Relay.Confirmed) {
 		b.awaiting = slices.DeleteFunc(b.awaiting, func(p *page) bool {
 			p.recovered = b.glimpse().repeats(&p.awaited)
 			return p.recovered

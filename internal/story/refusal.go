@@ -3,6 +3,7 @@ package story
 import (
 	"fmt"
 	"math/bits"
+	"slices"
 
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
@@ -67,6 +68,9 @@ const (
 )
 
 func (t *refusalTeller) exchange(b *book, s *card.Step) {
+	if s.Requested() { // the modem's own work with the card is out of view
+		return
+	}
 	if s.Command == decode.Select || s.Command == decode.ManageChannel || t.missing[s.Channel].refused {
 		t.followApplication(b, s)
 	}
@@ -176,7 +180,9 @@ func (t *refusalTeller) interrupt(b *book, why interruption) {
 		}
 	}
 	if why == traceEnded && bits.OnesCount16(uint16(t.provoked)) >= testersMistakes {
-		delete(b.pages, Refusal) // the tester wanted them
+		if pages := b.pages[Refusal]; pages != nil { // the tester wanted those of the card
+			b.pages[Refusal] = slices.DeleteFunc(pages, func(p *page) bool { return p.party == Card })
+		}
 	}
 	t.need, t.missing = noSuspect, [decode.Channels]missingApplication{}
 }

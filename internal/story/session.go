@@ -29,6 +29,7 @@ type glimpse struct {
 	// emptyFetches counts the GET RESPONSEs at its end that brought no data.
 	emptyFetches int
 	stalled      bool
+	relay        *capture.Relay
 }
 
 func (g *glimpse) exchange() Exchange {
@@ -38,6 +39,9 @@ func (g *glimpse) exchange() Exchange {
 	}
 	if x.SW, x.Status = describe.Status(g.status, g.command, g.ending, g.emptyFetches); g.stalled {
 		x.Status = describe.Stalled
+	}
+	if words := describe.Relayed(g.relay); words != "" {
+		x.SW, x.Status = "", words
 	}
 	return x
 }
@@ -53,6 +57,9 @@ func (g *glimpse) subject() string {
 
 // answer is the status word with its meaning.
 func (g *glimpse) answer() string {
+	if g.relay != nil {
+		return fmt.Sprintf("%s (%s; %s)", g.status, g.status.Meaning(g.command), describe.ModemsWord)
+	}
 	return fmt.Sprintf("%s (%s)", g.status, g.status.Meaning(g.command))
 }
 
@@ -141,7 +148,10 @@ func (b *book) follow(s *card.Step) {
 	}
 	b.exchanges++
 	m := b.milestone(b.exchanges)
-	m.glimpse = glimpse{spanOf(s), s.File, s.Header, s.Command, s.Ending, s.Status, describe.EmptyFetches(s.Exchange), s.Stalled}
+	m.glimpse = glimpse{spanOf(s), s.File, s.Header, s.Command, s.Ending, s.Status, describe.EmptyFetches(s.Exchange), s.Stalled, s.Relay}
+	if s.Requested() {
+		m.file = b.file
+	}
 	m.stage, m.before = stageOf(s, b.file), b.session.progress
 	b.session.add(&m.glimpse, m.stage)
 	b.session.to = m.to

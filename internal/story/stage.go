@@ -39,7 +39,7 @@ func stageOf(s *card.Step, file *card.File) Stage {
 	switch {
 	case !s.Succeeded():
 		// A logger may leave out the whole answer to the read of an identity.
-		if s.Status == 0 && s.Ending == decode.Withheld && s.Command == decode.ReadBinary && isIMSI(file) {
+		if s.Status == 0 && s.Ending == decode.Withheld && s.Relay == nil && s.Command == decode.ReadBinary && isIMSI(file) {
 			return IMSIRead
 		}
 		return Nothing

@@ -34,6 +34,7 @@ func newTellers() []teller {
 		new(muteTeller),
 		faultTeller{},
 		new(refusalTeller),
+		modemTeller{},
 		pinTeller{},
 		new(authenticationTeller),
 		new(registrationTeller),

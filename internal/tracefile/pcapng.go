@@ -55,6 +55,9 @@ func (p *pcapngWriter) message(f *capture.Frame) gsmtap.Message {
 		Withheld: f.Withheld, Untimed: !representable(f.Time),
 		Masking: p.masking, Stalled: f.Stalled, MaskedData: f.Masked.Data, MaskedResponse: f.Masked.Response,
 	}}
+	if f.Relay != nil {
+		m.Note.Relay = []byte(f.Relay.String())
+	}
 	if !f.AnswerTime.IsZero() {
 		m.Note.AnswerTimed, m.Note.AnswerDelay = true, f.AnswerTime.Sub(f.Time)
 	}

@@ -87,6 +87,9 @@ func marked(keyword string, masked bool) string {
 }
 
 func (p *plainWriter) answer(f *capture.Frame) {
+	if f.Relay != nil {
+		p.line(time.Time{}, "MODEM "+f.Relay.String(), nil)
+	}
 	switch {
 	case f.Stalled:
 		p.line(time.Time{}, "< stalled", nil)

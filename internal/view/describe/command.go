@@ -27,6 +27,9 @@ const Stalled = "acknowledged, but the terminal's data never came"
 // Failed reports an exchange that did not get what it asked for. A warning
 // counts, unless it only carries a counter or asks for the next block.
 func Failed(x *decode.Exchange) bool {
+	if x.Relay != nil && x.Relay.Refusal != "" {
+		return true
+	}
 	if _, counts := x.Status.Counter(); counts {
 		return x.Command.IsPIN() && x.Lc > 0
 	}

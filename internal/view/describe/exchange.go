@@ -116,6 +116,8 @@ func selected(s *card.Step) outline.Outline {
 	switch {
 	case apdu.Method(s.P1) == apdu.ByAID && apdu.Terminates(s.Header):
 		o.Summary = "ends the application's session"
+	case apdu.Method(s.P1) == apdu.ByAID && s.Requested():
+		o.Summary = "on a new channel"
 	case s.File == nil:
 		o.Summary = phrase(", ", hex(s.Data), o.Summary)
 	}
@@ -136,8 +138,8 @@ func polled(s *card.Step) outline.Outline {
 // description opens the FCP in a response, with the access rule that it refers
 // to if the trace has shown that by now.
 func description(s *card.Step) outline.Outline {
-	if s.Scope == card.GSM {
-		return GSMFile(s.GSMAnswer())
+	if answer := s.GSMAnswer(); answer != nil || s.Scope == card.GSM {
+		return GSMFile(answer)
 	}
 	if s.FCP == nil {
 		return say(when(s.FCPError != nil && len(s.Response) > 0, "unreadable FCP"))
@@ -153,6 +155,9 @@ func description(s *card.Step) outline.Outline {
 }
 
 func channelCommand(s *card.Step) string {
+	if s.Requested() {
+		return "close a channel"
+	}
 	if s.P1 == apdu.CloseChannel {
 		return fmt.Sprintf("close channel %d", cmp.Or(s.P2, byte(s.Channel)))
 	}

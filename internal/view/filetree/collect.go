@@ -34,7 +34,9 @@ type seenCard struct {
 	assumed      map[string]*card.File
 	// secretive files have carried secrets, whether or not their name says so.
 	secretive map[string]bool
-	leftOut   bool
+	// relayed files are known, at least in part, by a modem's word.
+	relayed map[string]bool
+	leftOut bool
 }
 
 type miss struct {
@@ -52,13 +54,16 @@ func (c *Collector) Observe(s *card.Step, _ []*rules.Finding) {
 	switch {
 	case file == nil:
 		return
-	case s.Command == decode.Select && describe.NotFound(s.Status):
+	case (s.Command == decode.Select || s.Requested()) && describe.NotFound(s.Status):
 		seen.noteMissing(s, file, assumed)
 	case s.Result != card.Done:
-	case assumed:
+	case assumed || s.Requested():
 		seen.noteAssumed(s, file)
 	case !file.Placed:
 		seen.noteUnplaced(file)
+	}
+	if s.Requested() && (seen.assumed[file.Path()] != nil || seen.missing[file.Path()] != nil) {
+		seen.relayed[file.Path()] = true
 	}
 	// The card's state may keep content under another name than the assumed one.
 	for _, holder := range [...]*card.File{file, s.File} {
@@ -83,7 +88,7 @@ func (c *Collector) cardOf(s *card.Step) *seenCard {
 	seen := &seenCard{
 		frame: s.Event.Frame, mf: s.Card.MF,
 		missing: map[string]*miss{}, unplaced: map[string]*card.File{}, assumed: map[string]*card.File{},
-		secretive: map[string]bool{},
+		secretive: map[string]bool{}, relayed: map[string]bool{},
 	}
 	c.cards = append(c.cards, seen)
 	return seen

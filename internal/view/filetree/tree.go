@@ -33,6 +33,7 @@ type File struct {
 	Name         string           `json:"name"`
 	Path         string           `json:"path"`
 	Assumed      bool             `json:"assumed,omitempty"` // the trace does not prove Path
+	Relayed      bool             `json:"modems_word,omitempty"`
 	FID          string           `json:"fid,omitempty"`
 	AID          string           `json:"aid,omitempty"`
 	Frame        capture.Position `json:"frame,omitempty"` // where it was last described or found
@@ -57,6 +58,7 @@ type Missing struct {
 	Count int              `json:"count"`
 	// Assumed: the trace does not prove Path.
 	Assumed bool `json:"assumed,omitempty"`
+	Relayed bool `json:"modems_word,omitempty"`
 }
 
 // Trees returns a tree for each card that was in the slot, in order.
@@ -75,10 +77,13 @@ func (c *Collector) Trees(showSecrets bool) []Tree {
 func (c *seenCard) tree(b builder) Tree {
 	t := Tree{Frame: c.frame, Files: b.files(append([]*card.File{c.mf}, c.applications...)), Unplaced: []File{}, NotFound: []Missing{}}
 	t.Unplaced = b.apart(t.Unplaced, c.assumed, true)
+	for i := range t.Unplaced {
+		t.Unplaced[i].Relayed = c.relayed[t.Unplaced[i].Name]
+	}
 	t.Unplaced = b.apart(t.Unplaced, c.unplaced, false)
 	for _, path := range slices.Sorted(maps.Keys(c.missing)) {
 		if m := c.missing[path]; !m.file.Exists.Is(true) {
-			t.NotFound = append(t.NotFound, Missing{path, identifier(m.file), m.frame, m.count, m.assumed})
+			t.NotFound = append(t.NotFound, Missing{path, identifier(m.file), m.frame, m.count, m.assumed, c.relayed[path]})
 		}
 	}
 	if c.leftOut {
@@ -176,16 +181,19 @@ func (f *File) describe(description *fcp.FCP) {
 }
 
 // Title is the file's name, with its identifier where the name does not give it.
-func (f *File) Title() string { return titled(f.Name, cmp.Or(f.AID, f.FID), f.Assumed) }
+func (f *File) Title() string { return titled(f.Name, cmp.Or(f.AID, f.FID), f.Assumed, f.Relayed) }
 
 // Title is the file's path and identifier.
-func (m Missing) Title() string { return titled(m.Path, m.FID, m.Assumed) }
+func (m Missing) Title() string { return titled(m.Path, m.FID, m.Assumed, m.Relayed) }
 
-func titled(name, id string, assumed bool) string {
+func titled(name, id string, assumed, relayed bool) string {
 	if !strings.HasSuffix(name, id) {
 		name += " " + id
 	}
-	if assumed {
+	switch {
+	case relayed:
+		name += " (" + describe.ModemsWord + ")"
+	case assumed:
 		name += " (assumed)"
 	}
 	return name

@@ -47,6 +47,8 @@ type Entry struct {
 	Masked, Idle bool
 	// Assumed: the trace does not prove File. Waiting: the status announces a proactive command.
 	Assumed, Waiting bool
+	// Relayed: the answer is the modem's word.
+	Relayed bool
 	// Declined is a failure that comes with a good status word, in a toolkit or ES10 message.
 	Failed, Declined bool
 	TPDUs            []TPDU
@@ -107,9 +109,13 @@ func (n *Narrator) exchange(e *Entry, r *Reading) {
 	if e.SW, e.Status = describe.Status(s.Status, s.Command, s.Ending, describe.EmptyFetches(s.Exchange)); s.Stalled {
 		e.Status = describe.Stalled
 	}
+	if words := describe.Relayed(s.Relay); words != "" {
+		e.SW, e.Status = "", words
+	}
+	e.Relayed = s.Relay != nil && s.Relay.Refusal == ""
 	e.LastFrame, e.Masked = s.TPDUs[len(s.TPDUs)-1].Frame, hidden.Any()
 	e.Failed, e.Declined, e.Waiting = r.failed, r.declined, strings.HasPrefix(e.Status, waitingWords)
-	e.Idle = s.Command == decode.GetStatus && s.P1 == 0 && (s.Status == decode.SWSuccess || e.Waiting)
+	e.Idle = s.Relay == nil && s.Command == decode.GetStatus && s.P1 == 0 && (s.Status == decode.SWSuccess || e.Waiting)
 	if !e.Time.IsZero() && s.End.After(e.Time) {
 		e.Taken = s.End.Sub(e.Time)
 	}
@@ -188,7 +194,11 @@ var waitingWords = decode.Status(0x9100).Meaning(decode.GetStatus)
 
 // Outcome is the status in words, after its status word unless that is 9000.
 func (e *Entry) Outcome() string {
-	return string(e.appendOutcome(nil, ", command waiting"))
+	outcome := string(e.appendOutcome(nil, ", command waiting"))
+	if e.Relayed {
+		return outcome + " (" + describe.ModemsWord + ")"
+	}
+	return outcome
 }
 
 // appendOutcome puts a mark for the words of 91xx.

@@ -34,6 +34,7 @@ type jsonLine struct {
 	Meaning  string           `json:"meaning,omitempty"`
 	Masked   bool             `json:"masked,omitempty"`
 	Assumed  bool             `json:"assumed,omitempty"`
+	Relayed  bool             `json:"modems_word,omitempty"`
 	Failed   bool             `json:"failed,omitempty"`
 	Fields   []outline.Node   `json:"fields,omitempty"`
 	Findings []jsonFinding    `json:"findings,omitempty"`
@@ -67,7 +68,7 @@ func (w *jsonWriter) Write(e *Entry) {
 	case decode.ExchangeEvent:
 		line.Channel, line.Command, line.Header, line.File = &e.Channel, &e.Command, &e.Header, &e.File
 		line.Data, line.Response, line.SW, line.Status, line.Masked = &e.Data, &e.Response, &e.SW, e.Status, e.Masked
-		line.Assumed, line.Failed = e.Assumed, e.Failed
+		line.Assumed, line.Relayed, line.Failed = e.Assumed, e.Relayed, e.Failed
 	case decode.ResetEvent:
 		line.ATR = e.Response
 	case decode.PPSEvent:

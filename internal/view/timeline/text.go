@@ -30,6 +30,7 @@ const (
 const (
 	assumedMark, assumedLegend = "?", "? marks an assumed file: the likeliest, which the trace does not prove"
 	waitingMark, waitingLegend = "*", "* marks a status that says a proactive command is waiting"
+	relayedMark, relayedLegend = "~", "~ marks the modem's word, which may not be the card's and is not judged"
 )
 
 var (
@@ -45,8 +46,8 @@ type TextOptions struct{ Verbose, TimeOfDay bool }
 type textWriter struct {
 	console.Printer
 	TextOptions
-	row                             row
-	begun, toldAssumed, toldWaiting bool
+	row                                          row
+	begun, toldAssumed, toldWaiting, toldRelayed bool
 }
 
 // NewText returns a writer for people. A write error sticks to out.
@@ -68,6 +69,7 @@ func (w *textWriter) Write(e *Entry) {
 	}
 	w.line(e)
 	w.explain(e.Assumed, &w.toldAssumed, assumedLegend)
+	w.explain(e.Relayed, &w.toldRelayed, relayedLegend)
 	w.explain(e.Waiting, &w.toldWaiting, waitingLegend)
 	for i := range e.Findings {
 		w.finding(e, &e.Findings[i])
@@ -175,6 +177,9 @@ func (w *textWriter) line(e *Entry) {
 		r.text, style = append(append(r.text, e.Command...), "  "...), kindStyles[e.Kind]
 	}
 	r.endCell(style)
+	if e.Relayed {
+		r.text = append(r.text, relayedMark...)
+	}
 	if r.text = e.appendOutcome(r.text, waitingMark); e.Failed {
 		r.endCell(console.Yellow)
 	} else {

@@ -1,0 +1,55 @@
+package capture
+
+// dump collects the rows of bytes below a title.
+type dump struct {
+	kind  Kind // Pair or ATR; 0 outside a dump
+	from  Side
+	data  []byte
+	start Position
+}
+
+const dumpRowLength = 16
+
+func (d *dump) begin(kind Kind, from Side, out *transcript) {
+	d.kind, d.from, d.data, d.start = kind, from, d.data[:0], out.position
+	out.tally.traffic++
+}
+
+// addRow takes text if it is nothing but bytes and the row before was full.
+func (d *dump) addRow(text []byte, out *transcript) bool {
+	if d.kind == 0 || len(d.data)%dumpRowLength != 0 || len(d.data) > maxLogValue {
+		return false
+	}
+	longer, rest := appendHex(d.data, text)
+	if len(rest) > 0 || len(longer) == len(d.data) {
+		return false
+	}
+	d.data = longer
+	out.tally.traffic++
+	return true
+}
+
+// spoil gives up a dump with a row that is damaged or out of place.
+func (d *dump) spoil(out *transcript) {
+	d.kind = 0
+	out.lose(unreadableLine)
+}
+
+// flush adds the dump's frame, at the line of its title.
+func (d *dump) flush(out *transcript) {
+	if d.kind == 0 {
+		return
+	}
+	now := out.position
+	switch out.position = d.start; {
+	case len(d.data) == 0:
+		out.lose("the title has no bytes below it")
+	case d.kind == ATR:
+		out.add(ATR, d.data)
+	case d.from == Terminal:
+		out.command(d.data)
+	default:
+		out.answer(d.data)
+	}
+	d.kind, out.position = 0, now
+}
