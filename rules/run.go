@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -26,6 +27,7 @@ type run struct {
 	slot     capture.Slot
 	card     *card.Card
 	observer Observer
+	witness  witness
 	check    rule.Check
 
 	states                              []rule.Running
@@ -185,9 +187,18 @@ func (r *run) apply(list []*rule.Running) {
 	for _, state := range list {
 		if !state.Crashed {
 			c.Rule = state
+			checks := state.Checks
 			state.Check(c)
+			if r.witness != nil && state.Checks > checks {
+				r.witness.Judged(ID(state.ID), cmp.Or(c.Revised, c.File))
+			}
 		}
 	}
+}
+
+// witness is an Observer that also wants to know on which file each verdict is given.
+type witness interface {
+	Judged(rule ID, file *card.File)
 }
 
 func (r *run) addProblem(event *decode.Event) {

@@ -122,6 +122,7 @@ func (s *slots) intakeFor(frame *capture.Frame) (*intake, error) {
 	r := newRun(s.settings, frame.Slot, s.source.Sight())
 	if s.observe != nil {
 		r.observer = s.observe(frame.Slot)
+		r.witness, _ = r.observer.(witness)
 	}
 	in := newIntake(r, &s.ahead)
 	s.intakes = append(s.intakes, in)

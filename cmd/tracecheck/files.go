@@ -2,7 +2,6 @@ package main
 
 import (
 	"bufio"
-	"encoding/json"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -18,6 +17,7 @@ type filesCommand struct {
 	output  outputFlags
 	input   inputFlags
 	verbose bool
+	changes bool
 }
 
 // filesDocument is the JSON form.
@@ -41,10 +41,12 @@ func newFilesCommand(a *app) *cobra.Command {
 		Long: `Show the files that a trace reveals, each as it was last seen: structure, size,
 SFI, access rules and content. Then list the files asked for and not found.`,
 		Example: `  tracecheck files session.pcap
+  tracecheck files session.pcap --changes
   tracecheck files session.pcap --format json -o files.json`,
 		Args: oneTrace,
 		RunE: func(_ *cobra.Command, args []string) error { return c.run(args[0]) },
 	}
+	cmd.Flags().BoolVar(&c.changes, "changes", false, "show each value that a file had, when, and whether the terminal wrote it")
 	cmd.Flags().BoolVarP(&c.verbose, "verbose", "v", false, "show every field and all bytes of the contents")
 	c.output.register(cmd, "text", "json")
 	c.input.register(cmd)
@@ -58,6 +60,9 @@ func (c *filesCommand) run(path string) error {
 	}
 	if err := c.checkOutput(c.output.path, path); err != nil {
 		return err
+	}
+	if c.changes {
+		return c.listChanges(path, checker)
 	}
 	collectors := map[capture.Slot]*filetree.Collector{}
 	results, readErr := c.watch(path, path, &c.input, checker, func(slot capture.Slot) rules.Observer {
@@ -75,9 +80,7 @@ func (c *filesCommand) run(path string) error {
 	}
 	err = c.writeOutput(c.output.path, func(out *bufio.Writer, screen console.Screen) error {
 		if c.output.format == "json" {
-			encoder := json.NewEncoder(console.JSONWriter(out))
-			encoder.SetIndent("", "  ")
-			return encoder.Encode(document)
+			return writeJSON(out, document)
 		}
 		c.print(console.Printer{Out: out, Screen: screen}, document.Traces)
 		return nil

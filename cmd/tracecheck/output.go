@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"encoding/json"
 	"fmt"
 	"io"
 	"os"
@@ -43,6 +44,12 @@ func (a *app) fill(w io.Writer, screen console.Screen, fill func(*bufio.Writer, 
 		return flushErr
 	}
 	return err
+}
+
+func writeJSON[Document any](out io.Writer, document Document) error {
+	encoder := json.NewEncoder(console.JSONWriter(out))
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(document)
 }
 
 type markErrors struct{ io.Writer }

@@ -17,6 +17,7 @@ func commands(a *app) []*cobra.Command {
 		newReportCommand(a),
 		newDecodeCommand(a),
 		newFilesCommand(a),
+		newDiffCommand(a),
 		newRulesCommand(a),
 		newExplainCommand(a),
 		newRedactCommand(a),

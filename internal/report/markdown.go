@@ -80,9 +80,9 @@ func (m markdownReport) findings(heading string, faults []*fault) {
 }
 
 func (m markdownReport) block(label, headline string, lines []detail) {
-	fmt.Fprintf(m.out, "- **%s:** %s\n", label, markdownText(headline))
+	fmt.Fprintf(m.out, "- **%s:** %s\n", label, console.Markdown(headline))
 	for _, d := range lines {
-		fmt.Fprintf(m.out, "  - %s: %s\n", d.label, markdownText(d.text))
+		fmt.Fprintf(m.out, "  - %s: %s\n", d.label, console.Markdown(d.text))
 	}
 }
 
@@ -106,13 +106,13 @@ func (m markdownReport) heading(text string) {
 }
 
 func (m markdownReport) paragraph(text string) {
-	fmt.Fprintf(m.out, "\n%s\n", markdownText(text))
+	fmt.Fprintf(m.out, "\n%s\n", console.Markdown(text))
 }
 
 func (m markdownReport) bullets(heading string, items []string) {
 	if len(items) > 0 {
 		m.heading(heading)
-		m.list(len(items), func(i int) { fmt.Fprintf(m.out, "- %s\n", markdownText(items[i])) })
+		m.list(len(items), func(i int) { fmt.Fprintf(m.out, "- %s\n", console.Markdown(items[i])) })
 	}
 }
 
@@ -134,17 +134,7 @@ func (m markdownReport) header(titles ...string) {
 
 func (m markdownReport) row(cells ...string) {
 	for _, cell := range cells {
-		fmt.Fprintf(m.out, "| %s ", markdownText(cell))
+		fmt.Fprintf(m.out, "| %s ", console.Markdown(cell))
 	}
 	fmt.Fprintln(m.out, "|")
-}
-
-// markdownEscaper disarms markup, HTML, formulas, mentions and bare links.
-var markdownEscaper = strings.NewReplacer(
-	`\`, `\\`, "`", "\\`", "*", `\*`, "_", `\_`, "[", `\[`, "]", `\]`, "|", `\|`, "~", `\~`, "#", `\#`, "$", `\$`,
-	"<", "&lt;", ">", "&gt;", "&", "&amp;", "@", `\@`, "://", `\://`, "www.", `www\.`,
-)
-
-func markdownText(text string) string {
-	return markdownEscaper.Replace(console.Escape(text))
 }

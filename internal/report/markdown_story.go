@@ -3,6 +3,8 @@ package report
 import (
 	"fmt"
 	"strings"
+
+	"github.com/tracecheck/tracecheck/internal/view/console"
 )
 
 func (m markdownReport) answers(faults []*fault, counts Counts) {
@@ -10,9 +12,9 @@ func (m markdownReport) answers(faults []*fault, counts Counts) {
 	if closing.word != "" {
 		title += " " + strings.ToLower(closing.word)
 	}
-	fmt.Fprintf(m.out, "## %s: %s\n\n", title, markdownText(closing.text))
+	fmt.Fprintf(m.out, "## %s: %s\n\n", title, console.Markdown(closing.text))
 	for _, a := range m.run.answers(faults) {
-		fmt.Fprintf(m.out, "- **%s:** %s\n", a.label, markdownText(a.String()))
+		fmt.Fprintf(m.out, "- **%s:** %s\n", a.label, console.Markdown(a.String()))
 	}
 }
 
@@ -25,7 +27,7 @@ func (m markdownReport) stories() {
 	for _, t := range m.run.troubledFirst() {
 		of := ""
 		if name := m.run.namer(); name != nil {
-			of = " of " + markdownText(name(t))
+			of = " of " + console.Markdown(name(t))
 		}
 		failures := m.run.failures([]Trace{*t})
 		m.failures("Failures"+of, failures, nil)
@@ -51,7 +53,7 @@ func (m markdownReport) failures(heading string, failures []*failure, name namer
 func (m markdownReport) chronicle(c chronicle) {
 	fmt.Fprint(m.out, "| Frame | What happened |\n|--:|---|\n")
 	for _, line := range c.lines {
-		text := markdownText(line.text)
+		text := console.Markdown(line.text)
 		if line.kind == sessionStart || line.kind == failureLine {
 			text = "**" + text + "**"
 		}

@@ -130,7 +130,7 @@ func RulesMarkdown(out *bufio.Writer, requirements []rules.Requirement) {
 	m := markdownReport{out: out}
 	fmt.Fprintf(out, "<!-- Written by \"go generate ./...\"; do not edit. -->\n# Rules\n\n%s\n`tracecheck explain ID` also shows a trace that breaks the rule.\n", countMeans(requirements))
 	for clause := range byClause(requirements) {
-		fmt.Fprintf(out, "\n## %s: %s\n", clause[0].Clause, markdownText(clause[0].Subject))
+		fmt.Fprintf(out, "\n## %s: %s\n", clause[0].Clause, console.Markdown(clause[0].Subject))
 		m.header("rule", "requirement", "how it is judged", "applies to")
 		for _, r := range clause {
 			how := strings.Join(r.How, " ")

@@ -95,6 +95,31 @@ func Profile(data []byte) (o outline.Outline) {
 	return o
 }
 
+// Facilities lists what a TERMINAL PROFILE switches on, each bit and number under a name of its own.
+func Facilities(data []byte) []outline.Node {
+	var o outline.Outline
+	named := map[string]bool{"": true}
+	for i, value := range data {
+		number, q := i+1, quantities[i+1]
+		if value&q.mask != 0 {
+			o.Add(q.noun+"s", fmt.Sprint(value&q.mask>>bits.TrailingZeros8(q.mask)))
+		}
+		for bit := range 8 {
+			name := ""
+			if number < len(facilities) {
+				name = facilities[number][bit]
+			}
+			if named[name] {
+				name = phrase(name, fmt.Sprintf("byte %d bit %d", number, bit+1))
+			}
+			if named[name] = true; value&^q.mask>>bit&1 != 0 {
+				o.Add(name, "on")
+			}
+		}
+	}
+	return o.Nodes
+}
+
 // capabilities follows TS 102 221 clause 11.1.19.2, and SGP.22 and SGP.32 for the eUICC.
 var capabilities = map[tlv.Tag]objectKind{
 	0x80: {"power supply", sized(3, powerSupply), inBrief},

@@ -5,6 +5,7 @@ package secret
 import (
 	"bytes"
 	"fmt"
+	"slices"
 
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/aka"
@@ -37,6 +38,11 @@ func within(data []byte, parts [][]byte) (spans Spans) {
 		spans = append(spans, span{start, start + len(part)})
 	}
 	return spans
+}
+
+// Covers reports whether the byte at an index is secret.
+func (s Spans) Covers(index int) bool {
+	return slices.ContainsFunc(s, func(secret span) bool { return secret.from <= index && index < secret.to })
 }
 
 // Hex writes data in hex, with Mask for each secret byte.

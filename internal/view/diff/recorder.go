@@ -1,0 +1,200 @@
+package diff
+
+import (
+	"strings"
+	"time"
+
+	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/decode/apdu"
+	"github.com/tracecheck/tracecheck/decode/fcp"
+	"github.com/tracecheck/tracecheck/internal/assume"
+	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/story"
+	"github.com/tracecheck/tracecheck/internal/view/describe"
+	"github.com/tracecheck/tracecheck/internal/view/secret"
+	"github.com/tracecheck/tracecheck/rules"
+)
+
+// maxEntries bounds each of a recorder's tables.
+const maxEntries = 4 * card.MaxFiles
+
+// Recorder is a rules.Observer that keeps what one slot of a trace shows. Files go
+// by their paths, so the values of several cards or profiles follow one another.
+type Recorder struct {
+	story     story.Tracker
+	likeliest assume.Files
+	origin    time.Time
+
+	files    map[string]*file
+	sheets   map[topic][]*sheet
+	answers  map[question][]answer
+	scrutiny scrutiny
+
+	sheetCount   int
+	otherCards   int
+	contentBytes int
+	// hidesAuthentication: the logger left out how an AUTHENTICATE ended.
+	hidesAuthentication bool
+	overflowed          bool
+}
+
+// NewRecorder returns the recorder for one slot.
+func NewRecorder() *Recorder {
+	return &Recorder{
+		files: map[string]*file{}, sheets: map[topic][]*sheet{}, answers: map[question][]answer{},
+		scrutiny: scrutiny{judged: map[string]map[rules.ID]bool{}, met: map[occasion]bool{}, raisedOn: map[findingKey][]occasion{}},
+	}
+}
+
+// Files counts the files that the slot has shown.
+func (r *Recorder) Files() int { return len(r.files) }
+
+// file is what has been seen under one path.
+type file struct {
+	*card.File
+	// description is the latest, from an FCP or a 2G answer. It is zero if there was none.
+	description fcp.FCP
+	described   source
+	parts       map[part]*history
+	// stirred is the latest write that may have changed records other than its own.
+	stirred capture.Position
+}
+
+// source is the exchange that showed something.
+type source struct {
+	frame   capture.Position
+	command decode.Command
+	assumed bool // the trace does not prove the file
+}
+
+func (s source) writes() bool {
+	operation, _ := apdu.Operation(s.command)
+	return operation == fcp.Update || s.command == decode.Increase
+}
+
+// located reports a path that means the same file in every trace.
+func located(path string) bool { return path != "" && !strings.HasPrefix(path, "?") }
+
+// hasRoom reports whether a table of that size may grow.
+func (r *Recorder) hasRoom(size int) bool {
+	r.overflowed = r.overflowed || size >= maxEntries
+	return size < maxEntries
+}
+
+// Observe takes the next event.
+func (r *Recorder) Observe(s *card.Step, raised []*rules.Finding) {
+	r.story.Observe(s, raised)
+	subject, assumed := r.likeliest.Of(s)
+	if r.origin.IsZero() {
+		r.origin = s.Event.Steady(s.Event.Time)
+	}
+	if s.OtherCard {
+		r.otherCards++
+	}
+	if s.Event.Kind == decode.ResetEvent {
+		r.noteATR(s.Event)
+	}
+	if s.Exchange == nil {
+		return
+	}
+	from := source{s.Frame, s.Command, assumed}
+	asked := questionOf(s, subject)
+	r.noteAnswer(s, asked, from)
+	r.noteOccasion(s, asked, raised)
+	r.noteTerminal(s, from)
+	r.hidesAuthentication = r.hidesAuthentication || s.Command == decode.Authenticate && s.Ending == decode.Withheld && s.Status == 0
+	if f := r.fileOf(subject); f != nil {
+		r.noteFile(s, f, from)
+	}
+	for _, revised := range s.Card.Revised {
+		r.noteAccess(s.Card, revised)
+	}
+}
+
+func (r *Recorder) fileOf(subject *card.File) *file {
+	if subject == nil || subject.ID == 0 && !located(subject.Path()) {
+		return nil
+	}
+	f := r.files[subject.Path()]
+	if f == nil {
+		if !r.hasRoom(len(r.files)) {
+			return nil
+		}
+		f = new(file)
+		r.files[subject.Path()] = f
+	}
+	f.File = subject
+	return f
+}
+
+func (r *Recorder) noteFile(s *card.Step, f *file, from source) {
+	_, onEF := apdu.Operation(s.Command)
+	switch {
+	case s.Command == decode.Select && describe.NotFound(s.Status) && (from.assumed || f.Exists.Is(false)):
+		r.notePresence(f, absent, from)
+	case s.Result == card.Done && (s.Command == decode.Select || onEF && !f.IsApplication()):
+		r.notePresence(f, present, from)
+	}
+	if s.FCP != nil && s.Shown.Identity != card.Differs {
+		r.noteFCP(f, s.FCP, from)
+	} else if answer := s.GSMAnswer(); answer != nil && answer.ID() == f.ID {
+		r.noteGSM(f, answer, from)
+	}
+	if onEF && s.Result != card.Refused && !f.IsApplication() {
+		r.noteContent(s, f, from)
+	}
+}
+
+// noteContent takes the bytes that an exchange reads or writes. A write that the
+// logger masked, or whose answer is missing, leaves its bytes unknown.
+func (r *Recorder) noteContent(s *card.Step, f *file, from source) {
+	hidden := assume.Secrets(s, f.File)
+	seen := sighting{data: s.Response, hidden: hidden.Response, card: r.otherCards, stretch: stretch{source: from}}
+	if at := s.Event.Steady(s.Event.Time); !at.IsZero() {
+		seen.time = story.Seconds(max(0, at.Sub(r.origin)))
+	}
+	if from.writes() {
+		seen.data, seen.hidden, seen.unknown = s.Data, hidden.Data, s.Masked.Data || s.Result != card.Done
+	} else if !s.Whole() || s.Masked.Any() {
+		return
+	}
+	cyclic := f.cyclic()
+	switch number := s.RecordNumber(); {
+	case s.Command == decode.ReadBinary || s.Command == decode.UpdateBinary:
+		seen.From = apdu.Offset(s.Header)
+		r.see(f, part{}, seen)
+	case s.Command == decode.RetrieveData || s.Command == decode.SetData:
+		r.noteObjects(s, f, seen)
+	case s.Command == decode.Increase:
+		// The answer is the new record 1, then the value added (TS 102 221 clause 11.1.8.3).
+		if f.stirred = s.Frame; s.Whole() && len(s.Response) > s.Lc {
+			seen.data = s.Response[:len(s.Response)-s.Lc]
+			r.see(f, part{record: 1}, seen)
+		}
+	case s.Command == decode.UpdateRecord && cyclic:
+		f.stirred = s.Frame
+		r.see(f, part{record: 1}, seen)
+	case s.Command == decode.UpdateRecord && number == 0:
+		f.stirred = s.Frame
+	case number > 0 && (s.Command == decode.ReadRecord || s.Command == decode.UpdateRecord):
+		r.see(f, part{record: number}, seen)
+	}
+}
+
+// noteObjects takes the data objects that the card's state has just joined from their blocks.
+func (r *Recorder) noteObjects(s *card.Step, f *file, seen sighting) {
+	for _, object := range f.Content.Objects() {
+		if object.Data != nil && object.Frame == s.Frame {
+			seen.data, seen.hidden = object.Data, secret.InRecord(secret.FileOf(f.File), object.Data)
+			r.see(f, part{tag: object.Tag}, seen)
+		}
+	}
+}
+
+func (f *file) cyclic() bool {
+	if f.description.Structure != fcp.UnknownStructure {
+		return f.description.Structure == fcp.Cyclic
+	}
+	return f.Structure() == fcp.Cyclic
+}
