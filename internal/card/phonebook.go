@@ -2,15 +2,8 @@ package card
 
 import (
 	"github.com/tracecheck/tracecheck/decode/fcp"
-	"github.com/tracecheck/tracecheck/decode/tlv"
+	"github.com/tracecheck/tracecheck/internal/payload/content"
 )
-
-// phoneBookFiles are the tags of EF_PBR (TS 31.102 clause 4.4.2.1).
-var phoneBookFiles = map[tlv.Tag]string{
-	0xC0: "EF.ADN", 0xC1: "EF.IAP", 0xC2: "EF.EXT1", 0xC3: "EF.SNE", 0xC4: "EF.ANR", 0xC5: "EF.PBC",
-	0xC6: "EF.GRP", 0xC7: "EF.AAS", 0xC8: "EF.GAS", 0xC9: "EF.UID", 0xCA: "EF.EMAIL", 0xCB: "EF.CCP1",
-	0xCC: "EF.PURI",
-}
 
 // namePhoneBook ties the files that EF_PBR lists to their rows of the file
 // table. Their identifier stays in the name, since a phone book has several of a kind.
@@ -22,15 +15,39 @@ func (c *Card) namePhoneBook(pbr *File) {
 
 // NamePhoneBook names the files that child gives for a record of EF_PBR.
 func NamePhoneBook(pbr *File, record []byte, child func(directory *File, id fcp.FID) *File) {
-	for group := range tlv.All(record) {
-		for entry := range tlv.All(group.Value) {
-			row := pbr.Parent.Spec.ChildNamed(phoneBookFiles[entry.Tag])
-			if row == nil || len(entry.Value) < 2 {
-				continue
-			}
-			if file := child(pbr.Parent, fcp.ReadFID(entry.Value)); file.Spec == nil {
+	for kind, id := range content.PhoneBookFiles(record) {
+		if row := pbr.Parent.Spec.ChildNamed(kind); row != nil {
+			if file := child(pbr.Parent, id); file.Spec == nil {
 				file.Spec, file.name, file.path = row, row.Name+"."+file.ID.String(), ""
 			}
 		}
 	}
+}
+
+// Beside returns the file of a kind, such as "EF.EXT1", to which this one's records
+// point: that of its directory or, in a phone book, of its record in EF_PBR.
+func (f *File) Beside(kind string) *File {
+	if f.Parent == nil {
+		return nil
+	}
+	if row := f.Parent.Spec.ChildNamed(kind); row == nil || row.ID != 0 {
+		return f.Parent.findRow(row)
+	}
+	pbr := f.Parent.findRow(f.Parent.Spec.ChildNamed("EF.PBR"))
+	if pbr == nil {
+		return nil
+	}
+	for _, record := range pbr.Content.Records() {
+		var found *File
+		listed := false
+		for other, id := range content.PhoneBookFiles(record.Data) {
+			if listed = listed || id == f.ID; other == kind {
+				found = f.Parent.Child(id)
+			}
+		}
+		if listed {
+			return found
+		}
+	}
+	return nil
 }

@@ -36,7 +36,8 @@ func uicc(clause string, root part) *Coding { return &Coding{"TS 102 221 clause 
 func sim(clause string, root part) *Coding  { return &Coding{"TS 51.011 clause " + clause, root} }
 
 var subjects = []func() codings{
-	subscriptionFiles, serviceFiles, networkFiles, locationFiles, diallingFiles, messageFiles, imsFiles, fiveGFiles,
+	platformFiles, subscriptionFiles, serviceFiles, securityFiles, networkFiles, accessFiles, locationFiles, diallingFiles, phoneBookFiles,
+	messageFiles, mediaFiles, imsFiles, fiveGFiles, directFiles, gsmFiles,
 }
 
 var declared = sync.OnceValue(func() codings {
@@ -44,6 +45,7 @@ var declared = sync.OnceValue(func() codings {
 	for _, subject := range subjects {
 		maps.Copy(all, subject())
 	}
+	all.addGSMTwins()
 	return all
 })
 

@@ -1,6 +1,8 @@
 package content
 
 import (
+	"bytes"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -8,82 +10,294 @@ import (
 	"unicode/utf8"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
+	"github.com/tracecheck/tracecheck/decode/fcp"
+	"github.com/tracecheck/tracecheck/internal/spec"
 	"github.com/tracecheck/tracecheck/internal/testkit"
-	"github.com/tracecheck/tracecheck/internal/view/outline"
 )
 
-var examples = []struct{ file, data, summary, field string }{
-	{"EF.ICCID", "980001214365870921F3", "8900101234567890123", ""},
-	{"EF.IMSI", "080910101032547698", "001010123456789", ""},
-	{"EF.DIR", "610F 4F07A0000000871002 50045553494D FFFF", `"USIM" A0000000871002`, `label="USIM"`},
-	{"EF.DIR", "610C 4F03A00000 500580041C0422", `"МТ" A00000`, "AID=A00000"},
-	{"EF.LI", "656E 6465 FFFF", "en, de", ""},
-	{"EF.AD", "01000103", "normal operation with specific facilities, 3-digit MNC", "facilities=ciphering indicator"},
-	{"EF.AD", "800000", "type approval", "mode=type approval"},
-	{"EF.UST", "02000004", "2 services", "27=GSM Access"},
-	{"EF.UST", "FF", "8 services", "2=Fixed Dialling Numbers (FDN)"},
-	{"EF.EST", "05", "enabled: Fixed Dialling Numbers, APN Control List", "3=APN Control List"},
-	{"EF.EST", "00", "enabled: nothing", ""},
-	{"EF.ARR", "8001019000 80011A A40683010A950108 FF", "read: always; update, deactivate, activate: ADM1", "read=always"},
-	{"EF.ARR", "800101A403830101 840132A403830101", "read, increase: PIN", ""},
-	{"EF.ARR", "8001019000 800100A40383010A", "read: always", ""},
-	{"EF.SPN", "01 4E6574 FFFF", `"Net"`, "network name at home=required"},
-	{"EF.SPN", "02 FFFFFF", "no name", "provider name when roaming=not required"},
-	{"EF.PNN", "4305 84D4F29C0E 4503900416", `"Test"`, `short name="Ж"`},
-	{"EF.OPL", "00F1D0 0000FFFE 01", "001-0*: EF.PNN record 1", "areas=0000 to FFFE"},
-	{"EF.OPL5G", "00F110 000001FFFFFE 00", "001-01: name from elsewhere", "areas=000001 to FFFFFE"},
-	{"EF.HPLMNwAcT", "130014 C880 FFFFFF0000", "310-410 (NG-RAN, UTRAN, E-UTRAN, GSM)", ""},
-	{"EF.PLMNwAcT", "00F1105000 FFFFFF0000 00F1200088", "001-01, 001-02", "entry 3=001-02 (EC-GSM-IoT)"},
-	{"EF.OPLMNwAcT", "FFFFFF0000", "no networks", ""},
-	{"EF.FPLMN", "00F110 00F120 00F130 00F140 00F150", "001-01, 001-02, 001-03 and 2 more", "entry 5=001-05"},
-	{"EF.SPDI", "A305 8003 00F110", "001-01", ""},
-	{"EF.LOCI", "01020304 00F1101234 FF 00", "updated, 001-01, LAC 1234", "TMSI=01020304"},
-	{"EF.PSLOCI", "FFFFFFFF FFFFFF 00F110FFFE01 02", "PLMN not allowed, 001-01, LAC and RAC FFFE01", "P-TMSI=none"},
-	{"EF.EPSLOCI", "0BF6 00F110800102C0000001 00F1100007 02", "roaming not allowed, 001-01, TAC 0007", "GUTI=00F110800102C0000001"},
-	{"EF.5GS3GPPLOCI", "000BF2 00F110010041C0000002 FFFFFF000000 01", "not updated", "5G-GUTI=00F110010041C0000002"},
-	{"EF.Keys", "07FFFF", "no keys", ""},
-	{"EF.PSLOCI", "FFFFFFFF FFFFFF FFFF00FFFEFF 01", "not updated", ""},
-	{"EF.ACC", "8004", "access class 2, 15", ""},
-	{"EF.ECC", "11F2FF 534F53 03", `112 "SOS"`, "category=police, ambulance"},
-	{"EF.ECC", "FFFFFF00", "empty", ""},
-	{"EF.MSISDN", "4D65 07915155050021F3 00000000 FFFF", `+15555000123 "Me"`, "number=+15555000123"},
-	{"EF.FDN", "03811A0B 0000000000000000 FFFF", "*1#0", ""},
-	{"EF.SMSP", "41 E1 FFFFFFFFFFFFFFFFFFFFFFFF 0491214365FFFFFFFFFFFFFF 0000A7", "service centre +123456", "validity=24 hours"},
-	{"EF.SMSP", "FB FFFFFFFFFFFFFFFFFFFFFFFF 0491214365FFFFFFFFFFFFFF 00FFFF", "no service centre", "protocol=00"},
-	{"EF.SUCI_Calc_Info", "A004 0101 0000 A107 80011B 8102AABB", "profile A, null scheme", "public key 1=AABB"},
-	{"EF.Routing_Indicator", "71FFFFFF", "routing indicator 17", ""},
-	{"EF.SUPI_NAI", "8003 614062", "a@b", ""},
-	{"EF.IMPU", "8005 74656C3A31 FFFF", "tel:1", ""},
-	{"EF.IMPI", "8000FF", "empty", ""},
-	{"EF.P-CSCF", "8005 01C0000201", "192.0.2.1", ""},
-	{"EF.SMS", "FFFF", "empty", ""},
-	{"EF.SMS", "0102", "", ""},
-	{"EF.LOCI", "0102030400", "TMSI 01020304", ""},
+func read(t testing.TB, file, data string) Reading {
+	t.Helper()
+	require.NotNil(t, Named(file), file)
+	return Named(file).Read(Whole(testkit.Hex(t, data)))
 }
 
-func TestDecode(t *testing.T) {
+const (
+	elsewhere = "a standard that is no source of the table codes it: 3GPP2 C.S0074, TS 102 222 or TS 102 671"
+	release18 = "it came with Release 18, whose text is not a source of the table"
+)
+
+var undeclared = map[string]string{
+	"EF.ENV-CLASSES": elsewhere, "EF.RMA": elsewhere, "EF.MLPL": elsewhere, "EF.MSPL": elsewhere,
+	"EF.AST": release18, "EF.A2X_CONFIG": release18, "EF.A2XP_PC5": release18, "EF.A2X_DDAAP_PC5": release18,
+	"EF.A2X_DC2P_PC5": release18, "EF.A2XP_Uu": release18, "EF.5MBSUECONFIG": release18, "EF.5MBSUSD": release18,
+}
+
+func TestEveryFileHasADeclarationOrAReason(t *testing.T) {
+	used, files := map[*Coding]bool{}, 0
+	var visit func(*spec.File)
+	visit = func(file *spec.File) {
+		if file.Structure != fcp.Directory {
+			files++
+			used[Of(file)], used[Named(file.Name)] = true, true
+			assert.NotEqual(t, Of(file) != nil, undeclared[file.Name] != "", file.Path)
+		}
+		for _, child := range file.Children {
+			visit(child)
+		}
+	}
+	for _, root := range []spec.Path{spec.MF, spec.USIM, spec.ISIM} {
+		visit(spec.FileAt(root))
+	}
+	assert.Greater(t, files, 300)
+
+	count := len(strings.Fields(gsmTwins))
+	for _, subject := range subjects {
+		count += len(subject())
+	}
+	assert.Len(t, declared(), count, "a file is declared twice")
+	for name, coding := range declared() {
+		assert.True(t, used[coding], "%s is not in the file table", name)
+	}
+}
+
+func TestClausesAreThoseOfTheFileTable(t *testing.T) {
+	var visit func(*spec.File)
+	visit = func(file *spec.File) {
+		if coding := Of(file); coding != nil && strings.HasPrefix(file.Source, "TS 31.102") && strings.HasPrefix(coding.Clause, "TS 31.102") {
+			assert.True(t, strings.HasSuffix(file.Source, strings.TrimPrefix(coding.Clause, "TS 31.102 clause")), "%s: %s, %s", file.Path, file.Source, coding.Clause)
+		}
+		for _, child := range file.Children {
+			visit(child)
+		}
+	}
+	visit(spec.FileAt(spec.USIM))
+}
+
+func TestSoundContentInWords(t *testing.T) {
 	for _, example := range examples {
-		got := Decode(example.file, testkit.Hex(t, example.data))
-		assert.Equal(t, example.summary, got.Summary, "%s %s", example.file, example.data)
-		if name, value, ok := strings.Cut(example.field, "="); ok {
-			assert.Contains(t, got.Nodes, outline.Node{Name: name, Value: value}, example.file)
+		got := read(t, example.file, example.data)
+		assert.Equal(t, example.summary, got.Outline.Summary, "%s %s", example.file, example.data)
+		assert.Empty(t, got.Faults, "%s %s", example.file, example.data)
+		for want := range strings.SplitSeq(example.fields, "|") {
+			if name, value, ok := strings.Cut(want, "="); ok {
+				field, _ := got.Field(name)
+				assert.Equal(t, value, field.Value, "%s: %s", example.file, name)
+			}
 		}
 	}
 }
 
-func TestGSMEmergencyCodesAreAList(t *testing.T) {
-	assert.Equal(t, "112, 911", Decode("DF.GSM/EF.ECC", testkit.Hex(t, "11F2FF 19F1FF FFFFFF")).Summary)
+func TestOutlineKeepsItsNames(t *testing.T) {
+	for _, example := range [][3]string{
+		{"EF.UST", "02", "2=Fixed Dialling Numbers (FDN)"},
+		{"EF.ARR", "8001019000 800102A40383010A", "read=always|update=ADM1"},
+		{"EF.LOCI", "FFFFFFFF 00F1101234 FF 00", "TMSI=none|last area=001-01, LAC 1234|status=updated"},
+		{"EF.OPL", "00F1D0 0000FFFE 00", "network=001-0*|areas=0000 to FFFE|name=name from elsewhere"},
+		{"EF.PLMNwAcT", "00F1105000 FFFFFF0000 00F1200088", "entry 1=001-01 (E-UTRAN NB-S1)|entry 3=001-02 (EC-GSM-IoT)"},
+		{"EF.AD", "01000103", "mode=normal operation with specific facilities|facilities=ciphering indicator|MNC digits=3"},
+	} {
+		var nodes []string
+		for _, node := range read(t, example[0], example[1]).Outline.Nodes {
+			nodes = append(nodes, node.Name+"="+node.Value)
+		}
+		assert.Equal(t, example[2], strings.Join(nodes, "|"))
+	}
 }
 
-func FuzzDecode(f *testing.F) {
-	for _, example := range examples {
-		f.Add(testkit.Hex(f, example.data))
+func TestWhatWorkingCardsHoldIsNoFault(t *testing.T) {
+	for _, example := range tolerated {
+		file, data, _ := strings.Cut(example, " ")
+		assert.Empty(t, read(t, file, data).Faults, example)
 	}
-	names := slices.Collect(maps.Keys(declared()))
-	f.Fuzz(func(t *testing.T, data []byte) {
-		for _, name := range names {
-			assert.True(t, utf8.ValidString(Decode(name, data).Summary), name)
+}
+
+func TestFaults(t *testing.T) {
+	for _, example := range faulty {
+		var got []string
+		for _, fault := range read(t, example.file, example.data).Faults {
+			got = append(got, fmt.Sprintf("%s in %s at %d: %s", fault.Class, fault.Field, fault.Span.From, fault.Found))
+		}
+		assert.Equal(t, example.faults, strings.Join(got, "|"), "%s %s", example.file, example.data)
+	}
+}
+
+func TestBlankIsEmptyButInAServiceTable(t *testing.T) {
+	for name, coding := range declared() {
+		got := coding.Read(Whole(bytes.Repeat([]byte{0xFF}, 40)))
+		assert.Empty(t, got.Faults, name)
+		assert.Equal(t, !coding.root.countsFF, got.Empty && got.Outline.Summary == Empty, name)
+	}
+	assert.Equal(t, Empty, Decode("EF.unknown", []byte{0xFF}).Summary)
+	assert.Zero(t, Decode("EF.unknown", []byte{1}))
+}
+
+func TestTypedValues(t *testing.T) {
+	entry := read(t, "EF.OPL", "130014 0000FFFE 07")
+	assert.Equal(t, []Field{{
+		Name: "name", Label: "name", Value: "EF.PNN record 7", Span: Span{7, 8}, Raw: []byte{7}, Kind: Pointer, Number: 7, Target: "EF.PNN",
+	}}, slices.Collect(entry.All(Pointer)))
+	assert.Equal(t, "310-410", slices.Collect(entry.All(Network))[0].Text)
+
+	table := Named("EF.UST").Read(Piece{Data: []byte{0x04}, Offset: 2})
+	for service, want := range map[spec.Service][2]bool{16: {false, false}, 18: {false, true}, 19: {true, true}, 25: {false, false}} {
+		on, seen := table.Service(service)
+		assert.Equal(t, want, [2]bool{on, seen}, service)
+	}
+	data := read(t, "EF.AD", "000000F3")
+	digits, seen := data.Number("MNC digits")
+	assert.True(t, seen)
+	assert.Equal(t, 3, digits)
+}
+
+func TestMarks(t *testing.T) {
+	for _, example := range []struct {
+		file, data, field string
+		marks             Marks
+	}{
+		{"EF.LOCI", "01020304 00F1101234 FF 00", "TMSI", Personal | Volatile},
+		{"EF.LOCI", "01020304 00F1101234 FF 00", "status", Volatile},
+		{"EF.Kc", "0102030405060708 01", "Kc", Secret | Volatile},
+		{"EF.IMPI", "8001 61", "identity", Personal},
+		{"EF.SPN", "00 41", "name", 0},
+	} {
+		got := read(t, example.file, example.data)
+		field, found := got.Field(example.field)
+		assert.True(t, found, example.field)
+		assert.Equal(t, example.marks, field.Marks, example.field)
+	}
+}
+
+func TestKeysStayMasked(t *testing.T) {
+	key := strings.Repeat("C3", 32)
+	for file, data := range map[string]string{
+		"EF.Keys": "01" + key, "EF.KcGPRS": key[:16] + "01", "EF.DCK": key[:32], "EF.Hiddenkey": key[:8], "EF.WRI": "8120" + key,
+		"EF.EPSNSC": "A025 800101 8120" + key, "EF.5GS3GPPNSC": "A025 800101 8120" + key, "EF.5GAUTHKEYS": "8020" + key + "8120" + key,
+		"EF.NCP-IP": "8220" + key, "EF.PROSE_POLICY": "A022 8520" + key, "EF.XCAPConfigData": "8020" + key,
+	} {
+		got := read(t, file, data)
+		words := fmt.Sprint(got.Outline, got.Faults)
+		for _, field := range got.Fields {
+			words += field.Value + field.Text
+		}
+		assert.Contains(t, words, maskedValue, file)
+		assert.NotContains(t, words, "C3", file)
+	}
+}
+
+func TestPieces(t *testing.T) {
+	for _, example := range []struct {
+		file, data   string
+		offset, size int
+		summary      string
+	}{
+		{"EF.PL", "65", 0, 4, ""},
+		{"EF.OPLMNwAcT", "1040 00 00F1204000 00F1", 252, 500, "001-02 (E-UTRAN)"},
+		{"EF.LOCI", "01", 10, 11, "not updated"},
+		{"EF.LOCI", "0102030400", 0, 0, "TMSI 01020304"},
+		{"EF.AD", "03", 3, 0, "3-digit MNC"},
+		{"EF.SPN", "4E6574", 4, 17, ""},
+		{"EF.SPDI", "A30B 8009 00F110 00", 0, 13, "001-01"},
+		{"EF.SPDI", "00F110", 4, 13, ""},
+		{"EF.MSISDN", "4D65 0791515505", 0, 16, `"Me"`},
+	} {
+		got := Named(example.file).Read(Piece{testkit.Hex(t, example.data), example.offset, example.size})
+		assert.Equal(t, example.summary, got.Outline.Summary, "%s %s", example.file, example.data)
+		assert.Empty(t, got.Faults, example.file)
+	}
+	entries := Named("EF.FPLMN").Read(Piece{Data: testkit.Hex(t, "00F110"), Offset: 9})
+	assert.Equal(t, "entry 4", entries.Fields[0].Name)
+}
+
+// Whatever piece of sound content is read, it has no fault, and its fields are those of the whole.
+func TestEveryPieceAgreesWithTheWhole(t *testing.T) {
+	for _, example := range examples {
+		data, whole := testkit.Hex(t, example.data), read(t, example.file, example.data)
+		for from := range data {
+			for to := from + 1; to <= len(data); to++ {
+				piece := Named(example.file).Read(Piece{data[from:to], from, len(data)})
+				require.Empty(t, piece.Faults, "%s %s [%d:%d]", example.file, example.data, from, to)
+				for _, field := range piece.Fields {
+					if same, found := whole.Field(field.Name); found && !field.Cut && !field.Unused {
+						require.Equal(t, same.Value, field.Value, "%s %s [%d:%d] %s", example.file, example.data, from, to, field.Name)
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestANumberGoesOnInItsExtensionRecords(t *testing.T) {
+	records := map[int]string{
+		3: "02 02 1032 FFFFFFFFFFFFFFFF 05", 5: "01 02A050 FFFFFFFFFFFFFFFF 01", 1: "02 01 F4 FFFFFFFFFFFFFFFFFF 03", // a loop
+	}
+	got := read(t, "EF.FDN", "41 0B81 11111111112222222222 FF 03")
+	got.Continue(func(target string, number int) []byte {
+		assert.Equal(t, "EF.EXT2", target)
+		return testkit.Hex(t, records[number])
+	})
+	assert.Equal(t, `1111111111222222222201234 "A", with EF.EXT2 record 3`, got.Outline.Summary)
+}
+
+func TestLocationsAgreeWithTheirDeclarations(t *testing.T) {
+	for name, location := range locations {
+		got := Named(name).Read(Whole(bytes.Repeat([]byte{1}, location.Size())))
+		network, _ := got.Field("last area network")
+		status, _ := got.Field("status")
+		assert.Equal(t, location.NetworkOffset(), network.Span.From, name)
+		assert.Equal(t, location.Size(), status.Span.To, name)
+	}
+}
+
+func FuzzRead(f *testing.F) {
+	for _, example := range examples {
+		f.Add(testkit.Hex(f, example.data), uint8(0), uint8(1))
+	}
+	for _, example := range faulty {
+		f.Add(testkit.Hex(f, example.data), uint8(0), uint8(0))
+		f.Add(testkit.Hex(f, example.data), uint8(3), uint8(9))
+	}
+	files := slices.Sorted(maps.Keys(declared()))
+	f.Fuzz(func(t *testing.T, data []byte, offset, beyond uint8) {
+		piece := Piece{Data: data, Offset: int(offset)}
+		seen := Span{piece.Offset, piece.Offset + len(data)}
+		if beyond > 0 {
+			piece.Size = seen.To + int(beyond) - 1
+		}
+		inside := func(s Span) bool { return seen.From <= s.From && s.From <= s.To && s.To <= seen.To }
+		for _, file := range files {
+			got, names := Named(file).Read(piece), map[string]bool{}
+			if !utf8.ValidString(got.Outline.Summary) {
+				t.Fatalf("%s: %q", file, got.Outline.Summary)
+			}
+			for _, field := range got.Fields {
+				if names[field.Name] || field.Label == "" || !inside(field.Span) || !utf8.ValidString(field.Value) {
+					t.Fatalf("%s: %+v", file, field)
+				}
+				names[field.Name] = true
+			}
+			for _, fault := range got.Faults {
+				if !inside(fault.Span) || fault.Want == "" || fault.Found == "" || got.Empty {
+					t.Fatalf("%s: %+v", file, fault)
+				}
+			}
 		}
 	})
+}
+
+// BenchmarkDeclare measures what the first use of a coding costs. Nothing is built before.
+func BenchmarkDeclare(b *testing.B) {
+	for b.Loop() {
+		for _, subject := range subjects {
+			subject()
+		}
+	}
+}
+
+func BenchmarkRead(b *testing.B) {
+	coding, piece := Named("EF.LOCI"), Whole(testkit.Hex(b, "01020304 00F1101234 FF 00"))
+	for b.Loop() {
+		coding.Read(piece)
+	}
 }

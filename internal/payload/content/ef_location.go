@@ -1,5 +1,10 @@
 package content
 
+import (
+	"fmt"
+	"strconv"
+)
+
 // Location is where a location file has the PLMN of its last area and its update status.
 // It is for the story, which follows every write and cannot afford a reading of each.
 type Location struct {
@@ -47,6 +52,13 @@ func locationFiles() codings {
 	}
 	packet := location(circuitStatuses, identity("P-TMSI", 4), octets("P-TMSI signature", 3).personal(), area("LAC and RAC", 3))
 	fiveG := location(roamingStatuses, rfu(3), identity("5G-GUTI", 10), area("TAC", 3))
+	frequency := func(name string) part {
+		return numeric(name, 2, func(v *value) string { return fmt.Sprintf("%.1f MHz", float64(v.Number)/5) })
+	}
+	carrier := func(name string) part {
+		return group(name, frequency("carrier"), repeat(number("code", 2)).named("codes"))
+	}
+	cells := objects(tag(0x80, carrier("same frequency")), tag(0x81, carrier("other frequency")).many())
 	return codings{
 		"EF.LOCI":         usim("4.2.17", location(circuitStatuses, identity("TMSI", 4), area("LAC", 2), rfu(1))),
 		"EF.PSLOCI":       usim("4.2.23", packet),
@@ -54,5 +66,34 @@ func locationFiles() codings {
 		"EF.EPSLOCI":      usim("4.2.91", location(roamingStatuses, rfu(2), identity("GUTI", 10), area("TAC", 2))),
 		"EF.5GS3GPPLOCI":  usim("4.4.11.2", fiveG),
 		"EF.5GSN3GPPLOCI": usim("4.4.11.3", fiveG),
+
+		"EF.NETPAR": usim("4.2.57", objects(
+			tag(0xA0, objects(tag(0x80, frequency("camped on")), tag(0x81, repeat(frequency("neighbour")).named("neighbours"))).named("GSM")),
+			tag(0xA1, cells.named("FDD")), tag(0xA2, cells.named("TDD")),
+		).personal().volatile()),
+		"EF.BCCH": sim("10.3.14", seq(field("channels", 16, Words, broadcastChannels)).personal().volatile()),
+		"EF.CPBCCH": usim("4.4.3.4", repeat(field("carrier", 2, Words, func(v *value) {
+			const unused, highBand = 0x80, 0x04
+			if v.Raw[1]&unused == 0 {
+				v.Value = fmt.Sprint("ARFCN ", int(v.Raw[1]&3)<<8|int(v.Raw[0]), choose(v.Raw[1]&highBand != 0, " in GSM 1900", ""))
+			}
+		})).personal().volatile()),
+		"EF.Pseudo": usim("4.4.5.1", seq(prefixed(text("pseudonym").unjudged(), lengthOf(2))).personal().volatile()),
 	}
+}
+
+// broadcastChannels reads the bit map of TS 44.018 clause 10.5.2.22, whose last bit is ARFCN 1. Its other forms stay hex.
+func broadcastChannels(v *value) {
+	const format, channels = 0xC0, 124
+	if v.Raw[0]&format != 0 {
+		v.Value = fmt.Sprintf("%X", v.Raw)
+		return
+	}
+	var used []string
+	for bit := range channels {
+		if v.Raw[len(v.Raw)-1-bit/8]>>(bit%8)&1 != 0 {
+			used = append(used, strconv.Itoa(bit+1))
+		}
+	}
+	v.Value = listOr(used, "")
 }

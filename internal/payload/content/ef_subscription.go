@@ -2,38 +2,55 @@ package content
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 
 	"github.com/tracecheck/tracecheck/internal/payload/bcd"
 	"github.com/tracecheck/tracecheck/internal/plural"
+	"github.com/tracecheck/tracecheck/internal/spec"
 )
 
 func subscriptionFiles() codings {
-	languages := repeat(language("language"))
-	keys := seq(keySet(), octets("CK", 16).secret().unshown(), octets("IK", 16).secret().unshown()).says("{key set}").volatile()
+	mode := enum("mode", names{
+		0x00: "normal operation", 0x01: "normal operation with specific facilities", 0x02: "maintenance",
+		0x04: "cell test", 0x80: "type approval", 0x81: "type approval with specific facilities",
+	})
+	groupIdentifier := seq(padded("identifier")).says("group {identifier}")
+	priorities := func(name string) part { return flags(name, "A", "B", "0", "1", "2", "3", "4") }
+	groups := repeat(digits("group", 4))
+	// The six bits after those of the 50 groups are always set.
+	activeGroups := seq(field("active groups", 7, Words, func(v *value) { v.Value = listOr(bitNumbers(v.Raw, 50), None) }).evenFF()).
+		says("active groups: {active groups}")
+	devices := func(value func(name string) part) part {
+		return objects(tag(0x80, value("IMEI")), tag(0x81, value("IMEISV"))).personal()
+	}
 	return codings{
-		"EF.DIR": uicc("13.1", wrapped(0x61, objects(tag(0x4F, octets("AID", rest)).required(), tag(0x50, alpha("label", rest)),
-			tag(0x51, octets("path", rest)), tag(0x73, octets("discretionary data", rest))).says("{label}", " {AID}"))),
-		// Working cards have letters and padding in their ICCID.
-		"EF.ICCID": uicc("13.2", field("ICCID", rest, Digits, func(v *value) { v.Value, v.Text, v.Cut = ICCID(v.Raw), ICCID(v.Raw), len(v.Raw) < 10 }).personal()),
-		"EF.PL":    uicc("13.3", languages),
-		"EF.ARR":   uicc("13.4", accessRecord()),
-
-		"EF.LI":     usim("4.2.1", languages),
-		"EF.IMSI":   usim("4.2.2", field("IMSI", 9, Digits, subscriber).personal()),
-		"EF.Keys":   usim("4.2.3", keys),
-		"EF.KeysPS": usim("4.2.4", keys),
-		"EF.ACM":    usim("4.2.9", quantity("call meter", 3, "unit").volatile()),
-		"EF.ACC":    usim("4.2.15", seq(numeric("access classes", 2, accessClasses)).says("access class {access classes}")),
+		"EF.LI":   usim("4.2.1", repeat(language("language"))),
+		"EF.IMSI": usim("4.2.2", field("IMSI", 9, Digits, subscriber).personal()),
+		"EF.GID1": usim("4.2.10", groupIdentifier),
+		"EF.GID2": usim("4.2.11", groupIdentifier),
+		"EF.ACC":  usim("4.2.15", seq(numeric("access classes", 2, accessClasses)).says("access class {access classes}")),
 		"EF.AD": usim("4.2.18", seq(
-			enum("mode", names{
-				0x00: "normal operation", 0x01: "normal operation with specific facilities", 0x02: "maintenance",
-				0x04: "cell test", 0x80: "type approval", 0x81: "type approval with specific facilities",
-			}),
-			rfu(1),
+			mode, rfu(1),
 			flags("facilities", "ciphering indicator", "operator CSG entries only", "ProSe for public safety", "extended DRX", "5G ProSe").when("mode", bitSet(0x01)),
 			numeric("MNC digits", 1, mncLength).bits(0x0F),
 		).says("{mode}", ", {MNC digits}-digit MNC")),
+		"ADF.ISIM/EF.AD": isim("4.2.5", seq(mode).says("{mode}")),
+
+		"EF.ACMmax": usim("4.2.7", numeric("maximum", 3, func(v *value) string { return choose(v.Number == 0, "no limit", plural.Count(v.Number, "unit")) })),
+		"EF.ACM":    usim("4.2.9", quantity("call meter", 3, "unit").volatile()),
+		"EF.PUCT":   usim("4.2.13", seq(alpha("currency", 3), numeric("price per unit", 2, price))),
+		"EF.eMLPP":  usim("4.2.39", seq(priorities("priority levels"), priorities("fast call set-up"))),
+		"EF.AAeM":   usim("4.2.40", seq(priorities("automatic answer"))),
+		"EF.VGCS":   usim("4.2.73", groups),
+		"EF.VGCSS":  usim("4.2.74", activeGroups),
+		"EF.VBS":    usim("4.2.75", groups),
+		"EF.VBSS":   usim("4.2.76", activeGroups),
+		"EF.UFC":    usim("4.2.93", seq(octets("facility list", rest))),
+
+		"EF.IAL": usim("4.2.100", devices(func(name string) part { return octets(name+" range", rest) })),
+		"EF.IPS": usim("4.2.101", seq(alpha("pairing", 2), pointer("device", "EF.IPD")).volatile()),
+		"EF.IPD": usim("4.2.102", devices(padded).volatile()),
 	}
 }
 
@@ -79,8 +96,22 @@ func accessClasses(v *value) string {
 	return listOr(classes, None)
 }
 
-// keySet is a key set identifier or ciphering key sequence number.
-func keySet() part {
-	const noKey = 7
-	return numeric("key set", 1, func(v *value) string { return choose(v.Number == noKey, "no keys", fmt.Sprint("key set ", v.Number)) }).bits(noKey)
+// price is 12 bits of a number, and its power of ten with a sign.
+func price(v *value) string {
+	const negative = 0x10
+	number, power := int(v.Raw[0])<<4|int(v.Raw[1]&0x0F), int(v.Raw[1]>>5)
+	if v.Raw[1]&negative != 0 {
+		return strconv.FormatFloat(float64(number)/math.Pow10(power), 'f', power, 64)
+	}
+	return strconv.Itoa(number * int(math.Pow10(power)))
+}
+
+// bitNumbers counts the bits that are set from 1, b1 of the first byte.
+func bitNumbers(data []byte, most int) (numbers []string) {
+	for n := 1; n <= most; n++ {
+		if spec.ServiceTable(data).Has(spec.Service(n)) {
+			numbers = append(numbers, strconv.Itoa(n))
+		}
+	}
+	return numbers
 }

@@ -60,20 +60,10 @@ func code(name string, size int) part {
 	return numeric(name, size, func(v *value) string { return fmt.Sprintf("%X", v.Raw) })
 }
 
-// ranged is a byte whose other values are reserved.
-func ranged(name string, least, most int) part {
-	return numeric(name, 1, func(v *value) string {
-		if v.Number < least || v.Number > most {
-			v.fault(ReservedValue, fmt.Sprintf("%d to %d", least, most), strconv.Itoa(v.Number))
-		}
-		return strconv.Itoa(v.Number)
-	})
-}
-
 // names gives the words for the values of a code.
 type names map[int]string
 
-// enum is a byte whose values are all named; others are reserved.
+// enum is a byte whose values are all named; others are reserved. An empty name leaves the field unused.
 func enum(name string, words names) part {
 	return numeric(name, 1, func(v *value) string {
 		word, defined := words[v.Number]
@@ -98,6 +88,21 @@ func openEnum(name string, words names) part {
 // flag is one bit of a byte.
 func flag(name string, mask int, clear, set string) part {
 	return openEnum(name, names{0: clear, 1: set}).bits(mask)
+}
+
+// yesOrNo is b1 of a byte.
+func yesOrNo(name string) part { return flag(name, 0x01, "no", "yes") }
+
+// fileID names another file.
+func fileID(name string) part { return code(name, 2) }
+
+// each declares a field of one kind for each name.
+func each(names []string, declare func(name string) part) []part {
+	parts := make([]part, len(names))
+	for i, name := range names {
+		parts[i] = declare(name)
+	}
+	return parts
 }
 
 // flags names the bits that are set, from b1 of the first byte on. A bit with no name is reserved.

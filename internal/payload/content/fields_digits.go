@@ -102,6 +102,10 @@ func address(name string, most int, unit string, digitsIn func(length int) int) 
 			v.Text = fmt.Sprintf("%X", unpadded(v.Raw[2:]))
 		default:
 			v.Text = v.checkFiller(nibbles[:digitsIn(length)])
+			// Some cards fill up with 00.
+			if beyond, _, _ := strings.Cut(nibbles[len(v.Text):], "F"); strings.Trim(beyond, "0") != "" {
+				v.fault(BadLength, "a length that covers the digits", fmt.Sprintf("a length of %d, and further digits after it", length))
+			}
 		}
 		if v.Text != "" {
 			v.Value = choose(v.Raw[1]&typeOfNumber == international, "+", "") + v.Text

@@ -51,6 +51,21 @@ func text(name string) part {
 	})
 }
 
+// codedText follows a data coding scheme, as in a text string of TS 102 223 clause 8.15.
+func codedText(name string) part {
+	return field(name, rest, Text, func(v *value) {
+		const alphabet, unpacked, ucs2 = 0x0C, 0x04, 0x08
+		switch v.Raw[0] & alphabet {
+		case unpacked:
+			v.setText(simtext.Unpacked(v.Raw[1:]))
+		case ucs2:
+			v.setText(simtext.UCS2(v.Raw[1:]))
+		default:
+			v.setText(simtext.Packed(v.Raw[1:], 0))
+		}
+	})
+}
+
 // networkName follows TS 24.008 clause 10.5.3.5a.
 func networkName(name string) part {
 	return field(name, rest, Text, func(v *value) {

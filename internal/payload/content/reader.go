@@ -2,6 +2,7 @@ package content
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -30,7 +31,7 @@ type part struct {
 	summary   summariser
 	fallback  string
 
-	countsFF, quiet, keyed, listed, optional bool
+	countsFF, quiet, keyed, listed, lenient bool
 }
 
 // condition makes a part depend on the number in an earlier field.
@@ -57,8 +58,8 @@ func (p part) unshown() part { p.quiet = true; return p }
 // byFirst is for a layout that is unused if its first field is, whatever the others hold.
 func (p part) byFirst() part { p.keyed = true; return p }
 
-// ifPresent is for a part that may be left out at the end of a data object.
-func (p part) ifPresent() part { p.optional = true; return p }
+// unjudged is for a coding that is known at second hand only, and so gives no faults.
+func (p part) unjudged() part { p.lenient = true; return p }
 
 // when leaves a part unused unless the number in an earlier field passes a test.
 func (p part) when(label string, holds func(int) bool) part {
@@ -74,8 +75,11 @@ type reader struct {
 	Reading
 	data   []byte
 	seen   Span
+	size   int // of the file or record, or 0
 	nodes  []outline.Node
 	missed int // how many fields were not seen
+	// parsed reports data objects or their padding, which may be all that a piece holds.
+	parsed bool
 	scope
 }
 
@@ -84,6 +88,7 @@ type scope struct {
 	prefix   string
 	marks    Marks
 	off      bool // every field is unused
+	lenient  bool // no fault is reported
 	measured bool // a length in the data, and not the size of the file, gave the room
 }
 
@@ -93,13 +98,6 @@ func (r *reader) bytes(s Span) []byte {
 		return nil
 	}
 	return r.data[s.From-r.seen.From : max(s.From, min(s.To, r.seen.To))-r.seen.From]
-}
-
-func (r *reader) byteAt(at int) (int, bool) {
-	if data := r.bytes(Span{at, at + 1}); len(data) == 1 {
-		return int(data[0]), true
-	}
-	return 0, false
 }
 
 // earlier finds the latest field with a label.
@@ -113,7 +111,7 @@ func (r *reader) earlier(label string) (Field, bool) {
 }
 
 func (r *reader) fault(class Class, field string, s Span, want, found string) {
-	if !r.off {
+	if !r.off && !r.lenient {
 		s.To = min(s.To, r.seen.To)
 		r.Faults = append(r.Faults, Fault{Class: class, Field: field, Span: s, Marks: r.marks, Want: want, Found: found})
 	}
@@ -129,7 +127,7 @@ func (r *reader) here() string {
 
 func (r *reader) read(p part, s Span) {
 	defer func(outer scope) { r.scope = outer }(r.scope)
-	r.marks |= p.marks
+	r.marks, r.lenient = r.marks|p.marks, r.lenient || p.lenient
 	if p.condition != nil {
 		on, seen := r.earlier(p.condition.label)
 		if !seen {
@@ -149,7 +147,7 @@ func (r *reader) read(p part, s Span) {
 func (r *reader) readField(p part, s Span) {
 	data := r.bytes(s)
 	whole := len(data) == s.To-s.From
-	if !whole && (p.size != rest || len(data) == 0) {
+	if !whole && (p.size != rest || len(data) == 0) || s.From < r.seen.From || s.From > r.seen.To {
 		r.missed++
 		return
 	}
@@ -157,7 +155,10 @@ func (r *reader) readField(p part, s Span) {
 		Name: r.prefix + p.name, Label: p.name, Span: Span{s.From, s.From + len(data)}, Raw: data, Marks: r.marks, Kind: p.kind, Cut: !whole,
 	}}
 	if !r.off && len(data) > 0 && (p.countsFF || !blank(data)) {
-		p.decode(&v)
+		faults := len(r.Faults)
+		if p.decode(&v); v.Value == "" && len(r.Faults) > faults {
+			v.Value = fmt.Sprintf("%X", data)
+		}
 	}
 	switch {
 	case v.Value == "":
@@ -205,7 +206,7 @@ func (c *Coding) Read(piece Piece) Reading {
 	if c != nil {
 		root = c.root
 	}
-	r := reader{data: piece.Data, seen: Span{piece.Offset, piece.Offset + len(piece.Data)}}
+	r := reader{data: piece.Data, size: piece.Size, seen: Span{piece.Offset, piece.Offset + len(piece.Data)}}
 	r.off = blank(piece.Data) && !root.countsFF
 	end := open
 	if piece.Size >= r.seen.To {
@@ -216,18 +217,28 @@ func (c *Coding) Read(piece Piece) Reading {
 	}
 	r.read(root, Span{0, end})
 
-	unused := !slices.ContainsFunc(r.Fields, func(f Field) bool { return !f.Unused })
-	r.Empty = r.off || len(r.Fields) > 0 && unused && len(r.Faults) == 0 && r.missed == 0
+	r.Empty = r.off || (len(r.Fields) > 0 || r.parsed) && len(r.Faults) == 0 && r.missed == 0 &&
+		!slices.ContainsFunc(r.Fields, func(f Field) bool { return !f.Unused })
+	r.Outline = r.outline(root)
+	return r.Reading
+}
+
+func (r *reader) outline(root part) (o outline.Outline) {
 	switch {
 	case r.off:
-		r.Outline.Summary = Empty
-	case r.Empty:
-		r.Outline.Summary = cmp.Or(root.fallback, Empty)
-	case len(r.nodes) > 0 || len(r.Fields) > 0 && !unused:
-		r.Outline.Summary = root.summarise(r.nodes, r.missed == 0)
-		if r.Outline.List = root.listed && (len(r.nodes) > 1 || root.countsFF); len(r.nodes) > 1 || root.summary != nil || len(r.nodes) == 1 && len(r.nodes[0].Children) > 0 {
-			r.Outline.Nodes = r.nodes
+		o.Summary = Empty
+	case r.Empty && len(r.nodes) == 0 || r.Empty && root.summary != nil:
+		o.Summary = cmp.Or(root.fallback, Empty)
+	case len(r.Fields) > 0:
+		o.Summary = root.summarise(r.nodes, r.missed == 0)
+		o.List = root.listed && (len(r.nodes) > 1 || root.countsFF)
+		// A single value is its own summary.
+		if len(r.nodes) != 1 || root.summary != nil || len(r.nodes[0].Children) > 0 {
+			o.Nodes = r.nodes
 		}
 	}
-	return r.Reading
+	if o.Summary == "" && len(r.Faults) > 0 {
+		o.Summary = "not as the standard codes it: " + r.Faults[0].Found
+	}
+	return o
 }

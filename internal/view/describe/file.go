@@ -19,13 +19,43 @@ const Masked = "secret, masked"
 
 // Content decodes a record, or a transparent file from its start.
 func Content(file *card.File, data []byte, hidden secret.Spans) outline.Outline {
-	switch {
-	case len(hidden) > 0:
+	return ContentAt(file, 0, data, hidden)
+}
+
+// ContentAt decodes a piece of a transparent file.
+func ContentAt(file *card.File, offset int, data []byte, hidden secret.Spans) outline.Outline {
+	if len(hidden) > 0 {
 		return say(Masked)
-	case file == nil:
-		return content.Decode("", data)
 	}
-	return content.Of(file.Spec).Read(content.Piece{Data: data}).Outline
+	return reading(file, offset, data).Outline
+}
+
+// Record is Content with the digits that a number has in its extension records.
+func Record(file *card.File, data []byte, hidden secret.Spans) outline.Outline {
+	if len(hidden) > 0 {
+		return say(Masked)
+	}
+	r := reading(file, 0, data)
+	r.Continue(func(target string, number int) []byte {
+		if extensions := file.Beside(target); extensions != nil {
+			if record := extensions.Content.SeenRecord(number); record != nil {
+				return record.Data
+			}
+		}
+		return nil
+	})
+	return r.Outline
+}
+
+func reading(file *card.File, offset int, data []byte) content.Reading {
+	piece := content.Piece{Data: data, Offset: offset}
+	if file == nil {
+		return content.Of(nil).Read(piece)
+	}
+	if description := file.FCP.Value(); description != nil && description.RecordLength > len(data) {
+		piece.Size = description.RecordLength
+	}
+	return content.Of(file.Spec).Read(piece)
 }
 
 // Access describes a file's access rules, or names the EF.ARR record that the
@@ -53,7 +83,9 @@ func fileCommand(s *card.Step, hidden secret.Found) outline.Outline {
 	switch s.Command {
 	case decode.ReadBinary, decode.UpdateBinary:
 		if offset := apdu.Offset(s.Header); offset > 0 {
-			return say(phrase(" ", size, fmt.Sprintf("at offset %d", offset)))
+			o = ContentAt(s.File, offset, data, spans)
+			o.Summary = phrase(": ", phrase(" ", size, fmt.Sprintf("at offset %d", offset)), o.Summary)
+			return o
 		}
 		o = Content(s.File, data, spans)
 		o.Summary = cmp.Or(o.Summary, undecoded(data))

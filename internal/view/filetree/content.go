@@ -33,8 +33,10 @@ func (b builder) parts(f *card.File) (parts []Part) {
 			hidden = secret.Whole(piece.Data)
 		}
 		part.Frame, part.Hex = piece.Frame, hidden.Hex(piece.Data)
-		if part.Offset == 0 {
-			part.Outline = describe.Content(f, piece.Data, hidden)
+		if part.Record > 0 {
+			part.Outline = describe.Record(f, piece.Data, hidden)
+		} else {
+			part.Outline = describe.ContentAt(f, part.Offset, piece.Data, hidden)
 		}
 		parts = append(parts, part)
 	}
