@@ -85,6 +85,8 @@ type Difference struct {
 	command string
 	// minor differences come last among those of their kind.
 	minor bool
+	// others counts the subjects for which a folded difference also stands.
+	others int
 }
 
 func newDifference(kind Kind, subject string, c change) Difference {
@@ -345,6 +347,7 @@ func (c *comparer) compareSheets() {
 				return // where a rule is kept does not matter if both traces show what it says
 			}
 			d := newDifference(t.kind, t.subject, found)
+			d.minor = (t.kind == FCP || t.kind == Access) && !everyday.MatchString(d.Field)
 			if t.kind == File || t.kind == Application || t.kind == FCP {
 				d.command = found.fromB.command.String()
 			}

@@ -30,19 +30,19 @@ type Recorder struct {
 	sheets   map[topic][]*sheet
 	answers  map[question][]answer
 	scrutiny scrutiny
+	// masked are the kinds of failure that the logger may have hidden.
+	masked map[story.Kind]bool
 
 	sheetCount   int
 	otherCards   int
 	contentBytes int
-	// hidesAuthentication: the logger left out how an AUTHENTICATE ended.
-	hidesAuthentication bool
-	overflowed          bool
+	overflowed   bool
 }
 
 // NewRecorder returns the recorder for one slot.
 func NewRecorder() *Recorder {
 	return &Recorder{
-		files: map[string]*file{}, sheets: map[topic][]*sheet{}, answers: map[question][]answer{},
+		files: map[string]*file{}, sheets: map[topic][]*sheet{}, answers: map[question][]answer{}, masked: map[story.Kind]bool{},
 		scrutiny: scrutiny{judged: map[string]map[rules.ID]bool{}, met: map[occasion]bool{}, raisedOn: map[findingKey][]occasion{}},
 	}
 }
@@ -103,7 +103,7 @@ func (r *Recorder) Observe(s *card.Step, raised []*rules.Finding) {
 	r.noteAnswer(s, asked, from)
 	r.noteOccasion(s, asked, raised)
 	r.noteTerminal(s, from)
-	r.hidesAuthentication = r.hidesAuthentication || s.Command == decode.Authenticate && s.Ending == decode.Withheld && s.Status == 0
+	r.noteMasks(s, subject)
 	if f := r.fileOf(subject); f != nil {
 		r.noteFile(s, f, from)
 	}

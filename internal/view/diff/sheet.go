@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -48,6 +49,9 @@ type entry struct {
 	name, value string
 	marks       content.Marks
 }
+
+// everyday matches the fields of an FCP or an access rule that bear on a terminal's work.
+var everyday = regexp.MustCompile(`^(structure|size|record.*|SFI|life cycle|PIN.*|.*AID.*|DF name|2G .*|(read|update|increase) access.*)$`)
 
 func (s *sheet) add(name, value string, marks content.Marks) {
 	if _, listed := s.find(name); value != "" && !listed {

@@ -51,6 +51,9 @@ type section struct {
 func (c *Comparison) sections(verbose bool) (sections []section) {
 	add := func(heading string, list []Difference) {
 		s := section{heading: heading}
+		if !verbose {
+			list = folded(list)
+		}
 		for i, d := range list {
 			if i == 0 || d.Subject != list[i-1].Subject {
 				s.groups = append(s.groups, nil)
@@ -76,6 +79,26 @@ func (c *Comparison) sections(verbose bool) (sections []section) {
 	return sections
 }
 
+// folded lists once, where it first comes, a difference that many subjects share.
+func folded(list []Difference) (kept []Difference) {
+	const many = 4
+	alike := func(d *Difference) [3]string { return [3]string{d.Field, d.A, d.B} }
+	counts := map[[3]string]int{}
+	for i := range list {
+		counts[alike(&list[i])]++
+	}
+	for _, d := range list {
+		n := counts[alike(&d)]
+		if n >= many {
+			counts[alike(&d)], d.others = 0, n-1
+		}
+		if n > 0 {
+			kept = append(kept, d)
+		}
+	}
+	return kept
+}
+
 func ofKind(list []Difference, kind Kind) (chosen []Difference) {
 	for _, d := range list {
 		if d.Kind == kind {
@@ -89,6 +112,8 @@ func ofKind(list []Difference, kind Kind) (chosen []Difference) {
 func (d *Difference) label() string {
 	label := titled(d.Field, d.Title)
 	switch {
+	case d.others > 0:
+		return fmt.Sprintf("%s, here and in %d more", label, d.others)
 	case d.Assumed:
 		return label + " (file assumed)"
 	case d.Kind != Finding || d.A == notShown || d.B == notShown:
@@ -125,10 +150,17 @@ func (c *Comparison) verdict() string {
 	switch {
 	case c.Vacuous():
 		return "NOT COMPARED: the traces show nothing in common"
-	case len(c.Differences) == 0:
-		return "SAME: no difference in what both traces show"
+	case len(c.Differences) > 0:
+		return "DIFFERENT: " + plural.Count(len(c.Differences), "difference")
 	}
-	return "DIFFERENT: " + plural.Count(len(c.Differences), "difference")
+	verdict := "SAME in what both traces show"
+	if n := len(ofKind(c.Unmatched, Failure)); n > 0 {
+		verdict += "; only one shows " + plural.Count(n, "failure")
+	}
+	if len(c.Changed) > 0 {
+		verdict += "; " + plural.Count(len(c.Changed), "field") + " changed while a trace ran"
+	}
+	return verdict
 }
 
 func (s *Side) String() string {
