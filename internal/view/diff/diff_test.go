@@ -110,7 +110,7 @@ func TestEachKindOfDifference(t *testing.T) {
 
 func TestTheATRIsComparedByField(t *testing.T) {
 	got := compare(t, usim, strings.Replace(usim, reset, "ATR 3B9795801FC78031E073FE2113B4\n", 1), diff.Options{})
-	assert.Equal(t, "ATR, speed: F=512 D=32 -> F=512 D=16", lines(got.Differences)[0])
+	assert.Equal(t, "ATR, speed: F=512 D=32 -> F=512 D=16", ofKind(got, diff.ATR)[0])
 }
 
 func TestAFailureDiffersOnlyIfTheOtherTraceCouldHaveShownIt(t *testing.T) {
