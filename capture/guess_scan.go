@@ -3,6 +3,8 @@ package capture
 import (
 	"bytes"
 	"strconv"
+
+	"github.com/tracecheck/tracecheck/internal/wire"
 )
 
 // byteRun is bytes that stand together on a line.
@@ -18,6 +20,9 @@ type byteRun struct {
 	// decimalLooking: it is one word of decimal digits, or a date.
 	decimalLooking bool
 }
+
+// isNumber holds for decimal digits that do not start like a command of the first channels.
+func (r *byteRun) isNumber() bool { return r.decimalLooking && r.data[0]&^0x83 != 0 }
 
 // byteScanner finds the runs of bytes in a line, however they are written.
 type byteScanner struct {
@@ -75,6 +80,9 @@ func (r *byteRun) dropCount(text []byte, opensLine bool) {
 		for i := range r.starts {
 			r.starts[i] -= first
 		}
+	}
+	if next, _ := skipSeparator(rest); len(text)-len(rest) == 1 && wordLength(next) == 1 && len(r.starts) == 3 && len(r.data) > 4 { // "1,1,00a40000"
+		r.data, r.starts = r.data[r.starts[2]:], r.starts[:1]
 	}
 }
 
@@ -234,7 +242,8 @@ func skipOffset(text []byte, run *byteRun) []byte {
 	switch {
 	case offset < farthest && offset%rowStep == 0 && (colon && n > 2 || spaced && (colon || n > 2)):
 		run.row, run.offset = true, offset
-	case spaced && n == 8 && (colon || prefixed && len(after)-len(row) > 1):
+	case n == 8 && colon && offset%rowStep == 0 && len(row) > len("9000"),
+		spaced && n == 8 && (colon || prefixed && len(after)-len(row) > 1):
 		run.row, run.offset = true, -1
 	default:
 		return text
@@ -277,8 +286,8 @@ func (s *byteScanner) readList(text []byte) (rest []byte) {
 	if len(bytes.Trim(items, "0123456789abcdef-, ")) > 0 || !contains(items, ",") && len(items) > 0 {
 		return text
 	}
-	if tail, _, _ := cut(rest, ")"); len(tail) <= len(", 144, 255") && len(bytes.Trim(tail, "0123456789, ")) == 0 && contains(tail, "144") {
-		items, rest = text[1:end+1+len(tail)], rest[len(tail):]
+	if tail, _, _ := cut(rest, ")"); isDecimalStatus(tail) {
+		items, rest, s.decimal = text[1:end+1+len(tail)], rest[len(tail):], true
 	}
 	fields := func(r rune) bool { return r == ',' || r == ' ' || r == ']' }
 	for item := range bytes.FieldsFuncSeq(items, fields) {
@@ -299,6 +308,12 @@ func (s *byteScanner) readList(text []byte) (rest []byte) {
 	}
 	s.starts = append(s.starts, 0)
 	return rest
+}
+
+func isDecimalStatus(text []byte) bool {
+	sw1, rest, _ := cutNumber(bytes.TrimLeft(text, ", "))
+	sw2, rest, found := cutNumber(bytes.TrimLeft(rest, ", "))
+	return found && len(rest) == 0 && sw1|sw2 <= 0xFF && wire.FamiliarStatus(byte(sw1), byte(sw2))
 }
 
 // readPythonBytes reads b'\x00\xa4?\x00', and returns the length of that or 0.

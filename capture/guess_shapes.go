@@ -2,6 +2,7 @@ package capture
 
 import (
 	"bytes"
+	"encoding/binary"
 	"slices"
 
 	"github.com/tracecheck/tracecheck/internal/wire"
@@ -124,6 +125,17 @@ func isSameCommand(a, b []byte) bool {
 		a, b = b, a
 	}
 	return len(b) > 0 && len(a)-len(b) <= 1 && bytes.HasPrefix(a[1:], b[1:])
+}
+
+// trimCCID drops the header of a USB reader's RDR_to_PC_DataBlock, and the
+// reader number that the ccid driver prints before it.
+func trimCCID(answer []byte) []byte {
+	const dataBlock, headerSize = 0x80, 10
+	block, _ := cutPrefix(answer, "\x00\x00\x00")
+	if len(block) > headerSize && block[0] == dataBlock && int(binary.LittleEndian.Uint32(block[1:])) == len(block)-headerSize {
+		return block[headerSize:]
+	}
+	return answer
 }
 
 // trimProcedure drops the procedure bytes that a log of T=0 shows before an answer.

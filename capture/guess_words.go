@@ -1,10 +1,6 @@
 package capture
 
-import (
-	"bytes"
-
-	"github.com/tracecheck/tracecheck/internal/wire"
-)
+import "bytes"
 
 // cue is what the words before some bytes say of them. Sending and receiving
 // may be meant from either side, so a cue never overrules a shape.
@@ -27,7 +23,7 @@ var cueWords = func() map[string]cue {
 		someAPDU:  "apdu tpdu",
 		sent:      "tx txd c cmd req snd send sent out",
 		received:  "rx rxd r rsp res resp rcv rcvd recv read ret ans in got get gets gives says yields fails failed error back",
-		dataCue:   "data payload body",
+		dataCue:   "data payload body dump",
 		statusCue: "sw status",
 		atrCue:    "atr reset",
 		otherCue:  "aid iccid imsi eid imei key hash sha md crc commit expected expect expecting expects should instead",
@@ -107,74 +103,4 @@ func isStatement(text []byte) bool {
 	last := text[len(text)-1]
 	return (last == ';' || last == '{') && bytes.ContainsAny(text, "(=") || contains(text, " == ") || contains(text, " != ") ||
 		hasPrefix(text, "assert") || hasPrefix(text, "#define") || hasPrefix(text, "case ")
-}
-
-// cutField finds "name=value", "name: value" or `"name": "value"`.
-func cutField(text []byte, name string) (value, rest []byte) {
-	for {
-		before, after, found := cut(text, name)
-		if text = after; !found {
-			return nil, nil
-		}
-		rest = bytes.TrimLeft(after, `=: "'(`)
-		n := wordLength(rest)
-		startsWord := len(before) == 0 || !isWordByte(before[len(before)-1]) || before[len(before)-1] == '_'
-		if startsWord && len(rest) < len(after) && n > 0 && isHexDigit(rest[0]) {
-			return bytes.TrimSuffix(rest[:n], []byte("h")), rest[n:]
-		}
-	}
-}
-
-// readStatusFields reads "sw1=90 sw2=00", in hex or decimal, and "sw=36864".
-// It also returns the text around them.
-func readStatusFields(text []byte) (status [statusWordLength]byte, before, after []byte, found bool) {
-	before, _, found = cut(text, "sw")
-	if !found {
-		return status, nil, nil, false
-	}
-	first, rest := cutField(text, "sw1")
-	second, after := cutField(rest, "sw2")
-	for _, decimal := range []bool{false, true} {
-		sw1, ok1 := parseByte(first, decimal)
-		sw2, ok2 := parseByte(second, decimal)
-		if ok1 && ok2 && wire.FamiliarStatus(sw1, sw2) {
-			before, _, _ = cut(text, "sw1")
-			return [statusWordLength]byte{sw1, sw2}, before, after, true
-		}
-	}
-	whole, after := cutField(text, "sw")
-	number, rest, _ := cutNumber(whole)
-	status = [statusWordLength]byte{byte(number >> 8), byte(number)}
-	return status, before, after, len(whole) == len("36864") && len(rest) == 0 && number <= 0xFFFF && endsInFamiliarStatus(status[:])
-}
-
-// appendHeaderFields reads "CLA=00 INS=A4 P1=04 P2=00", in hex or decimal, and any length after it.
-func appendHeaderFields(dst, text []byte) (header, rest []byte) {
-	if !contains(text, "p2") {
-		return dst, nil
-	}
-	var words [tpduHeaderLength][]byte
-	for i, names := range [...][]string{{"cla", "class"}, {"ins", "instruction", "command", "cmd"}, {"p1"}, {"p2"}, {"p3", "lc", "le"}} {
-		for _, name := range names {
-			if word, after := cutField(text, name); words[i] == nil && word != nil {
-				if words[i] = word; i == tpduHeaderLength-2 {
-					rest = after
-				}
-			}
-		}
-	}
-	for _, decimal := range []bool{false, true} {
-		header = dst
-		for _, word := range words {
-			value, ok := parseByte(word, decimal)
-			if !ok {
-				break
-			}
-			header = append(header, value)
-		}
-		if len(header) >= tpduHeaderLength-1 && isFamiliarHeader(header) {
-			return header, rest
-		}
-	}
-	return dst, nil
 }

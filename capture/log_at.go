@@ -214,7 +214,7 @@ func (g *atGrammar) deliver(value []byte, out *transcript) {
 	data, ok := out.hex(value)
 	switch {
 	case !ok:
-	case g.digits != 2*len(data) && g.digits != len(data): // some modems count bytes
+	case g.digits != 2*len(data) && g.digits != len(data) && !out.isMasked(): // some modems count bytes
 		out.lose(wrongLength)
 	case from == Card:
 		out.answer(data)

@@ -35,7 +35,10 @@ func (f logFormat) read(head *sample) reading {
 	r.tally = f.try(head, func(frame *Frame) {
 		switch {
 		case frame.Kind == TPDU && (isFullTPDU(frame.Data) || isBareTPDU(frame.Data)),
-			frame.Kind == Pair && endsInFamiliarStatus(frame.Response) && (frame.Withheld || !lacksData(frame.Data, frame.Response)):
+			frame.Kind == Pair && endsInFamiliarStatus(frame.Response):
+			if f.name != plainFormat.name && !frame.Withheld && lacksData(frame.Data, frame.Response) {
+				r.flaws++
+			}
 			r.explained += len(frame.Data) + len(frame.Response)
 			r.solid = r.solid || isSolidExchange(frame.Data, frame.Response)
 		case frame.Kind == Damage && r.failed.Kind == 0:
@@ -67,7 +70,7 @@ func (s search) open(input *bufio.Reader, head []byte) (Source, error) {
 		return open(input)
 	}
 	refused := refusal(seen)
-	if len(head) == headSize {
+	if len(head) == headSize && !seen.isManual(0) {
 		if source, err := s.readOn(input); source != nil || err != nil {
 			return source, err
 		}
@@ -154,20 +157,25 @@ func (r reading) rateAmidText(head *sample) confidence {
 	return likely + confidence(r.traffic)
 }
 
-// isTraffic keeps a guess from resting on what a long list of hashes or numbers holds by chance.
+// isTraffic keeps a guess from resting on what long prose, or a list of hashes or
+// numbers, holds by chance.
 func (r reading) isTraffic(head *sample) bool {
-	const linesPerCommand = 20
-	if r.solid || r.commands == 0 || r.explained == 0 && len(head.bytes) == headSize {
-		return r.solid
-	}
+	const linesPerCommand, bytesPerCommand = 60, 300
+	return r.solid || r.commands > 0 && !head.late && len(head.bytes) < headSize &&
+		len(head.lines()) <= linesPerCommand*r.commands && countBytes(head) <= bytesPerCommand*r.commands
+}
+
+// countBytes counts what a text holds in runs that are long enough for a header.
+func countBytes(head *sample) (count int) {
 	var scanner byteScanner
-	withBytes := 0
 	for _, l := range head.lines() {
-		if slices.ContainsFunc(scanner.scan(l.text, l.written), func(run byteRun) bool { return len(run.data) >= tpduHeaderLength-1 }) {
-			withBytes++
+		for _, run := range scanner.scan(l.text, l.written) {
+			if len(run.data) >= tpduHeaderLength {
+				count += len(run.data)
+			}
 		}
 	}
-	return withBytes <= linesPerCommand*r.commands
+	return count
 }
 
 // isBetterGuessed catches another tool's log that only shares a marker with a known one.
@@ -181,7 +189,9 @@ func isBetterGuessed(name Format, head *sample) bool {
 		return false
 	}
 	known := logs[slices.IndexFunc(logs, func(log logFormat) bool { return log.name == name })]
-	return guessFormat.read(head).beats(known.read(head))
+	const echoes = 4 // a guess that explains less of the bytes has found scraps in a damaged log
+	guessed := guessFormat.read(head)
+	return guessed.beats(known.read(head)) && echoes*guessed.explained >= countBytes(head)
 }
 
 // beats reports whether a guess explains clearly more than a known grammar. A slip
@@ -193,7 +203,8 @@ func (r reading) beats(known reading) bool {
 	case known.flaws == 0:
 		return r.explained > 3*known.explained
 	case isPlain:
-		return r.explained > 3*known.explained || known.flaws > known.answers && r.explained > known.explained
+		isWorded := known.flaws > known.answers || r.flaws == 0 && known.failed.Problem == unreadableLine && 3*known.flaws >= known.commands
+		return r.explained > 3*known.explained || isWorded && r.explained > known.explained
 	}
 	return r.explained > known.explained+known.explained/8
 }
@@ -206,7 +217,7 @@ func (s search) readOn(input *bufio.Reader) (Source, error) {
 	var passed blankLines
 	for {
 		window, err := text.Peek(headSize)
-		if head := (&sample{bytes: window}); mayHoldTraffic(head) {
+		if head := (&sample{bytes: window, late: true}); mayHoldTraffic(head) {
 			if open := s.find(head); open != nil {
 				return open(bufio.NewReaderSize(io.MultiReader(&passed, text), headSize))
 			}

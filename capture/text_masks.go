@@ -11,8 +11,9 @@ const (
 	maxMaskedLines = 4096
 )
 
-// fillMasks replaces x with f in the words that are bytes but for some "xx".
+// fillMasks fills in the words that are bytes but for some "xx".
 func fillMasks(text []byte) (masked bool) {
+	text, _, _ = cut(text, "# ")
 	for {
 		at := bytes.Index(text, []byte("xx"))
 		if at < 0 {
@@ -29,15 +30,44 @@ func fillMasks(text []byte) (masked bool) {
 		if string(word) == "0xxx" {
 			word = word[len("0x"):]
 		}
-		if len(word)%2 == 0 && len(bytes.Trim(word, "0123456789abcdefx")) == 0 {
-			for i := range word {
-				if word[i] == 'x' {
-					word[i], masked = 'f', true
-				}
-			}
+		if len(bytes.Trim(word, "0123456789abcdefx")) == 0 {
+			fillWord(word)
+			masked = true
 		}
 		text = text[end:]
 	}
+}
+
+// fillWord writes ff for each byte that has an x. Nobody counts those, so one too many becomes a space.
+func fillWord(word []byte) {
+	if len(word)%2 != 0 {
+		spare := (bytes.Index(word, []byte("xx")) + 1) &^ 1
+		word[spare] = ' '
+		fillWord(word[spare+1:])
+		word = word[:spare]
+	}
+	for ; len(word) > 0; word = word[2:] {
+		if word[0] == 'x' || word[1] == 'x' {
+			word[0], word[1] = 'f', 'f'
+		}
+	}
+}
+
+// readMasked remembers a masked line, unless it proves to be prose.
+func (t *transcript) readMasked(rules grammar, l *line) {
+	t.maskedLines = append(t.maskedLines[max(0, len(t.maskedLines)-maxMaskedLines):], l.number)
+	before := t.tally
+	rules.read(l, t)
+	if _, holds := rules.(holder); !holds && t.tally == before && len(t.maskedLines) > 0 {
+		t.maskedLines = t.maskedLines[:len(t.maskedLines)-1]
+	}
+}
+
+// isMasked reports whether the newest frame, or the line being read, has masked
+// digits. Their number then need not be the length that the log gives.
+func (t *transcript) isMasked() bool {
+	last := len(t.maskedLines) - 1
+	return last >= 0 && (t.count == 0 || t.maskedLines[last] >= t.newest().Position)
 }
 
 // markMasks keeps the filler in the newest frame, which is now whole, from
@@ -67,11 +97,14 @@ func markMaskedPair(f *Frame) {
 	end := max(len(f.Response)-statusWordLength, 0)
 	if hasFiller(f.Response[end:]) {
 		f.Response, f.Withheld = f.Response[:0], true
-	} else if hasFiller(f.Response[:end]) || end > 0 && !hasFiller(f.Data) { // half a byte may be masked
+	} else if hasFiller(f.Response[:end]) {
 		f.Masked.Response = true
 	}
 	if len(f.Data) > tpduHeaderLength && hasFiller(f.Data[tpduHeaderLength:]) {
 		f.Masked.Data = f.Masked.Data || f.Data[1] != selectInstruction || !f.Masked.Response // FF is common in an AID
+		if _, how := fitCommand(f.Data, nil); how != exact {
+			f.Data = append(f.Data[:tpduHeaderLength], bytes.Repeat([]byte{maskFiller}, int(f.Data[tpduHeaderLength-1]))...)
+		}
 	}
 }
 

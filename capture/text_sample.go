@@ -5,10 +5,11 @@ import (
 	"slices"
 )
 
-// sample is the start of an input.
+// sample is the start of an input, or a later part of one that starts with other text.
 type sample struct {
 	bytes   []byte
 	partial bool // the input goes on, as it may when bytes has headSize
+	late    bool // other text came before
 
 	split     bool
 	textLines []line

@@ -68,11 +68,11 @@ func (t *transcript) read(rules grammar, l *line) {
 			t.time = at
 		}
 	}
-	if len(l.text) > 0 {
+	switch {
+	case l.masked:
+		t.readMasked(rules, l)
+	case len(l.text) > 0:
 		rules.read(l, t)
-	}
-	if l.masked {
-		t.maskedLines = append(t.maskedLines[max(0, len(t.maskedLines)-maxMaskedLines):], l.number)
 	}
 }
 
@@ -270,7 +270,7 @@ func (t *transcript) declare(length int) {
 
 // settle checks the newest value, which can grow no more, against its length.
 func (t *transcript) settle() {
-	if t.declared > 0 && len(*t.value) != t.declared {
+	if t.declared > 0 && len(*t.value) != t.declared && !t.isMasked() {
 		t.retract(wrongLength)
 	}
 	t.declared = 0

@@ -27,6 +27,8 @@ var wrappings = map[string]struct {
 	"quoted and wrapped": {"> > 00 D6 00 00 14 00 01 02 03 04 05 06 07 08¶> 09 0A 0B 0C 0D 0E 0F 10 11 12 13¶> < 90 00¶> > 00B000000A¶> < 98 00 10 21 43¶> 65 87 09 21 F7 90 00", "plain", update + " " + iccid},
 	"masked answer":      {"> 00A4000C022FE2¶< 9000¶> 00B0000004¶< 98 XX XX XX 90 00¶> 00B0000001¶< FF 90 00", "plain", selected + " 00B0000004>?98FFFFFF9000 00B0000001>FF9000"},
 	"masked data":        {"APDU: 00 20 00 01 02 xx xx¶SW: 63 C2", "pcscd", "0020000102FFFF?>63C2"},
+	"miscounted mask":    {"AT+CSIM=26,\"002000010831xxxxx\"¶+CSIM: 4,\"9000\"¶AT+CSIM=10,\"00B000000A\"¶+CSIM: 24,\"980xxxx9000\"", "at", "0020000108FFFFFFFFFFFFFFFF?>9000 00B000000A>?98FFFF9000"},
+	"x in a remark":      {"> 00B0000001 # or 6Cxx¶< FF9000¶not 61xx then", "plain", "00B0000001>FF9000"},
 	"masked status":      {"> 00A4000C022FE2¶< 9000¶> 00A40004022FE2¶< 61xx", "plain", selected + " 00A40004022FE2>?"},
 	"masked header":      {"> 00A4000C022FE2¶< 9000¶> 00B2xx0401¶< 019000", "plain", selected + " damage"},
 	"masked TPDU":        {"TPDU: 00 b0 00 00 02 xx xx 90 00", "simtrace2-sniff", "00B0000002FFFF9000?"},

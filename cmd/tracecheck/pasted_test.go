@@ -37,7 +37,7 @@ func TestPastedLogsAreRead(t *testing.T) {
 	}{
 		"fenced-paste.txt":       {"lpac", 1, "6A80"},
 		"curly-quotes.txt":       {"at", 2, "EF.ICCID"},
-		"masked-digits.txt":      {"at", 2, "masked"},
+		"masked-digits.txt":      {"at", 2, "not logged"},
 		"wrapped-at.txt":         {"at", 2, "8900011234567890127"},
 		"quoted-printable.txt":   {"at", 1, "EF.AD"},
 		"quoted-and-wrapped.txt": {"plain", 3, "READ RECORD"},
