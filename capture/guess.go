@@ -43,6 +43,8 @@ type cuedRun struct {
 	own       bool // the cue is on this line
 	last      bool // no more than punctuation or a remark in brackets follows
 	statement bool
+	// beforeStatus: a status word follows, with no other number between.
+	beforeStatus bool
 }
 
 func (g *guesser) read(l *line, out *transcript) {
@@ -88,6 +90,7 @@ func (g *guesser) readRuns(text, written []byte, s cuedRun, out *transcript) {
 			s.cue = heading
 		}
 		s.last = i == len(runs)-1 && endsLine(rest)
+		s.beforeStatus = i+1 < len(runs) && isStatus(runs[i+1].data) && !bytes.ContainsAny(runs[i+1].label, "0123456789")
 		if g.take(&s, taken, out) {
 			taken = true
 			g.open.noteAbridgement(&s)
@@ -174,6 +177,7 @@ func (g *guesser) findCommand(s *cuedRun) (start, end int, how fit) {
 		switch {
 		case found == exact && (i == 0 || length == len(data) && (announced || s.cue == noCue && !g.open.awaits())):
 			return at, at + length, exact
+		case s.offset > 0: // in mid-dump, unless that is only a counter
 		case i == 0 && familiar && (found != tooLong || announced), i == 0 && found == headerOnly && !s.decimalLooking:
 			end, how = length, found
 		}

@@ -54,7 +54,7 @@ func (x *guessedExchange) continuesCommand(s *cuedRun, how fit) bool {
 	if !x.awaits() || s.line > x.line+reachOfBareAnswer {
 		return false
 	}
-	if s.row && s.offset > 0 && s.line == x.line+1 && x.wraps {
+	if s.follows(len(x.command)) && s.line == x.line+1 && x.wraps {
 		return true
 	}
 	if x.fit == headerOnly && s.line == x.line && s.cue == x.cue {
@@ -87,7 +87,7 @@ func (x *guessedExchange) continuesAnswer(s *cuedRun, how fit) bool {
 	case len(x.command) == 0 || len(x.answer) == 0 || len(x.answer) > maxLogValue || !x.wraps || s.line != x.line+1 || !s.last && !s.row:
 		return false
 	case s.row && s.offset >= 0 && (s.offset > 0 || len(s.rest) > 0):
-		return s.offset > 0
+		return s.follows(len(x.answer)) || s.offset > 0 && how != exact
 	case s.own && s.cue != x.answerCue || s.cue == statusCue || bytes.Equal(s.data, x.answer):
 		return false
 	case how == exact && (s.cue == x.cue && s.cue != noCue || endsInFamiliarStatus(x.answer) || x.hasStatus()):
@@ -101,12 +101,9 @@ func (x *guessedExchange) continuesAnswer(s *cuedRun, how fit) bool {
 }
 
 func (x *guessedExchange) addToAnswer(s *cuedRun, at time.Time) {
-	x.abridged = x.abridged || s.row && s.offset > 0 && s.offset != len(x.answer) && s.offset != decimalAsHex(len(x.answer))
+	x.abridged = x.abridged || len(x.answer) > 0 && s.offset > 0 && !s.follows(len(x.answer))
 	x.answer, x.line, x.wraps, x.answered = append(x.answer, s.data...), s.line, s.last || s.row, at
 }
-
-// decimalAsHex is what a decimal offset comes to when read as hex.
-func decimalAsHex(n int) int { return n/100<<8 | n/10%10<<4 | n%10 }
 
 // prefersAnswer holds for data that only looks like a command.
 func (x *guessedExchange) prefersAnswer(s *cuedRun, how fit) bool {
@@ -155,7 +152,7 @@ func (x *guessedExchange) takeAnswer(s *cuedRun, follows bool, at time.Time) boo
 	}
 	hasStatus := endsInFamiliarStatus(s.data)
 	switch {
-	case s.cue == statusCue && !hasStatus && !follows, s.decimalLooking && !hasStatus && !s.last && !follows && !s.own:
+	case s.cue == statusCue && !hasStatus && !follows, s.decimalLooking && !hasStatus && !s.last && !follows && s.cue != dataCue && !s.beforeStatus:
 		return false
 	case x.hasStatus() && (len(x.answer) > 0 || !near || !cued && !follows || !carriesData(x.status[0])):
 		return false

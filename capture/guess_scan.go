@@ -21,6 +21,11 @@ type byteRun struct {
 	decimalLooking bool
 }
 
+// follows holds for the row of a dump that comes after n bytes, by an offset in hex or decimal.
+func (r *byteRun) follows(n int) bool {
+	return r.row && (r.offset == n || r.offset == n/100<<8|n/10%10<<4|n%10)
+}
+
 // isNumber holds for decimal digits that do not start like a command of the first channels.
 func (r *byteRun) isNumber() bool { return r.decimalLooking && r.data[0]&^0x83 != 0 }
 

@@ -3,9 +3,11 @@ package capture_test
 import (
 	"bytes"
 	"crypto/sha256"
+	"encoding/hex"
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -171,6 +173,49 @@ func TestTheGuesserAgreesWithGrammars(t *testing.T) {
 	for _, name := range []string{"gppro.log", "opensc.log", "opensc-old.log", "tca-loader.log", "plain.txt", "at-cgla.log", "lpac.log", "pysim-debug.log"} {
 		text := strings.ReplaceAll(string(readFile(t, samplePath(t, name))), "AT+CCH", "AT+") // these hold no APDU
 		assert.Equal(t, readPasted(t, text, capture.Auto).frames, readPasted(t, text, capture.Guess).frames, name)
+	}
+}
+
+func TestRandomSessionsAreGuessedWhole(t *testing.T) {
+	rows := func(data []byte) (text string) {
+		for row := range slices.Chunk(data, 16) {
+			text += fmt.Sprintf("  % X\n", row)
+		}
+		return text
+	}
+	layouts := map[string]func(command, data, status []byte) string{
+		"bare":     func(c, d, s []byte) string { return fmt.Sprintf("%X\n%X%X\n", c, d, s) },
+		"one line": func(c, d, s []byte) string { return fmt.Sprintf("%x -> %x %x\n", c, d, s) },
+		"spaced":   func(c, d, s []byte) string { return fmt.Sprintf("12 send % x\n13 recv % x % x\n", c, d, s) },
+		"apart":    func(c, d, s []byte) string { return fmt.Sprintf("Cmd: %X\nData: %X\nSW: %X\n", c, d, s) },
+		"decimal": func(c, d, s []byte) string {
+			return strings.ReplaceAll(fmt.Sprintf("tx%d\nrx%d\n", c, slices.Concat(d, s)), " ", ", ")
+		},
+		"rows": func(c, d, s []byte) string {
+			return "to card, command:\n" + rows(c) + "answer:\n" + rows(slices.Concat(d, s))
+		},
+		"dump": func(c, d, s []byte) string {
+			return "request\n" + hex.Dump(c) + "reply\n" + hex.Dump(slices.Concat(d, s))
+		},
+	}
+	random := rand.NewChaCha8([32]byte{13})
+	for name, layout := range layouts {
+		var text strings.Builder
+		var want []string
+		for i := range 1500 {
+			body := make([]byte, 1+random.Uint64()%70)
+			_, _ = random.Read(body)
+			command, data, status := []byte{0, 0xB0, 0, byte(i), byte(len(body))}, body, []byte{0x90, 0}
+			if i%3 == 0 {
+				command[1], data, status = 0xD6, nil, [][]byte{{0x90, 0}, {0x69, 0x82}}[i%2]
+				command = append(command, body...)
+			}
+			text.WriteString(layout(command, data, status))
+			want = append(want, fmt.Sprintf("%X>%X%X", command, data, status))
+		}
+		got := strings.Fields(readPasted(t, text.String(), capture.Guess).frames)
+		missed := slices.DeleteFunc(want, func(frame string) bool { return slices.Contains(got, frame) })
+		assert.Empty(t, missed[:min(len(missed), 4)], "%s: %d", name, len(missed))
 	}
 }
 
