@@ -162,7 +162,7 @@ func (g *guesser) findCommand(s *cuedRun) (start, end int, how fit) {
 	announced := s.cue == sent || s.cue == someAPDU || s.cue != noCue && s.cue == g.last.cue
 	for i, at := range s.starts {
 		data := s.data[at:]
-		if len(data) < tpduHeaderLength-1 {
+		if len(data) < tpduHeaderLength-1 || how != noFit && i > 1 {
 			break
 		}
 		familiar := isFamiliarHeader(data) && !s.isNumber()

@@ -6,6 +6,9 @@ import (
 	"time"
 )
 
+// rowLength is that of most dumps.
+const rowLength = 16
+
 // guessedExchange is a command and what has been found of its answer.
 type guessedExchange struct {
 	command, answer []byte
@@ -27,6 +30,14 @@ func (x *guessedExchange) hasStatus() bool { return x.status[0] != 0 }
 
 func (x *guessedExchange) awaits() bool {
 	return len(x.command) > 0 && len(x.answer) == 0 && !x.hasStatus()
+}
+
+// asked is how many bytes a bare header asks for, or less than any answer has.
+func (x *guessedExchange) asked() int {
+	if len(x.command) != tpduHeaderLength {
+		return -1 - statusWordLength
+	}
+	return announcedLength(x.command)
 }
 
 // answers reports whether a cue points the other way than the command's did.
@@ -66,7 +77,7 @@ func (x *guessedExchange) continuesCommand(s *cuedRun, how fit) bool {
 	length, leSize := commandLength(x.command)
 	total := len(x.command) + len(s.data)
 	fills := total == length || total == length+leSize
-	return fills && (s.last || s.row || s.own) || total < length && how != exact && !isStatus(s.data) && x.wraps && s.line == x.line+1 && (s.last || s.row)
+	return fills && (s.last || s.row || s.own) || total < length && (how != exact || !s.own && len(s.data) == rowLength) && !isStatus(s.data) && x.wraps && s.line == x.line+1 && (s.last || s.row)
 }
 
 func (x *guessedExchange) addToCommand(s *cuedRun) {
@@ -90,6 +101,8 @@ func (x *guessedExchange) continuesAnswer(s *cuedRun, how fit) bool {
 		return s.follows(len(x.answer)) || s.offset > 0 && how != exact
 	case s.own && s.cue != x.answerCue || s.cue == statusCue || bytes.Equal(s.data, x.answer):
 		return false
+	case !s.own && len(x.answer)%rowLength == 0 && len(s.data) == min(rowLength, x.asked()+statusWordLength-len(x.answer)) && !x.hasStatus() && x.command[4] != 0:
+		return true
 	case how == exact && (s.cue == x.cue && s.cue != noCue || endsInFamiliarStatus(x.answer) || x.hasStatus()):
 		return false
 	}
@@ -111,9 +124,9 @@ func (x *guessedExchange) prefersAnswer(s *cuedRun, how fit) bool {
 		return false
 	}
 	hasStatus := endsInFamiliarStatus(s.data)
-	asked := len(x.command) == tpduHeaderLength && (len(s.data) == announcedLength(x.command) || hasStatus && len(s.data) == announcedLength(x.command)+statusWordLength)
-	if x.answers(s.cue) && wordingOf(s.label) != x.wording {
-		return how != exact || hasStatus || asked
+	asked := len(s.data) == x.asked() || hasStatus && len(s.data) == x.asked()+statusWordLength
+	if x.answers(s.cue) && (!s.own || wordingOf(s.label) != x.wording) {
+		return how != exact || hasStatus || asked || !s.own
 	}
 	return x.awaits() && hasStatus && (asked || how != exact && s.cue != x.cue)
 }
@@ -150,6 +163,9 @@ func (x *guessedExchange) takeAnswer(s *cuedRun, follows bool, at time.Time) boo
 		x.takeStatus([statusWordLength]byte(s.data), s.line, at)
 		return true
 	}
+	if len(s.withLength) == x.asked()+statusWordLength {
+		s.data = s.withLength
+	}
 	hasStatus := endsInFamiliarStatus(s.data)
 	switch {
 	case s.cue == statusCue && !hasStatus && !follows, s.decimalLooking && !hasStatus && !s.last && !follows && s.cue != dataCue && !s.beforeStatus:
@@ -176,7 +192,7 @@ func carriesData(sw1 byte) bool {
 // wholeAnswer puts data and status word together, and withholds what is in doubt.
 func (x *guessedExchange) wholeAnswer() (answer []byte, withheld bool) {
 	answer = x.answer
-	isAllData := len(x.command) == tpduHeaderLength && len(answer) == announcedLength(x.command)
+	isAllData := len(answer) == x.asked()
 	if x.hasStatus() && (isAllData && len(answer) > statusWordLength || !bytes.HasSuffix(answer, x.status[:])) {
 		answer = append(answer, x.status[:]...)
 	} else if isAllData && len(answer) > statusWordLength && !bytes.HasSuffix(answer, []byte{0x90, 0}) {

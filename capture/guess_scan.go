@@ -10,6 +10,8 @@ import (
 // byteRun is bytes that stand together on a line.
 type byteRun struct {
 	data []byte
+	// withLength is data with the byte before it, if that was taken for its length.
+	withLength []byte
 	// starts says where in data each word begins, as far as a word may still be the first of a command.
 	starts []int
 	// label is the text between the run before and this one, and rest the text after it.
@@ -62,7 +64,10 @@ func (s *byteScanner) scan(text, written []byte) []byteRun {
 		}
 		run.data, run.starts, run.rest = s.data[data:], s.starts[starts:], rest
 		run.dropCount(at, len(at) == len(text))
-		s.runs = append(s.runs, run)
+		if s.runs = append(s.runs, run); run.row && len(run.data) > statusWordLength && hasPrefix(rest, "  ") { // a column of characters
+			s.runs[len(s.runs)-1].rest = nil
+			break
+		}
 		at, label = rest, rest
 	}
 	return s.runs
@@ -77,9 +82,12 @@ func (r *byteRun) dropCount(text []byte, opensLine bool) {
 		return
 	}
 	first := r.starts[1]
-	isLength := number == len(r.data)-first && text[0] != '0'
+	isLength := number == len(r.data)-first && text[0] != '0' && !opensLine
 	isTicks := opensLine && len(text)-len(rest) >= fewestTicks && len(r.starts) > 2 && r.starts[2] == first+1 && !isFamiliarHeader(r.data)
 	isNumber := len(text)-len(rest) == 1 && (len(r.starts) == 2 && len(r.data) > 2 || len(r.starts) > 2 && r.starts[2] > 2) // before packed bytes
+	if isLength {
+		r.withLength = r.data
+	}
 	if isLength || isTicks || isNumber {
 		r.data, r.starts = r.data[first:], r.starts[1:]
 		for i := range r.starts {
