@@ -77,6 +77,8 @@ func (g *androidGrammar) request(serial int, name, text []byte, out *transcript)
 	case "open_channel":
 		command, relay = openRequest(out.scratch[:0], androidBytes(text, "aid"))
 	case "close_channel":
+		id, _ := cutWord(androidField(text, "channel"))
+		g.sessions[out.slot].close(id)
 		command, relay = closeRequest(out.scratch[:0])
 	case "transmit_apdu_basic", "transmit_apdu_channel":
 		command = g.readAPDU(text, out)

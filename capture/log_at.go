@@ -83,6 +83,7 @@ func (g *atGrammar) readPart(text []byte, out *transcript) {
 	case "cho:":
 		g.opened(arguments, out)
 	case "chc=":
+		g.sessions.close(arguments)
 		command, relay := closeRequest(out.scratch[:0])
 		g.request(closeChannel, command, relay, out)
 	case "rsm=":

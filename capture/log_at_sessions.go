@@ -46,6 +46,16 @@ func (s *atSessions) use(id []byte) {
 	s.current = session.serial
 }
 
+// close frees a session's channels. The request to close shows as an exchange, which ends their state.
+func (s *atSessions) close(id []byte) {
+	session := s.find(id)
+	for channel, owner := range s.owners {
+		if session != nil && owner == session.serial {
+			s.owners[channel] = 0
+		}
+	}
+}
+
 // application returns the AID for which a session was opened, or nil.
 func (s *atSessions) application(id []byte) []byte {
 	if session := s.find(id); session != nil {

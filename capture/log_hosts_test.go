@@ -26,6 +26,9 @@ func TestRequestsToAModem(t *testing.T) {
 			"1 pair 00A4040007A0000000871004 withheld modem application A0000000871004 confirms",
 			"4 pair 00B0000001 809000 modem application A0000000871004 file 6F02", "6 pair 00708000 withheld modem confirms",
 		}},
+		{"a closed session leaves its channel free", "at", rowsOf(
+			`AT+CGLA=7,10,"81F2000C00"`, `+CGLA: 4,"9000"`, `AT+CCHC=7`, `OK`, `AT+CGLA=8,10,"81F2000C00"`, `+CGLA: 4,"9000"`,
+		), []string{"1 pair 81F2000C00 9000", "3 pair 00708000 withheld modem confirms", "5 pair 81F2000C00 9000"}},
 		{"verbose error", "at", rowsOf(askICCID, "+CME ERROR: SIM PIN2 required"), []string{iccid + " refuses +CME ERROR 17"}},
 		{"a maker's own words", "at", rowsOf(askICCID, "+CME ERROR: no card 8900123"), []string{iccid + " refuses +CME ERROR no card"}},
 		{"bare error", "at", rowsOf(askICCID, "D AT : AT< ERROR"), []string{iccid + " refuses ERROR"}},

@@ -23,14 +23,24 @@ func modemFixture(t *testing.T, name string) string {
 // shownBy runs a command, and undoes the wrapping of its output.
 func shownBy(args ...string) string { return unwrapped(tracecheck(args...).stdout) }
 
-func failuresIn(t *testing.T, path string) (failures []story.Entry) {
+// toldEntry is an entry of the JSON report's story, without its times.
+type toldEntry struct {
+	Kind      story.Kind
+	Outcome   story.Outcome
+	Party     story.Party
+	Message   string
+	Count     int
+	Recovered bool
+}
+
+func failuresIn(t *testing.T, path string) (failures []toldEntry) {
 	t.Helper()
 	var report struct {
-		Traces []struct{ Story []story.Entry }
+		Traces []struct{ Story []toldEntry }
 	}
 	require.NoError(t, json.Unmarshal([]byte(tracecheck("report", "--format", "json", path).stdout), &report))
 	for _, entry := range report.Traces[0].Story {
-		if entry.Failure() {
+		if entry.Outcome == story.Failed {
 			failures = append(failures, entry)
 		}
 	}
@@ -104,6 +114,12 @@ AT+CSIM=10,"00B0000004"
 +CSIM: 12,"000000029000"
 `)
 	assert.Empty(t, resultsOf(t, log)[0].Findings)
+}
+
+func TestAFaultThatAModemReportsIsNotPutOnTheCard(t *testing.T) {
+	failures := failuresIn(t, writeFile(t, t.TempDir(), "modem.log", "AT+CRSM=176,28539,0,0,12\n+CRSM: 111,0\n"))
+	require.Len(t, failures, 1)
+	assert.Equal(t, story.UnknownParty, failures[0].Party)
 }
 
 func TestAModemsErrorIsAFailureOfTheTerminal(t *testing.T) {

@@ -22,6 +22,8 @@ func (f *Files) requested(s *card.Step) (file *card.File, assumed bool) {
 		current.application = f.application(s.Card, spec.USIM)
 	case bytes.HasPrefix(aid, []byte(isimAID)):
 		current.application = f.application(s.Card, spec.ISIM)
+	case len(aid) > 0:
+		current.application = card.SupposedApplication(aid)
 	}
 	if file = f.onPath(s, &current, path); file == nil {
 		return s.File, false

@@ -34,6 +34,9 @@ func (c *Card) beginRequest(s *Step) {
 func (c *Card) finishRequest(s *Step) {
 	c.Unfetched.forget()
 	c.LeftOpen.forget()
+	if s.Command == decode.ManageChannel { // only the modem knows which it has closed
+		c.forgetChannels()
+	}
 	if len(s.Relay.Path) == 0 {
 		return
 	}

@@ -6,7 +6,9 @@ import (
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/decode/fcp"
+	"github.com/tracecheck/tracecheck/internal/assume"
 	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/view/secret"
 )
 
 // step adds to a card.Step what only the state before it can tell.
@@ -19,7 +21,8 @@ type step struct {
 
 // follower keeps the state of the card in one slot.
 type follower struct {
-	state *card.Card
+	state    *card.Card
+	requests requests
 	// twins has, for each channel, a file that is known only by its SFI and the
 	// named file that its content shows it to be.
 	twins [decode.Channels]struct{ unnamed, named *card.File }
@@ -48,7 +51,22 @@ func (f *follower) follow(event *decode.Event) step {
 	if f.state.Finish(s.Step); s.File == twin.unnamed {
 		s.File = twin.named
 	}
+	s.Step = f.requests.name(s.Step)
 	return s
+}
+
+// requests names the files that a host asks a modem for, where no SELECT can have been lost.
+type requests struct{ files assume.Files }
+
+// name returns the step with its file named. Identifiers from 4F00 to 4FFF recur
+// in many directories, so those files stay unknown and are replaced, as are secrets.
+func (r *requests) name(s *card.Step) *card.Step {
+	const secondLevelEF = 0x4F
+	if !s.Requested() || s.File == nil || s.File.ID>>8 == secondLevelEF || secret.InStep(s).Any() {
+		return s
+	}
+	file, _ := r.files.Of(s)
+	return new(assume.Step(s, file))
 }
 
 // fileWithContent returns the file in the current directory that starts with

@@ -55,6 +55,7 @@ type Survey struct {
 	patterns   int
 	pins       map[string]bool
 	identities identities
+	requests   requests
 }
 
 // NewSurvey starts a survey. mayDrop says that the source can lose frames unnoticed.
@@ -67,6 +68,7 @@ func (v *Survey) Observe(s *card.Step, _ []*rules.Finding) {
 	if s.Event.Kind != decode.ExchangeEvent {
 		return
 	}
+	s = v.requests.name(s)
 	v.identities.add(s)
 	if presentsPIN(s.Exchange) {
 		v.addPINs(s.Data)

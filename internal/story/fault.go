@@ -30,9 +30,15 @@ func (faultTeller) exchange(b *book, s *card.Step) {
 	if !faulty(g) {
 		return
 	}
-	p := b.tell(happening{kind: CardFault, outcome: Failed, party: Card, cause: s.Status.String(), span: g.span}, func() words {
+	party := Card
+	if s.Relay != nil {
+		party = UnknownParty
+	}
+	p := b.tell(happening{kind: CardFault, outcome: Failed, party: party, cause: s.Status.String(), span: g.span}, func() words {
 		next := "the fault is inside the card: give its vendor this command and the ones just before it"
-		if s.Status.SW1() == decode.SWMemoryProblem.SW1() || s.Status == decode.SWGSMMemoryProblem {
+		if s.Relay != nil {
+			next = "modems also give this status for trouble of their own: send the command with AT+CSIM, or try the card in a reader"
+		} else if s.Status.SW1() == decode.SWMemoryProblem.SW1() || s.Status == decode.SWGSMMemoryProblem {
 			next = "the card's memory may be worn out, or its supply may sag while it writes: see how often the file is written, and try another card"
 		}
 		return words{message: fmt.Sprintf("the card answered %s with %s%s", g.subject(), g.answer(), howOften), next: next}
