@@ -1,6 +1,9 @@
 package capture
 
-import "bytes"
+import (
+	"bytes"
+	"strings"
+)
 
 // readRestrictedCommand reads `ins[,fid[,p1,p2,p3[,"data"[,"path"]]]]` of AT+CRSM
 // and AT+CRLA. The numbers are decimal, and any may be left empty.
@@ -12,7 +15,11 @@ func (g *atGrammar) readRestrictedCommand(text, application []byte, out *transcr
 	for _, number := range [...]*int{&r.instruction, &r.file, &r.p1, &r.p2, &r.p3} {
 		var field []byte
 		field, text = cutArgument(text)
-		*number, _, _ = cutNumber(field)
+		var whole bool
+		if *number, whole = readDecimal(field); !whole && len(field) > 0 {
+			out.lose(unreadableLine)
+			return
+		}
 	}
 	r.data, text = cutArgument(text)
 	r.directory, _ = cutArgument(text)
@@ -24,12 +31,12 @@ func (g *atGrammar) readRestrictedCommand(text, application []byte, out *transcr
 func readRestrictedAnswer(text []byte, out *transcript) {
 	first, text := cutArgument(text)
 	second, text := cutArgument(text)
-	sw1, _, found := cutNumber(first)
-	sw2, _, whole := cutNumber(second)
+	sw1, firstWhole := readDecimal(first)
+	sw2, secondWhole := readDecimal(second)
 	value, _ := cutArgument(text)
 	switch refusal := impossibleStatus(sw1, sw2); {
-	case !found:
-	case !whole:
+	case len(first) == 0 || !isDigit(first[0]):
+	case !firstWhole || !secondWhole:
 		out.lose(unreadableLine)
 	case refusal != "":
 		out.refuse(refusal)
@@ -38,6 +45,12 @@ func readRestrictedAnswer(text []byte, out *transcript) {
 			out.answerWith(data, byte(sw1), byte(sw2))
 		}
 	}
+}
+
+// readDecimal allows for a remark or a closing mark after a line's last number.
+func readDecimal(field []byte) (number int, whole bool) {
+	number, rest, found := cutNumber(field)
+	return number, found && (len(rest) == 0 || strings.IndexByte(" \t;.'\"`<\\)]", rest[0]) >= 0)
 }
 
 // cutArgument splits off what comes before a comma, without its quotes or what follows them.
