@@ -68,6 +68,9 @@ func icons() []object {
 
 // technologies follows TS 31.102 clause 4.2.5.
 func technologies(v *value) string {
+	if blank(v.Raw) {
+		return "all technologies"
+	}
 	first, second := v.Raw[0], v.Raw[1]
 	set := setBits(v.Raw, "satellite NB-S1", "satellite WB-S1", "satellite NG-RAN", "NG-RAN", "", "", "", "UTRAN")
 	if first&0x40 != 0 {

@@ -25,10 +25,7 @@ func seq(parts ...part) part {
 				r.missed++
 				return
 			case size < 0 || size > s.To-at:
-				if (r.measured || p.measure != nil) && s.To != open && !blank(r.bytes(s)) {
-					want := at - s.From + max(size, 0) + after
-					r.fault(BadLength, r.here(), s, "room for "+plural.Count(want, "byte"), plural.Count(s.To-s.From, "byte"))
-				}
+				r.checkRoom(p, s, at-s.From+max(size, 0)+after)
 				return
 			}
 			r.read(p, Span{at, at + size})
@@ -49,6 +46,18 @@ func seq(parts ...part) part {
 		}
 	}
 	return layout
+}
+
+// checkRoom reports a part that does not fit its seq, if a length in the data is the cause.
+func (r *reader) checkRoom(p part, s Span, needed int) {
+	room := plural.Count(s.To-s.From, "byte")
+	switch {
+	case s.To == open || blank(r.bytes(s)):
+	case p.measure != nil:
+		r.fault(BadLength, r.here(), s, "a length that fits in "+room, "one that needs "+plural.Count(needed, "byte"))
+	case r.measured:
+		r.fault(BadLength, r.here(), s, "at least "+plural.Count(needed, "byte"), room)
+	}
 }
 
 // sizeOf tells how much of the room a part takes, if so many bytes must be left after it.

@@ -157,7 +157,7 @@ func (r *reader) readField(p part, s Span) {
 	if !r.off && len(data) > 0 && (p.countsFF || !blank(data)) {
 		faults := len(r.Faults)
 		if p.decode(&v); v.Value == "" && len(r.Faults) > faults {
-			v.Value = fmt.Sprintf("%X", data)
+			v.Value = fmt.Sprintf("miscoded: %X", data)
 		}
 	}
 	switch {

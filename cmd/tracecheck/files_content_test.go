@@ -1,0 +1,36 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+)
+
+func TestANumberIsContinuedInTheExtensionFileOfItsOwnSet(t *testing.T) {
+	text := succeed(t, "files", traceFile(t, `> 00A4080C06 7F105F3A4F30
+< 9000
+> 00B201040C
+< A804C0024F3A AA04C2024F4A 9000
+> 00B202040C
+< A804C0024F3B AA04C2024F4B 9000
+> 00A4000C02 4F3B
+< 9000
+> 00B201040F
+< 41 0B81 11111111112222222222 FF02 9000
+> 00A4000C02 4F4A
+< 9000
+> 00B202040D
+< 02 0199 FFFFFFFFFFFFFFFFFF FF 9000
+> 00A4000C02 4F4B
+< 9000
+> 00B202040D
+< 02 0243F5 FFFFFFFFFFFFFFFF FF 9000
+`))
+	assert.Contains(t, text, `11111111112222222222345 "A"`)
+}
+
+func TestAPieceAtAnOffsetIsDecoded(t *testing.T) {
+	trace := traceFile(t, "> 00A4080C04 7F206F7B\n< 9000\n> 00B0000406\n< F110 00F120 00 9000\n")
+	assert.Contains(t, succeed(t, "decode", trace), "6 bytes at offset 4: 001-02")
+	assert.Regexp(t, `at offset 4 +001-02`, succeed(t, "files", trace))
+}
