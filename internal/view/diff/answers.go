@@ -27,7 +27,7 @@ type question struct {
 	file    string
 	// header is set for a command that has no name.
 	header decode.Header
-	// detail is a record, an offset, a key or a kind of message, and data a checksum.
+	// detail is a record, an offset, a key or a kind of message, and data the length or checksum of what is sent.
 	detail int
 	data   uint32
 	// vague: the trace does not tell what was asked, so the answers are not compared.
@@ -50,9 +50,9 @@ func questionOf(s *card.Step, file *card.File) question {
 	switch s.Command {
 	case decode.Select, decode.GetStatus, decode.Fetch, decode.TerminalResponse, decode.TerminalProfile, decode.TerminalCapability, decode.Increase:
 	case decode.ReadBinary, decode.UpdateBinary:
-		q.detail = apdu.Offset(s.Header)
+		q.detail, q.data = apdu.Offset(s.Header), uint32(s.Lc)
 	case decode.ReadRecord, decode.UpdateRecord:
-		q.detail = s.RecordNumber()
+		q.detail, q.data = s.RecordNumber(), uint32(s.Lc)
 		q.vague = q.vague || q.detail == 0 && s.Command == decode.ReadRecord
 	case decode.ManageChannel:
 		q.detail = int(s.P1)
@@ -85,10 +85,19 @@ func (r *Recorder) noteAnswer(s *card.Step, q question, from source) {
 		return
 	}
 	known := r.answers[q]
-	if gave(known, status) || known == nil && !r.hasRoom(len(r.answers)) {
+	if gave(known, status) || known == nil && !r.hasRoom(q.weigh(len(r.answers))) {
 		return
 	}
 	r.answers[q] = append(known[:min(len(known), maxAnswers-1)], answer{status, from})
+}
+
+// weigh makes a table seem twice as full to questions that data tells apart, so that a
+// flood of them, as in a profile download, leaves room for the others.
+func (q question) weigh(size int) int {
+	if q.header != (decode.Header{}) {
+		return 2 * size
+	}
+	return size
 }
 
 // tellingStatus folds the status words that mean the same, and rejects those that tell of the
@@ -99,7 +108,8 @@ func tellingStatus(s *card.Step) (status decode.Status, telling bool) {
 	switch {
 	case s.Ending == decode.Unanswered:
 		return 0, !s.Stalled
-	case s.Status == 0, s.Ending == decode.NotRepeated, s.Status == toolkitBusy, s.Obstacles&misplaced != 0:
+	case s.Status == 0, s.Ending == decode.NotRepeated, s.Status == toolkitBusy, s.Obstacles&misplaced != 0,
+		s.Status == decode.SWWrongLength && s.Lc == 0:
 		return 0, false
 	case s.Command.IsPIN() && s.Lc == 0 && counts && tries > 0:
 		return decode.SWSuccess, true

@@ -90,7 +90,7 @@ func (t *Timeline) firstChange() capture.Position {
 }
 
 func (f *file) timeline(p part, showSecrets bool) Timeline {
-	t := Timeline{Path: f.Path(), Record: p.record, part: p}
+	t := Timeline{Path: f.path, Record: p.record, part: p}
 	if p.tag != 0 {
 		t.Tag = p.tag.String()
 	}

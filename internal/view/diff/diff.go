@@ -386,13 +386,13 @@ func (f *file) readings(p part, showSecrets bool) (readings []*reading) {
 }
 
 func contentDifference(f *file, p part, c change) Difference {
-	d := newDifference(Content, f.Path(), c)
+	d := newDifference(Content, f.path, c)
 	d.Field = strings.TrimSpace(p.String() + " " + d.Field)
 	d.AWritten, d.BWritten = c.fromA.writes(), c.fromB.writes()
 	if !d.AWritten && !d.BWritten {
 		d.command = c.fromB.command.String()
 	}
 	// A user's own records, and the rules that are also listed by file, say least about the profile.
-	d.minor = c.raw || f.Name() == "EF.ARR" || c.marks&content.Personal != 0 && c.fromB.command != decode.ReadBinary
+	d.minor = c.raw || strings.HasSuffix(f.path, "/EF.ARR") || c.marks&content.Personal != 0 && c.fromB.command != decode.ReadBinary
 	return d
 }

@@ -76,6 +76,7 @@ func TestEachKindOfDifference(t *testing.T) {
 		{"no coding", diff.Content, pick("6F99") + read(0, "01020304"), pick("6F99") + read(0, "01AABB04"), []string{"ADF.USIM/6F99, bytes 2-3: 0203 -> AABB"}},
 		{"a reserved byte", diff.Content, ad + read(0, "00000002"), ad + read(0, "00010002"), []string{"ADF.USIM/EF.AD, byte 2: 00 -> 01"}},
 		{"other records", diff.Content, pick("6F98") + readRecord(1, "01") + readRecord(2, "02"), pick("6F98") + readRecord(2, "03") + readRecord(3, "04"), []string{"ADF.USIM/6F98, record 2 byte 1: 02 -> 03"}},
+		{"a read after a lost SELECT", diff.Content, ad + read(0, "00000002"), transparent("6FAD", 4, 1, "880118") + read(0, name), nil},
 		{"a location", diff.Content, pick("6F7E") + read(0, "0A0B0C0D00F1100001FF00"), pick("6F7E") + read(0, "0A0B0C0E00F1100002FF00"), nil},
 
 		{"a missing file", diff.File, pick("6F46"), exchange("00A4000C026F46", "6A82"), []string{"ADF.USIM/EF.SPN, file: present -> not found"}},
@@ -106,6 +107,15 @@ func TestEachKindOfDifference(t *testing.T) {
 			assert.Len(t, ofKind(compare(t, usim+c.b, usim+c.a, diff.Options{}), c.kind), len(c.want))
 		})
 	}
+}
+
+func TestDataObjectsAreCompared(t *testing.T) {
+	object := func(value string) string {
+		return usim + pick("6F99") + exchange("80CB00800180", "6103") + exchange("00C0000003", "8001"+value+"9000")
+	}
+	got := compare(t, object("01"), object("02"), diff.Options{})
+	require.Len(t, got.Differences, 1)
+	assert.Regexp(t, `^ADF.USIM/6F99, object 80 byte \d: 01 -> 02$`, lines(got.Differences)[0])
 }
 
 func TestTheATRIsComparedByField(t *testing.T) {

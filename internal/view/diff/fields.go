@@ -33,9 +33,9 @@ type reading struct {
 }
 
 func (f *file) read(v *value, showSecrets bool) *reading {
-	coding := content.Of(f.Spec)
+	coding := content.Of(f.row)
 	r := &reading{value: v, marks: coding.Marks(), showSecrets: showSecrets}
-	if f.cyclic() || f.Spec == nil && slices.Contains(v.sight, seenSecret) && v.writes() {
+	if f.cyclic() {
 		r.marks |= content.Volatile
 	}
 	for _, run := range spans(len(v.data), v.has) {

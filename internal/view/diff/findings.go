@@ -19,6 +19,7 @@ type scrutiny struct {
 	// judged holds, by file, the rules that gave a verdict on it.
 	judged   map[string]map[rules.ID]bool
 	met      map[occasion]bool
+	sent     map[decode.Command]bool
 	raisedOn map[findingKey][]occasion
 }
 
@@ -48,7 +49,8 @@ func (r *Recorder) Judged(rule rules.ID, file *card.File) {
 
 func (r *Recorder) noteOccasion(s *card.Step, q question, raised []*rules.Finding) {
 	now := occasion{q, s.Obstacles}
-	if s.Ending != decode.Withheld && !r.scrutiny.met[now] && r.hasRoom(len(r.scrutiny.met)) {
+	r.scrutiny.sent[s.Command] = true
+	if s.Ending != decode.Withheld && !r.scrutiny.met[now] && r.hasRoom(q.weigh(len(r.scrutiny.met))) {
 		r.scrutiny.met[now] = true
 	}
 	for _, f := range raised {
@@ -83,10 +85,14 @@ func (t *Trace) clears(f *rules.Finding, finder *Trace) bool {
 		return v.Rule == f.Rule && (v.Outcome == rules.Pass || v.Outcome == rules.Warn || v.Outcome == rules.Fail)
 	})
 	occasions := finder.scrutiny.raisedOn[findingKey{f.File, f.Cause, f.Rule}]
+	met := func(o occasion) bool { return t.scrutiny.met[o] }
+	if f.Party == rules.Terminal { // whose fault is the very way in which it asks
+		met = func(o occasion) bool { return t.scrutiny.sent[o.command] }
+	}
 	switch {
 	case !exercised, f.Doubted, t.Result.Omitted.Findings > 0:
 		return false
-	case f.Party == rules.Card && len(occasions) > 0 && !slices.ContainsFunc(occasions, func(o occasion) bool { return t.scrutiny.met[o] }):
+	case len(occasions) > 0 && !slices.ContainsFunc(occasions, met):
 		return false
 	case f.File == "":
 		return true

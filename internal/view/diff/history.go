@@ -17,7 +17,7 @@ const (
 	// maxValues of one part are kept: the first half and the latest.
 	maxValues = 100
 	// Past maxContentBytes a new value takes the place of the latest, and nothing else is added.
-	maxContentBytes = 8 << 20
+	maxContentBytes = 4 << 20
 	// valueOverhead and stretchOverhead are about what these cost beside their bytes.
 	valueOverhead, stretchOverhead = 256, 32
 )

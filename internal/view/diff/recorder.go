@@ -10,6 +10,7 @@ import (
 	"github.com/tracecheck/tracecheck/decode/fcp"
 	"github.com/tracecheck/tracecheck/internal/assume"
 	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/spec"
 	"github.com/tracecheck/tracecheck/internal/story"
 	"github.com/tracecheck/tracecheck/internal/view/describe"
 	"github.com/tracecheck/tracecheck/internal/view/secret"
@@ -43,16 +44,22 @@ type Recorder struct {
 func NewRecorder() *Recorder {
 	return &Recorder{
 		files: map[string]*file{}, sheets: map[topic][]*sheet{}, answers: map[question][]answer{}, masked: map[story.Kind]bool{},
-		scrutiny: scrutiny{judged: map[string]map[rules.ID]bool{}, met: map[occasion]bool{}, raisedOn: map[findingKey][]occasion{}},
+		scrutiny: scrutiny{
+			judged: map[string]map[rules.ID]bool{}, met: map[occasion]bool{}, sent: map[decode.Command]bool{}, raisedOn: map[findingKey][]occasion{},
+		},
 	}
 }
 
 // Files counts the files that the slot has shown.
 func (r *Recorder) Files() int { return len(r.files) }
 
-// file is what has been seen under one path.
+// file is what has been seen under one path. It does not point into a card's tree, which it may outlive.
 type file struct {
-	*card.File
+	path string
+	id   fcp.FID
+	row  *spec.File
+	// card counts the other cards before the one that was last seen with this file.
+	card int
 	// description is the latest, from an FCP or a 2G answer. It is zero if there was none.
 	description fcp.FCP
 	described   source
@@ -105,7 +112,7 @@ func (r *Recorder) Observe(s *card.Step, raised []*rules.Finding) {
 	r.noteTerminal(s, from)
 	r.noteMasks(s, subject)
 	if f := r.fileOf(subject); f != nil {
-		r.noteFile(s, f, from)
+		r.noteFile(s, subject, f, from)
 	}
 	for _, revised := range s.Card.Revised {
 		r.noteAccess(s.Card, revised)
@@ -121,42 +128,44 @@ func (r *Recorder) fileOf(subject *card.File) *file {
 		if !r.hasRoom(len(r.files)) {
 			return nil
 		}
-		f = new(file)
+		f = &file{path: subject.Path(), id: subject.ID, row: subject.Spec}
 		r.files[subject.Path()] = f
 	}
-	f.File = subject
+	if f.card != r.otherCards {
+		f.card, f.description = r.otherCards, fcp.FCP{}
+	}
 	return f
 }
 
-func (r *Recorder) noteFile(s *card.Step, f *file, from source) {
+func (r *Recorder) noteFile(s *card.Step, subject *card.File, f *file, from source) {
 	_, onEF := apdu.Operation(s.Command)
 	switch {
-	case s.Command == decode.Select && describe.NotFound(s.Status) && (from.assumed || f.Exists.Is(false)):
-		r.notePresence(f, absent, from)
-	case s.Result == card.Done && (s.Command == decode.Select || onEF && !f.IsApplication()):
-		r.notePresence(f, present, from)
+	case s.Command == decode.Select && describe.NotFound(s.Status) && (from.assumed || subject.Exists.Is(false)):
+		r.notePresence(subject, absent, from)
+	case s.Result == card.Done && (s.Command == decode.Select || onEF && !subject.IsApplication()):
+		r.notePresence(subject, present, from)
 	}
 	if s.FCP != nil && s.Shown.Identity != card.Differs {
 		r.noteFCP(f, s.FCP, from)
-	} else if answer := s.GSMAnswer(); answer != nil && answer.ID() == f.ID {
+	} else if answer := s.GSMAnswer(); answer != nil && answer.ID() == f.id {
 		r.noteGSM(f, answer, from)
 	}
-	if onEF && s.Result != card.Refused && !f.IsApplication() {
-		r.noteContent(s, f, from)
+	if onEF && s.Result != card.Refused && !subject.IsApplication() {
+		r.noteContent(s, subject, f, from)
 	}
 }
 
 // noteContent takes the bytes that an exchange reads or writes. A write that the
 // logger masked, or whose answer is missing, leaves its bytes unknown.
-func (r *Recorder) noteContent(s *card.Step, f *file, from source) {
-	hidden := assume.Secrets(s, f.File)
+func (r *Recorder) noteContent(s *card.Step, subject *card.File, f *file, from source) {
+	hidden := assume.Secrets(s, subject)
 	seen := sighting{data: s.Response, hidden: hidden.Response, card: r.otherCards, stretch: stretch{source: from}}
 	if at := s.Event.Steady(s.Event.Time); !at.IsZero() {
 		seen.time = story.Seconds(max(0, at.Sub(r.origin)))
 	}
 	if from.writes() {
 		seen.data, seen.hidden, seen.unknown = s.Data, hidden.Data, s.Masked.Data || s.Result != card.Done
-	} else if !s.Whole() || s.Masked.Any() {
+	} else if !s.Whole() || s.Masked.Any() || overruns(s) {
 		return
 	}
 	cyclic := f.cyclic()
@@ -165,7 +174,7 @@ func (r *Recorder) noteContent(s *card.Step, f *file, from source) {
 		seen.From = apdu.Offset(s.Header)
 		r.see(f, part{}, seen)
 	case s.Command == decode.RetrieveData || s.Command == decode.SetData:
-		r.noteObjects(s, f, seen)
+		r.noteObjects(s, subject, f, seen)
 	case s.Command == decode.Increase:
 		// The answer is the new record 1, then the value added (TS 102 221 clause 11.1.8.3).
 		if f.stirred = s.Frame; s.Whole() && len(s.Response) > s.Lc {
@@ -182,11 +191,23 @@ func (r *Recorder) noteContent(s *card.Step, f *file, from source) {
 	}
 }
 
+// overruns reports an answer that the file cannot hold: the SELECT of another may be lost.
+func overruns(s *card.Step) bool {
+	switch d := s.Description; {
+	case d == nil:
+		return false
+	case s.Command == decode.ReadBinary:
+		return d.Structure != fcp.Transparent || d.Size != fcp.NoSize && apdu.Offset(s.Header)+len(s.Response) > d.Size
+	default:
+		return s.Command == decode.ReadRecord && len(s.Response) > d.RecordLength
+	}
+}
+
 // noteObjects takes the data objects that the card's state has just joined from their blocks.
-func (r *Recorder) noteObjects(s *card.Step, f *file, seen sighting) {
-	for _, object := range f.Content.Objects() {
+func (r *Recorder) noteObjects(s *card.Step, subject *card.File, f *file, seen sighting) {
+	for _, object := range subject.Content.Objects() {
 		if object.Data != nil && object.Frame == s.Frame {
-			seen.data, seen.hidden = object.Data, secret.InRecord(secret.FileOf(f.File), object.Data)
+			seen.data, seen.hidden = object.Data, secret.InRecord(secret.FileOf(subject), object.Data)
 			r.see(f, part{tag: object.Tag}, seen)
 		}
 	}
@@ -196,5 +217,5 @@ func (f *file) cyclic() bool {
 	if f.description.Structure != fcp.UnknownStructure {
 		return f.description.Structure == fcp.Cyclic
 	}
-	return f.Structure() == fcp.Cyclic
+	return f.row != nil && f.row.Structure == fcp.Cyclic
 }

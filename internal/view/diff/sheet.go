@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"path"
 	"regexp"
 	"slices"
 	"strings"
@@ -142,7 +143,7 @@ func (r *Recorder) noteTerminal(step *card.Step, from source) {
 	}
 }
 
-func (r *Recorder) notePresence(f *file, state string, from source) {
+func (r *Recorder) notePresence(f *card.File, state string, from source) {
 	kind := File
 	if f.IsApplication() {
 		kind = Application
@@ -153,7 +154,7 @@ func (r *Recorder) notePresence(f *file, state string, from source) {
 func (r *Recorder) noteFCP(f *file, description *fcp.FCP, from source) {
 	const availableMemory tlv.Tag = 0x83
 	f.description, f.described = *description, from
-	r.note(topic{kind: FCP, subject: f.Path()}, description.Raw, from, func(s *sheet) {
+	r.note(topic{kind: FCP, subject: f.path}, description.Raw, from, func(s *sheet) {
 		s.unlisted = content.None
 		s.addShape(description)
 		if sfi := description.SFI(); sfi != fcp.NoSFI {
@@ -224,7 +225,7 @@ func (r *Recorder) noteGSM(f *file, answer gsm.Answer, from source) {
 		return
 	}
 	f.description = shape
-	r.note(topic{FCP, f.Path(), "2G"}, answer, from, func(s *sheet) {
+	r.note(topic{FCP, f.path, "2G"}, answer, from, func(s *sheet) {
 		s.addShape(&shape)
 		s.add("2G access", answer.Access(), 0)
 		s.add("2G state", answer.State(), volatileIf(!shape.Structure.IsEF()))
@@ -247,14 +248,14 @@ func (r *Recorder) noteAccess(c *card.Card, f *card.File) {
 
 // assumeAccess reads the rules of the files that are only assumed, from an EF.ARR beside them.
 func (r *Recorder) assumeAccess() {
-	for path, f := range r.files {
-		t, security := topic{kind: Access, subject: path}, &f.description.Security
+	for _, f := range r.files {
+		t, security := topic{kind: Access, subject: f.path}, &f.description.Security
 		if r.sheets[t] != nil || f.described.frame == 0 {
 			continue
 		}
 		rules, from := security.Rules, source{frame: f.described.frame, assumed: f.described.assumed}
 		number, _ := security.Record(fcp.SE01)
-		if arr := r.files[f.Parent.Path()+"/EF.ARR"]; arr != nil && arr.ID == security.ARR && arr.parts[part{record: number}] != nil {
+		if arr := r.files[path.Dir(f.path)+"/EF.ARR"]; arr != nil && arr.id == security.ARR && arr.parts[part{record: number}] != nil {
 			values := arr.parts[part{record: number}].values
 			if v := values[len(values)-1]; v.covers(content.Span{To: max(v.size, len(v.data))}) && !slices.Contains(v.sight, seenSecret) {
 				rules, _ = fcp.ParseExpanded(v.data)
