@@ -22,9 +22,16 @@ func TestTheREADMEShowsWhatItsFirstCommandPrints(t *testing.T) {
 	assert.Equal(t, shown[2], succeed(t, strings.Fields(shown[1])...))
 }
 
+func TestThePagesShowWhatTheirCommandsPrint(t *testing.T) {
+	for _, page := range []string{"docs/field-case.md", "docs/comparing.md"} {
+		t.Run(page, func(t *testing.T) { assertShowsWhatItsCommandsPrint(t, page) })
+	}
+}
+
 // A line of three dots on the page stands for any lines.
-func TestTheFieldCaseShowsWhatItsCommandsPrint(t *testing.T) {
-	steps := regexp.MustCompile("(?s)```console\n\\$ tracecheck ([^\n]+)\n(.*?)```").FindAllStringSubmatch(readPage(t, "docs/field-case.md"), -1)
+func assertShowsWhatItsCommandsPrint(t *testing.T, page string) {
+	t.Helper()
+	steps := regexp.MustCompile("(?s)```console\n\\$ tracecheck ([^\n]+)\n(.*?)```").FindAllStringSubmatch(readPage(t, page), -1)
 	require.NotEmpty(t, steps)
 	for _, step := range steps {
 		shown := strings.ReplaceAll(regexp.QuoteMeta(step[2]), `\.\.\.`+"\n", `(.*\n)*`)

@@ -166,7 +166,7 @@ func (v *Value) print(p console.Printer, first, verbose bool) {
 	if v.Assumed {
 		how += " (file assumed)"
 	}
-	p.Hang("  ", inner, when+", "+how+": "+cmp.Or(v.Summary, console.Truncate(v.Hex, shortHex)), console.Normal)
+	p.Hang("  ", "  ", when+", "+how+": "+cmp.Or(v.Summary, console.Truncate(v.Hex, shortHex)), console.Normal)
 	shown := shownFields(len(v.Fields), verbose)
 	for _, f := range v.Fields[:shown] {
 		p.Hang(inner, inner+"  ", titled(f.Field, f.Title)+": "+abridge(f.From, verbose)+arrow+abridge(f.To, verbose), console.Normal)
