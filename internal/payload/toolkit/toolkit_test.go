@@ -266,3 +266,14 @@ func assertSlicesOf(t *testing.T, whole []byte, parts [][]byte) {
 		require.Same(t, &whole[start], &part[0])
 	}
 }
+
+func TestRarerObjects(t *testing.T) {
+	for object, want := range map[string]string{
+		"6705 01 0410 0220":     "frames information: default frame 1, 4 rows of 16 characters, 2 rows of 32 characters",
+		"6701 00":               "frames information: no frames",
+		"4905 01 0A0B0C0D":      "remote entity address: IrDA, 0A0B0C0D",
+		"7A07 01 12340056 0100": "broadcast network: DVB-T, network 1234, cell 0056",
+	} {
+		assert.Contains(t, flatten(describe(response(t, "8103012600 82028281 830100"+object)).Nodes), want)
+	}
+}

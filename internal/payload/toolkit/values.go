@@ -176,6 +176,32 @@ func frameLayout(value []byte) string {
 	return fmt.Sprintf("%s, sizes %s", outline.Named(map[byte]string{1: "horizontal", 2: "vertical"}, value[0], "layout"), numbers(value[1:]))
 }
 
+// frames has the default frame, then the rows and columns of each (TS 102 223 clause 8.79).
+func frames(value []byte) string {
+	if len(value) == 1 {
+		return "no frames"
+	}
+	sizes := entries(value[1:], 2, ", ", func(size []byte) string { return fmt.Sprintf("%d rows of %d characters", size[0]&0x1F, size[1]&0x7F) })
+	return phrase(fmt.Sprint("default frame ", value[0]), sizes)
+}
+
+// remoteAddress follows TS 102 223 clause 8.68.
+func remoteAddress(value []byte) string {
+	return phrase(outline.Named(map[byte]string{0: "IEEE 802", 1: "IrDA"}, value[0], "coding"), hex(value[1:]))
+}
+
+var broadcastTechnologies = map[byte]string{0: "DVB-H", 1: "DVB-T", 2: "DVB-SH", 3: "T-DMB", 4: "FLO", 5: "WiMAX", 6: "DVB-NGH", 7: "DVB-T2"}
+
+// broadcastNetwork follows TS 102 223 clause 8.90.
+func broadcastNetwork(value []byte) string {
+	const lastWithCells, cellEnd = 2, 5
+	technology := outline.Named(broadcastTechnologies, value[0], "technology")
+	if value[0] <= lastWithCells && len(value) >= cellEnd {
+		return fmt.Sprintf("%s, network %X, cell %X", technology, value[1:3], value[3:cellEnd])
+	}
+	return phrase(technology, hex(value[1:]))
+}
+
 func readerStatus(value []byte) string {
 	states := flags{0x08: "removable", 0x10: "present", 0x20: "ID-1 size", 0x40: "card present", 0x80: "card powered"}
 	return phrase(device(firstReader+value[0]&0x07), states.words(value[0]))
