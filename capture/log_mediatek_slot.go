@@ -114,7 +114,9 @@ func (s *mediaTekSlot) begin(command []byte, out *transcript) {
 	if s.overlap.commands--; s.isSilent() && out.slot == 0 {
 		s.overlap.note(s.position, isRead(s.command))
 	}
-	if !s.finish(out) {
+	if s.givenUpFor(command, out.time) {
+		s.abandon(out)
+	} else if !s.finish(out) {
 		s.loseRecords(incompleteAnswer, out)
 	}
 	s.position, s.time, s.skipping = out.position, out.time, false
@@ -196,6 +198,15 @@ func (s *mediaTekSlot) finish(out *transcript) bool {
 
 func (s *mediaTekSlot) isSilent() bool {
 	return s.isCommandWhole() && s.rxLines == 0 && !s.measured && len(s.status) == 0 && !s.failed
+}
+
+// givenUpFor reports a silence that the modem sat out before it went back to the MF. Most
+// builds log no reset, so that is all that they show of a mute card.
+func (s *mediaTekSlot) givenUpFor(next []byte, at time.Time) bool {
+	const shortestWait, longestWait = 300 * time.Millisecond, time.Minute
+	waited := at.Sub(s.time)
+	selectsMF := bytes.HasPrefix(next, []byte{0x00, 0xA4, 0x00}) && bytes.HasPrefix(next[min(4, len(next)):], []byte{0x02, 0x3F, 0x00})
+	return selectsMF && s.isSilent() && waited >= shortestWait && waited <= longestWait
 }
 
 // abandon ends a command at a reset, which is what the modem does when the card stays silent.
