@@ -3,6 +3,7 @@ package rules
 import (
 	"github.com/tracecheck/tracecheck/decode/atr"
 	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/payload/gsm"
 )
 
 // noteGSM says what a reader of the report must know of a 2G session, which no rule judges.
@@ -12,7 +13,7 @@ func (r *run) noteGSM(step *card.Step) {
 	}
 	r.Note("a GSM session (class A0, TS 51.011) is decoded but not judged: the rules are those of a UICC")
 	if step.GSMAnswer().Only5V() && !offersLowVoltage(step.Card.ATR) {
-		r.Note("the SIM says that it works at 5 V only; a terminal that supplies less, as today's do, will reject it")
+		r.Note(gsm.Only5VNote)
 	}
 }
 

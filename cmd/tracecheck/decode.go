@@ -134,9 +134,6 @@ func (c *decodeCommand) run(path string) error {
 func (c *decodeCommand) preview(path, stored string, checker *rules.Checker, stream *timeline.Stream) (err error) {
 	trackers := map[capture.Slot]*story.Tracker{}
 	stream.Final, err = c.watch(path, stored, &c.input, checker, func(slot capture.Slot) rules.Observer {
-		if !c.filter.NeedsStory() {
-			return nil
-		}
 		trackers[slot] = new(story.Tracker)
 		return trackers[slot]
 	}, nil)

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"path/filepath"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -31,4 +32,10 @@ func TestTheTerminalsFacilitiesAreNamed(t *testing.T) {
 	text, _ := decoded(t, "> 80AA000007 A9058003043CFF\n< 9000\n> 8010000003 030080\n< 9000\n", "-v")
 	assert.Contains(t, text, "power supply 1.8 V, 60 mA")
 	assert.Contains(t, text, "byte 3 REFRESH")
+}
+
+func TestARequestThatIsNeverAnsweredHasFailed(t *testing.T) {
+	path := filepath.Join(testkit.Root(t), "fixtures", "stories", "channel-dropped.txt")
+	assert.Regexp(t, `85 .* FETCH OPEN CHANNEL +FAILED`, succeed(t, "decode", path, "--failed"))
+	assert.NotContains(t, succeed(t, "decode", path, "--failed", "--frames", "-84"), "OPEN CHANNEL")
 }

@@ -14,9 +14,11 @@ import (
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/baseline"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/live"
 	"github.com/tracecheck/tracecheck/internal/report"
+	"github.com/tracecheck/tracecheck/internal/story"
 	"github.com/tracecheck/tracecheck/internal/tracefile"
 	"github.com/tracecheck/tracecheck/internal/view/console"
 	"github.com/tracecheck/tracecheck/rules"
@@ -38,8 +40,9 @@ func newListenCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "listen [ADDRESS]",
 		Short: "Check GSMTAP live, as simtrace2-sniff sends it",
-		Long: `Check GSMTAP live. Findings print as they happen, and Ctrl-C gives the full
-report. ADDRESS is HOST:PORT, HOST or PORT; the default is ` + live.DefaultAddress + `.`,
+		Long: `Check GSMTAP live. Failures and findings print as they happen, and Ctrl-C gives
+the full report. ADDRESS is HOST:PORT, HOST or PORT; the default is
+` + live.DefaultAddress + `.`,
 		Example: `  tracecheck listen -w session.pcapng
   tracecheck listen 0.0.0.0:4729 --format json -o report.json`,
 		Args: needs("at most one address", 0, 1),
@@ -103,7 +106,7 @@ func (c *listenCommand) follow(ctx context.Context, socket *live.Socket, save io
 	if c.output.format != reportFormats[0].name && (c.output.path == "" || c.output.path == standardStream) {
 		news = c.stderr
 	}
-	announcer := &announcer{out: bufio.NewWriter(news), screen: console.Detect(news), baseline: &c.baseline}
+	announcer := &announcer{out: bufio.NewWriter(news), screen: console.Detect(news), baseline: &c.baseline, stories: map[capture.Slot]*story.Tracker{}}
 	return b.checkSource(name, source, announcer)
 }
 
@@ -144,13 +147,14 @@ func (c *listenCommand) removeEmptyCapture() {
 	}
 }
 
-// announcer prints the first traffic, each new finding and capture problems.
+// announcer prints the first traffic, each new failure and finding, and capture problems.
 type announcer struct {
 	out      *bufio.Writer
 	screen   console.Screen
 	baseline *baselineFlags
 	// shown has the severity with which each finding was printed.
 	shown    map[*rules.Finding]rules.Severity
+	stories  map[capture.Slot]*story.Tracker
 	problems int
 }
 
@@ -162,6 +166,7 @@ func (a *announcer) Observe(step *card.Step, raised []*rules.Finding) {
 	if step.Event.Kind == decode.ProblemEvent {
 		a.announceProblem(step.Event)
 	}
+	a.announceFailures(step)
 	for _, finding := range raised {
 		was, shown := a.shown[finding]
 		if isNews := !shown || was == rules.Warning && finding.Severity == rules.Error; isNews && !a.isKnown(finding) {
@@ -171,6 +176,21 @@ func (a *announcer) Observe(step *card.Step, raised []*rules.Finding) {
 		}
 	}
 	_ = a.out.Flush() // the report will meet the same error
+}
+
+func (a *announcer) announceFailures(step *card.Step) {
+	tracker := a.stories[step.Event.Slot]
+	if tracker == nil {
+		tracker = new(story.Tracker)
+		a.stories[step.Event.Slot] = tracker
+	}
+	tracker.Observe(step, nil)
+	for _, failure := range tracker.News() {
+		if !a.isKnown(baseline.FindingOf(&failure)) {
+			report.TextFailure(a.out, a.screen, &failure)
+			fmt.Fprintln(a.out)
+		}
+	}
 }
 
 func (a *announcer) announceProblem(event *decode.Event) {

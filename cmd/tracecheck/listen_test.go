@@ -104,6 +104,7 @@ func TestListenFailsOnWhatItIsAskedTo(t *testing.T) {
 		l := startListener(t, "--fail-on", list)
 		// The card has a memory problem. The last, cut frame only shows that all has arrived.
 		l.send(t, "00A4080C02 2F05 9000", "00D6000002 656E 6581", "80F2000C00 9000", "00B0")
+		l.stdout.await(t, "FAILURE     the card answered UPDATE BINARY")
 		l.stdout.await(t, "Capture problem at frame 4")
 		got := l.interrupt()
 		assert.Equal(t, want, got.status, list)

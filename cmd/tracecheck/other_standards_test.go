@@ -38,7 +38,7 @@ func TestGSMSession(t *testing.T) {
 	for _, command := range []string{"decode", "files"} {
 		assert.Contains(t, inOneLine(session(oldSIM, "01"), command), "5 V only, CHV1 enabled, 3 tries left")
 	}
-	assert.Contains(t, inOneLine(session(oldSIM, "81"), "report"), "works at 5 V only")
+	assert.Contains(t, inOneLine(session(oldSIM, "81"), "report"), "Operation no failure seen, but the SIM works at 5 V only")
 	for _, lower := range []string{session(oldSIM, "91"), session(uicc, "81")} {
 		got := inOneLine(lower, "report")
 		assert.Contains(t, got, "is decoded but not judged")

@@ -49,7 +49,7 @@ func (r *Run) chronicle(t *Trace, failures []*failure) (c chronicle) {
 	summary := cmp.Or(sessionsOf(t), &story.Summary{})
 	runs, sessionsLeftOut := r.tellingRuns(summary, maxRuns)
 	for i := range runs {
-		c.addRun(&runs[i])
+		c.addRun(&runs[i], failures)
 	}
 	// The end of a session tells of the REFRESH that brought it about.
 	entries := slices.DeleteFunc(slices.Clone(t.Story), func(e story.Entry) bool {
@@ -72,7 +72,8 @@ func (r *Run) chronicle(t *Trace, failures []*failure) (c chronicle) {
 }
 
 func eventText(e *story.Entry) string {
-	if e.Outcome == story.Unknown {
+	// A message that says what the log lacks has said enough.
+	if e.Outcome == story.Unknown && !strings.Contains(e.Message, "the log") && !strings.Contains(e.Message, "the trace") {
 		return e.Message + " (outcome unknown)"
 	}
 	return e.Message
@@ -85,18 +86,31 @@ func failureLabel(i int, failures []*failure) string {
 	return fmt.Sprint("FAILURE ", i+1)
 }
 
-func (c *chronicle) addRun(run *story.Streak) {
+func (c *chronicle) addRun(run *story.Streak, failures []*failure) {
 	title := fmt.Sprint("session ", run.First.Number)
 	if run.Count > 1 {
 		title = fmt.Sprintf("sessions %d to %d", run.First.Number, run.First.Number+run.Count-1)
 	}
+	c.lines = append(c.lines,
+		storyLine{sessionStart, run.First.Frame, title + ": " + run.Progress()}, storyLine{sessionEnd, run.LastFrame, endOf(run, failures)})
+}
+
+// endOf leaves the cause of a run's end to the failure that tells of it, if one does.
+func endOf(run *story.Streak, failures []*failure) string {
+	s := run.Telling()
+	for i, f := range failures {
+		ends := f.Kind == story.Mute && s.Cause.Kind == story.Unanswered || f.Kind == story.Refusal && s.Cause.Kind == story.Refused
+		if ends && run.Other == nil && f.Frame <= s.Cause.Frame && s.Cause.Frame <= f.LastFrame {
+			return fmt.Sprintf("%s; see %s", run.End(), failureLabel(i, failures))
+		}
+	}
 	end := strings.TrimSuffix(run.Ending(), fmt.Sprint(", frame ", run.LastFrame))
 	// The last exchanges are the only lead where the end is unexplained or abrupt.
-	if s := run.Telling(); len(s.Last) > 0 && s.Cause.Kind != story.RefreshAsked && s.Cause.Kind != story.Orderly &&
+	if len(s.Last) > 0 && s.Cause.Kind != story.RefreshAsked && s.Cause.Kind != story.Orderly && !run.SavesPower() &&
 		(s.ToReset || s.Cause.Kind != story.NoCause || s.Last[len(s.Last)-1].SW == "") {
 		end += "; last: " + joinAll(s.Last)
 	}
-	c.lines = append(c.lines, storyLine{sessionStart, run.First.Frame, title + ": " + run.Progress()}, storyLine{sessionEnd, run.LastFrame, end})
+	return end
 }
 
 // newsworthy orders the kinds of good event by which are kept if some must go.

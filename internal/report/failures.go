@@ -93,13 +93,15 @@ func (f *failure) blame(name namer, traces []*Trace) string {
 	return fmt.Sprintf("by the %s, %s", f.Party, place)
 }
 
+const notRecovered = "did not recover in this trace"
+
 // details is what the formats for people say about a failure after its message.
 func (f *failure) details(name namer) []detail {
 	lines := []detail{{"where", name.place(entryFrames(f.Entry), f.traces)}}
 	for _, text := range f.Details {
 		lines = append(lines, detail{"seen", text})
 	}
-	outcome := "did not recover in this trace"
+	outcome := notRecovered
 	if f.Recovered {
 		outcome = "recovered later"
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tracecheck/tracecheck/internal/payload/gsm"
 	"github.com/tracecheck/tracecheck/internal/plural"
 	"github.com/tracecheck/tracecheck/internal/story"
 )
@@ -85,6 +86,9 @@ func (r *Run) operationAnswer(failures []*failure) answer {
 	case len(r.Traces) == 0:
 		a.text = "no trace could be read"
 		return a
+	case len(failures) == 0 && r.only5V():
+		a.text = "no failure seen, but " + only5V
+		return a
 	case len(failures) == 0:
 		if a.text = joinSome("; ", "no failure seen", r.highlight()); r.operation() == story.OK {
 			a.tone = toneGood
@@ -98,14 +102,24 @@ func (r *Run) operationAnswer(failures []*failure) answer {
 		a.word, a.tone = "FAILED", toneBad
 	}
 	first := failures[0]
-	a.text, a.more = first.Message, first.blame(r.namer(), first.traces[:1])
+	a.text, a.more = first.Message, "at "+r.namer().place(fmt.Sprint("frame ", first.Frame), first.traces[:1])
 	if first.Recovered && count.Recovered < count.Failures {
-		a.more += ", and recovered"
+		a.more += ", recovered later"
+	}
+	if r.only5V() {
+		a.more += "; " + only5V
 	}
 	if len(failures) > 1 {
-		a.more += "; " + r.describeFailures(count) + " below"
+		a.more += "; " + plural.Count(len(failures)-1, "more failure") + " below"
 	}
 	return a
+}
+
+const only5V = "the SIM works at 5 V only"
+
+// only5V reports the one note that may be the whole reason why a phone rejects a card.
+func (r *Run) only5V() bool {
+	return r.oneInput() && slices.ContainsFunc(r.Traces, func(t Trace) bool { return slices.Contains(t.Notes, gsm.Only5VNote) })
 }
 
 // highlights are the kinds of good event that can sum up a trace, the best first.
@@ -202,7 +216,9 @@ func (r *Run) conformanceSummary(found tally, counts Counts) string {
 	if len(r.Traces) > 0 && len(poor) == 0 && counts.Exercised() == 0 {
 		findings += ", but no rule was exercised"
 	}
-	parts = append(parts, findings)
+	if found != (tally{}) || len(poor) == 0 || len(poor) < len(r.Traces) {
+		parts = append(parts, findings)
+	}
 	if n := len(r.Unreadable); n > 0 {
 		parts = append(parts, plural.Count(n, "unreadable input"))
 	}

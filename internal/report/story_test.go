@@ -44,7 +44,7 @@ func gated(run *Run, gate Gate) *Run {
 
 func TestTextLeadsWithTheFailure(t *testing.T) {
 	assert.Equal(t, `Operation    FAILED: the modem refused the card's data channel 4 times
-             by the terminal, at frame 10; 2 failures (1 recovered) below
+             at frame 10; 1 more failure below
 Conformance  no findings
 
 a.txt

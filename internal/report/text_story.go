@@ -1,10 +1,13 @@
 package report
 
 import (
+	"bufio"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/tracecheck/tracecheck/internal/plural"
+	"github.com/tracecheck/tracecheck/internal/story"
 	"github.com/tracecheck/tracecheck/internal/view/console"
 )
 
@@ -35,18 +38,28 @@ func (r *textReport) failures(failures []*failure, name namer) (detailed []*fail
 	fresh := failures[:failureTallyOf(failures).Failures]
 	detailed = fresh[:r.run.shown(len(fresh), maxDetailedFailures)]
 	for i, f := range detailed {
-		style := console.Red
-		if f.Recovered {
-			style = console.Yellow
-		}
 		r.gap()
-		r.headline(failureLabel(i, detailed), style, f.Message)
-		r.fields(f.details(name))
+		r.failure(failureLabel(i, detailed), f, f.details(name))
 	}
 	rest, known := fresh[len(detailed):], failures[len(fresh):]
 	r.bullets(plural.Count(len(rest), "more failure")+" (--verbose shows each in full)", briefFailures(rest, name))
 	r.bullets(plural.Count(len(known), "known failure")+", in the baseline", briefFailures(known, name))
 	return detailed
+}
+
+func (r *textReport) failure(label string, f *failure, details []detail) {
+	style := console.Red
+	if f.Recovered {
+		style = console.Yellow
+	}
+	r.headline(label, style, f.Message)
+	r.fields(details)
+}
+
+// TextFailure writes a failure that has just happened, and may yet recover.
+func TextFailure(out *bufio.Writer, screen console.Screen, e *story.Entry) {
+	r, f := textReport{page: newPage(out, screen)}, &failure{Entry: e}
+	r.failure("FAILURE", f, slices.DeleteFunc(f.details(nil), func(d detail) bool { return d.text == notRecovered }))
 }
 
 func briefFailures(failures []*failure, name namer) (lines []string) {

@@ -2,7 +2,6 @@ package story
 
 import (
 	"fmt"
-	"time"
 
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/aka"
@@ -19,11 +18,8 @@ const (
 )
 
 // A network answers a resynchronisation within seconds, or the terminal gives up
-// (T3420, TS 24.301 clause 10.2). Exchanges stand in for a missing clock.
-const (
-	resyncPatience  = Seconds(15 * time.Second)
-	resyncExchanges = 2
-)
+// (T3420, TS 24.301 clause 10.2). An idle poll stands in for a missing clock.
+const resyncPatience = 15 * second
 
 // authenticator is an application that answers challenges. Each has its own keys and counters.
 type authenticator uint8
@@ -46,7 +42,7 @@ type authenticationTeller struct{ resyncs [authenticators]resyncs }
 type resyncs struct {
 	count int
 	span
-	at int // the trace's exchanges up to the last
+	polled bool // since the last
 	// doubted: traffic is missing since the last, and a success may be part of it.
 	doubted bool
 }
@@ -83,6 +79,10 @@ func authenticatorOf(s *card.Step) authenticator {
 
 func (t *authenticationTeller) exchange(b *book, s *card.Step) {
 	if s.Command != decode.Authenticate {
+		for who := range t.resyncs {
+			r := &t.resyncs[who]
+			r.polled = r.polled || r.count > 0 && b.isPoll(s)
+		}
 		return
 	}
 	if b.dismiss(authenticationWeight); s.Refused() || describe.Resynchronises(s.Exchange) {
@@ -99,7 +99,7 @@ func (t *authenticationTeller) exchange(b *book, s *card.Step) {
 		if r.count++; r.count == 1 {
 			r.span = spanOf(s)
 		}
-		r.span, r.at, r.doubted = r.through(s), b.exchanges, false
+		r.span, r.polled, r.doubted = r.through(s), false, false
 	case !mayHaveAuthenticated(s):
 	case s.Succeeded() && (s.P2 != akaContext || len(s.Response) > 0 && s.Response[0] == aka.AcceptedTag):
 		t.settle(b, who, OK, spanOf(s).to)
@@ -164,7 +164,7 @@ func (t *authenticationTeller) interrupt(b *book, why interruption) {
 		if why != traceEnded {
 			continue
 		}
-		waited := between(r.to.time, b.last.time) >= resyncPatience || r.to.time.IsZero() && b.exchanges-r.at >= resyncExchanges
+		waited := between(r.to.time, b.last.time) >= resyncPatience || r.to.time.IsZero() && r.polled
 		registered := who != isimAuthenticator && b.registered > r.to.frame // so the log has lost the success
 		if (r.count >= insistentTries || waited) && !r.doubted && !registered {
 			t.settle(b, who, Failed, moment{})

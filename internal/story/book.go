@@ -2,7 +2,6 @@ package story
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -10,6 +9,7 @@ import (
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/plural"
 )
 
 // MaxEntries is how many entries a story holds of each kind and outcome, so that
@@ -117,6 +117,8 @@ type book struct {
 	omitted Omitted
 	// awaiting are the failures of a command that has not succeeded since.
 	awaiting []*page
+	// news are the failures that nobody has asked for since they were first told.
+	news []*page
 }
 
 // fileName names the file of the exchange at hand.
@@ -172,6 +174,9 @@ func (b *book) pageFor(h happening) *page {
 			b.pages = map[Kind][]*page{}
 		}
 		b.pages[h.kind] = append(b.pages[h.kind], p)
+		if h.outcome == Failed && len(b.news) < MaxEntries {
+			b.news = append(b.news, p)
+		}
 	case h.outcome == Failed:
 		b.omitted.Failures++
 	default:
@@ -223,24 +228,28 @@ func (b *book) entries(origin time.Time) []Entry {
 	entries := []Entry{}
 	for _, kind := range Kinds() {
 		for _, p := range b.pages[kind] {
-			entries = append(entries, Entry{
-				Kind: p.kind, Outcome: p.outcome, Party: cmp.Or(p.party, UnknownParty), Cause: p.cause,
-				Frame: p.from.frame, LastFrame: p.to.frame, Count: p.count, Frames: p.frames, Recovered: p.recovered,
-				Message: p.sentence(), Details: append([]string{}, p.details...), Next: p.next,
-				Start: between(origin, p.from.time), End: between(origin, p.to.time),
-			})
+			entries = append(entries, p.entry(origin))
 		}
 	}
 	slices.SortStableFunc(entries, func(a, b Entry) int { return cmp.Compare(a.Frame, b.Frame) })
 	return entries
 }
 
+func (p *page) entry(origin time.Time) Entry {
+	return Entry{
+		Kind: p.kind, Outcome: p.outcome, Party: cmp.Or(p.party, UnknownParty), Cause: p.cause,
+		Frame: p.from.frame, LastFrame: p.to.frame, Count: p.count, Frames: p.frames, Recovered: p.recovered,
+		Message: p.sentence(), Details: append([]string{}, p.details...), Next: p.next,
+		Start: between(origin, p.from.time), End: between(origin, p.to.time),
+	}
+}
+
 func (p *page) sentence() string {
 	if p.count == 1 {
 		return strings.Replace(p.message, howOften, "", 1)
 	}
-	repeats := fmt.Sprintf("%d times", p.count)
-	if taken := between(p.from.time, p.to.time); taken > 0 {
+	repeats := plural.Times(p.count)
+	if taken := between(p.from.time, p.to.time); taken >= second {
 		repeats += " in " + taken.String()
 	}
 	if strings.Contains(p.message, howOften) {

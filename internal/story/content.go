@@ -118,7 +118,7 @@ func (t *contentTeller) read(b *book, s *card.Step, record, offset int) {
 		return
 	}
 	if differences := known.differences(offset, data); differences > 0 {
-		if erased(data) && b.file.Name() != "EF.FPLMN" { // perhaps a mask; applets do clear that list
+		if erased(data) && b.file.Name() != forbiddenListName { // perhaps a mask; applets do clear that list
 			return
 		}
 		t.tell(b, record, differences, offset == 0, before, data)

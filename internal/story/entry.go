@@ -82,6 +82,14 @@ type Entry struct {
 // Failure reports an entry that tells of something that failed.
 func (e Entry) Failure() bool { return e.Outcome == Failed }
 
+// UnansweredFetches returns where the commands were fetched whose failure is that no response came.
+func (e Entry) UnansweredFetches() []capture.Position {
+	if e.Kind == DataChannel && e.Cause == neverAnswered {
+		return e.Frames
+	}
+	return nil
+}
+
 // Omitted counts the happenings for which the story had no room.
 type Omitted struct {
 	Failures int `json:"failures,omitempty"`

@@ -12,14 +12,19 @@ type faultTeller struct{}
 
 // faulty reports an execution error or a technical problem (TS 102 221 clause
 // 10.2.1). 6F00 is also the proper answer to a request for data that nothing announced.
-func faulty(g *glimpse) bool {
-	switch g.status.SW1() {
+func faulty(g *glimpse) bool { return isFault(g.header, g.command, g.status) }
+
+// ReportsFault reports an answer that is told as a CardFault.
+func ReportsFault(s *card.Step) bool { return isFault(s.Header, s.Command, s.Status) }
+
+func isFault(header decode.Header, command decode.Command, status decode.Status) bool {
+	switch status.SW1() {
 	case decode.SWExecutionError.SW1(), decode.SWMemoryProblem.SW1():
 		return true
 	case decode.SWTechnicalProblem.SW1():
-		return g.command != decode.GetResponse
+		return command != decode.GetResponse
 	}
-	return g.status == decode.SWGSMMemoryProblem && g.header.Class.GSM()
+	return status == decode.SWGSMMemoryProblem && header.Class.GSM()
 }
 
 func (faultTeller) exchange(b *book, s *card.Step) {
@@ -45,7 +50,7 @@ func (faultTeller) exchange(b *book, s *card.Step) {
 	})
 	if p.count > 1 && !g.repeats(&p.awaited) {
 		if len(p.details) == 0 {
-			p.message = fmt.Sprintf("the card answered several commands with %s%s", g.answer(), howOften)
+			p.message = fmt.Sprintf("the card answered with %s%s", g.answer(), howOften)
 			p.note("to " + p.awaited.subject())
 		}
 		p.note("to " + g.subject())

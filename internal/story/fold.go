@@ -31,6 +31,7 @@ func (f *fold) merge(next *fold) {
 	r, n := &f.run, &next.run
 	f.other, r.OtherCount = next.first, n.Count
 	r.Count, r.Resets, r.Exchanges = r.Count+n.Count, r.Resets+n.Resets, r.Exchanges+n.Exchanges
+	r.Resumed += n.Resumed
 	r.Shortest, r.Longest = min(r.Shortest, n.Shortest), max(r.Longest, n.Longest)
 	r.Least, r.Furthest = min(r.Least, n.Least), max(r.Furthest, n.Furthest)
 }
@@ -51,6 +52,9 @@ func (r *Streak) extend(s *Session) {
 	r.Count++
 	r.Exchanges += s.Exchanges
 	r.LastFrame, r.Furthest = s.LastFrame, max(r.Furthest, s.Reached)
+	if s.Resumed {
+		r.Resumed++
+	}
 	if s.ToReset { // else it was the recording that stopped
 		r.Resets++
 		r.Shortest, r.Longest, r.Least = min(r.Shortest, s.Duration), max(r.Longest, s.Duration), min(r.Least, s.Reached)

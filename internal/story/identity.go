@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/internal/card"
@@ -27,15 +28,38 @@ type identityTeller struct {
 	iccid []byte
 	// A card may have one IMSI in its USIM and another in DF.GSM.
 	usimIMSI, gsmIMSI []byte
+	// imsiRead and iccidRead are where each last was.
+	imsiRead, iccidRead reading
 	// newCard tells of a new ICCID whose IMSI has not been read yet.
 	newCard *page
 	// changes of the IMSI have had no service since; endings are those of its values.
 	changes int
 	span
 	endings []string
+	// swaps are those of the changes that another card would explain; swapped is the latest.
+	swaps   int
+	swapped capture.Position
 }
 
-func isIMSI(file *card.File) bool { return file.Is(spec.IMSI) || file.Is(spec.DFGSM+"/6F07") }
+// reading is the place at which an identity was read.
+type reading struct {
+	frame   capture.Position
+	channel decode.Channel
+}
+
+// next moves on to the read at hand, and reports whether that is on another channel of the
+// same session. It may then be of another application, or of a second enabled profile.
+func (r *reading) next(b *book, s *card.Step) (elsewhere bool) {
+	elsewhere = r.inSession(b) && r.channel != s.Channel && !b.refreshedSince(r.frame)
+	*r = reading{s.Frame, s.Channel}
+	return elsewhere
+}
+
+func (r reading) inSession(b *book) bool { return r.frame >= b.session.from.frame }
+
+const gsmIMSIPath = spec.DFGSM + "/6F07"
+
+func isIMSI(file *card.File) bool { return file.Is(spec.IMSI) || file.Is(gsmIMSIPath) }
 
 func (t *identityTeller) exchange(b *book, s *card.Step) {
 	if t.changes > 0 && (mayHaveAuthenticated(s) || b.registered > t.to.frame) {
@@ -60,11 +84,11 @@ func (t *identityTeller) exchange(b *book, s *card.Step) {
 		*known = (*known)[:0]
 	case apdu.Offset(s.Header) != 0:
 	case known == &t.iccid:
-		if len(data) == iccidSize && !bytes.Equal(data, t.iccid) && isICCID(data) {
-			t.readICCID(b, data)
+		if bytes.Equal(data, t.iccid) && len(data) > 0 || len(data) == iccidSize && isICCID(data) {
+			t.readICCID(b, s, data)
 		}
 	case len(data) == imsiSize:
-		t.readIMSI(b, known, data)
+		t.readIMSI(b, s, known, data)
 	}
 }
 
@@ -83,29 +107,41 @@ func imsiEnding(data []byte) string {
 	return ending(digits)
 }
 
-func (t *identityTeller) readICCID(b *book, data []byte) {
-	if len(t.iccid) > 0 {
+func (t *identityTeller) readICCID(b *book, s *card.Step, data []byte) {
+	// Some terminals read the IMSI first, and the ICCID then shows whether it was another card's.
+	explains := t.swapped >= b.session.from.frame && t.swaps > 0
+	if explains && len(t.iccid) > 0 {
+		t.swaps, t.swapped = t.swaps-1, 0
+	}
+	if elsewhere := t.iccidRead.next(b, s); len(t.iccid) > 0 && !elsewhere && !bytes.Equal(data, t.iccid) {
+		if explains {
+			t.changes, t.endings = t.changes-1, t.endings[:min(t.changes, len(t.endings))]
+		}
 		t.tellChanges(b, false)
 		t.newCard = b.tell(happening{kind: Identity, outcome: OK, party: Card, cause: "ICCID changed", span: b.glimpse().span}, func() words {
 			return words{message: "the ICCID changed" + howOften + ": another profile or card is in use"}
 		})
 		t.newCard.note(fmt.Sprintf("ICCID %s became %s", ending(content.ICCID(t.iccid)), ending(content.ICCID(data))))
+		if explains {
+			t.newCard = nil
+		}
 		b.cardChanges++
 		b.expectRestarts()
 	}
 	t.iccid = append(t.iccid[:0], data...)
 }
 
-func (t *identityTeller) readIMSI(b *book, known *[]byte, data []byte) {
+func (t *identityTeller) readIMSI(b *book, s *card.Step, known *[]byte, data []byte) {
 	if bytes.Equal(data, *known) {
-		t.newCard = nil
+		t.newCard, t.imsiRead = nil, reading{s.Frame, s.Channel}
 		return
 	}
 	if _, whole := content.IMSI(data); !whole || erased(data[imsiSize-2:]) && data[0] == imsiSize-1 { // or masked in part
 		return
 	}
-	switch at := b.glimpse().span; {
-	case len(*known) == 0:
+	sameCard := t.imsiRead.inSession(b) || t.iccidRead.inSession(b) || b.refreshedSince(t.imsiRead.frame)
+	switch elsewhere, at := t.imsiRead.next(b, s), b.glimpse().span; {
+	case len(*known) == 0 || elsewhere:
 	case t.newCard != nil:
 		t.newCard.cover(at)
 		t.newCard.note(fmt.Sprintf("IMSI %s became %s", imsiEnding(*known), imsiEnding(data)))
@@ -115,6 +151,9 @@ func (t *identityTeller) readIMSI(b *book, known *[]byte, data []byte) {
 		}
 		if t.to = at.to; len(t.endings) < maxDetails {
 			t.endings = append(t.endings, imsiEnding(data))
+		}
+		if !sameCard {
+			t.swaps, t.swapped = t.swaps+1, s.Frame
 		}
 	}
 	// The other IMSI has changed with it, which is the same news.
@@ -133,7 +172,10 @@ func (t *identityTeller) tellChanges(b *book, served bool) {
 	}
 	h := happening{kind: Identity, outcome: OK, party: Card, cause: "IMSI changed", span: t.span}
 	w := words{message: "the card changed its IMSI" + howOften}
-	if !served && t.changes >= restlessChanges {
+	if t.swaps == t.changes {
+		h.party, h.cause, w.message = UnknownParty, "IMSI or card changed", "the IMSI changed"+howOften+"; it may be another card's"
+	}
+	if !served && t.changes-t.swaps >= restlessChanges {
 		h.outcome, h.cause, h.operation = Failed, "IMSI keeps changing", "IMSI"
 		w.message += ", and none of them authenticated"
 		w.next = "a multi-IMSI applet does this while it finds no service: check the coverage, and that one of its IMSIs may use a network here"
@@ -147,7 +189,7 @@ func (t *identityTeller) tellChanges(b *book, served bool) {
 		course += fmt.Sprintf(": %d values", values)
 	}
 	p.note(course)
-	t.changes = 0
+	t.changes, t.swaps = 0, 0
 }
 
 func (t *identityTeller) interrupt(b *book, why interruption) {

@@ -90,7 +90,7 @@ func TestResetLoops(t *testing.T) {
 		{"choosing a voltage", clocked(1, 0.05, reset+reset+selectMF+phoneBoots+terminate+phoneBoots), "", ""},
 		{"only ever ATRs", times(reset, 8), "failed 7", ""},
 		{"an empty tray", times("RESET cold\n", 8) + phoneBoots, "", ""},
-		{"saving power", phoneBoots + times(reset+phoneStarts, 6), "unknown 6", "save power"},
+		{"saving power", phoneBoots + times(reset+phoneStarts, 6), "", ""},
 		{"another profile", phoneBoots + times(reset+selectMF+readICCID2+showProfile+selectUSIM+readIMSI2, 4), "", ""},
 		{"a tool at work", reset + readICCID + reset + selectUSIM + denied + reset + missing + reset + poll + reset, "", ""},
 	})

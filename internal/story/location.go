@@ -1,6 +1,8 @@
 package story
 
 import (
+	"slices"
+
 	"github.com/tracecheck/tracecheck/internal/payload/content"
 	"github.com/tracecheck/tracecheck/internal/payload/toolkit"
 )
@@ -22,6 +24,18 @@ type locationFile struct {
 var locationFiles = [...]locationFile{
 	{"EF.LOCI", "2G or 3G"}, {"EF.PSLOCI", "2G or 3G data"}, {"EF.LOCIGPRS", "2G or 3G data"},
 	{"EF.EPSLOCI", "4G"}, {"EF.5GS3GPPLOCI", "5G"}, {"EF.5GSN3GPPLOCI", "5G over non-3GPP access"},
+}
+
+// locationIndex is -1 for another file.
+func locationIndex(name string) int {
+	return slices.IndexFunc(locationFiles[:], func(file locationFile) bool { return file.name == name })
+}
+
+const forbiddenListName = "EF.FPLMN"
+
+// ShowsRegistration reports a file whose writes are told as a Registration.
+func ShowsRegistration(name string) bool {
+	return name == forbiddenListName || locationIndex(name) >= 0
 }
 
 // locationWrite is what a write to a location file says.

@@ -2,9 +2,9 @@ package story
 
 import (
 	"fmt"
-	"time"
 
 	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/card"
 )
 
@@ -14,6 +14,8 @@ const (
 	maxFalseStarts = 2
 	// A switch of profiles brings up to three restarts after the one that it asks for.
 	maxExpectedRestarts = 4
+	// shortestRest is the least for which a terminal switches a card off to save power.
+	shortestRest = 5 * second
 )
 
 // loopTeller tells of short sessions in a row.
@@ -31,7 +33,9 @@ type loopTeller struct {
 type chain struct {
 	run Streak
 	span
-	starts      [maxFrames]capture.Position
+	starts [maxFrames]capture.Position
+	// began is when the latest session did.
+	began       moment
 	falseStarts int
 	// alike counts the sessions that look like a terminal trying again, and fresh those with commands of their own.
 	alike, fresh int
@@ -53,6 +57,8 @@ func (c *chain) savesPower() bool {
 	return c.resumed >= c.run.Count-1 || c.idled >= c.run.Count-1 && c.fresh >= minLoopResets
 }
 
+func (c *chain) loops() bool { return c.repeats() && !c.savesPower() }
+
 func (*loopTeller) exchange(*book, *card.Step) {}
 
 func (t *loopTeller) interrupt(b *book, why interruption) {
@@ -61,18 +67,22 @@ func (t *loopTeller) interrupt(b *book, why interruption) {
 	case why == clockJumped:
 		t.close(b, false)
 	case why == traceEnded:
-		e.looping = t.repeats() && !t.savesPower()
+		e.looping = t.loops()
 		t.close(b, e.Reached >= IMSIRead && !e.clue.troubled() && (!e.short() || e.Reached > t.run.Furthest))
 	case why != sessionEnded:
 	case e.Reached == Nothing && e.Exchanges == 0: // there may be no card
-	case t.excuses(b, e) || !e.short() || !e.FromReset || e.paused:
-		t.close(b, e.Reached >= IMSIRead && !e.short())
+	case t.excuses(b, e) || !e.short() || !e.FromReset || e.paused || e.intended(b):
+		t.close(b, e.Reached >= IMSIRead && (!e.short() || e.served(b)))
 		t.startedUp = e.readIMSI || !e.FromReset && !e.from.time.IsZero() || t.startedUp && !e.clue.troubled()
 	case t.telling.clue.troubled() && !e.clue.troubled() && e.Reached >= Initialised && e.Reached > t.run.Furthest:
 		t.close(b, true)
 	default:
+		// A card that is left off for long is not in a loop, and nor were the idle sessions before trouble.
+		if between(t.began.time, e.from.time) >= shortDuration || e.clue.troubled() && t.repeats() && t.savesPower() {
+			t.close(b, false)
+		}
 		t.add(e)
-		e.looping = t.repeats() && !t.savesPower()
+		e.looping = t.loops()
 	}
 }
 
@@ -88,6 +98,23 @@ func (t *loopTeller) excuses(b *book, e *ended) bool {
 		t.excused = 0
 	}
 	return !e.brokeDown()
+}
+
+// served reports a session in which a network took the terminal.
+func (e *ended) served(b *book) bool { return e.Reached == Authenticated || b.registered >= e.Frame }
+
+// intended reports a session that was brief but not cut short: the terminal put the card
+// to sleep, was switched off after it had service, or read the card again for a REFRESH.
+func (e *ended) intended(b *book) bool {
+	switch c := &e.clue; c.kind {
+	case Orderly:
+		return c.command == decode.SuspendUICC || e.served(b)
+	case PowerRemoved: // with a clock, the time for which it stays off tells a crash from sleep
+		return e.served(b) && e.from.time.IsZero()
+	case RefreshAsked:
+		return e.EndedBy == ByRestart && !c.mode.Resets()
+	}
+	return false
 }
 
 // brokeDown reports an end that no terminal or tool intends.
@@ -112,16 +139,18 @@ func (t *loopTeller) add(e *ended) {
 		c.like++
 	}
 	c.run.extend(&e.Session)
-	c.to = moment{e.LastFrame, e.end.time}
+	// A log that begins late may have missed the start-up, but a terminal that tries again does not rest.
+	startedUp := t.startedUp || between(c.to.time, e.from.time) >= shortestRest
+	c.began, c.to = e.from, moment{e.LastFrame, e.end.time}
 
-	const second = Seconds(time.Second)
 	timed, troubled := !e.from.time.IsZero(), e.clue.troubled()
 	if !troubled && e.Reached <= CommandAccepted && e.Duration < second && (timed || e.Exchanges == 0) {
 		c.falseStarts++
 	}
 	t.compare(e)
-	if e.profiled && !troubled && !e.readIMSI && e.Reached >= ApplicationSelected && (!timed || e.Quiet >= second/2) {
-		if c.idled++; t.startedUp {
+	idle := !timed || e.Quiet >= second/2 || e.EndedBy == ByPowerOff
+	if idle && !troubled && !e.readIMSI && e.Reached >= ApplicationSelected && (e.profiled || startedUp && (timed || e.EndedBy == ByPowerOff)) {
+		if c.idled, e.Resumed = c.idled+1, startedUp; e.Resumed {
 			c.resumed++
 		}
 	}
@@ -153,17 +182,13 @@ func (t *loopTeller) close(b *book, recovered bool) {
 	if c.run.Count == 0 {
 		return
 	}
-	if c.repeats() {
-		h, write := happening{kind: ResetLoop, outcome: Failed, party: c.party(), cause: string(c.telling.clue.kind), span: c.span}, c.words
-		if c.savesPower() {
-			h.outcome, h.party, h.cause, write = Unknown, Terminal, "resumed", resumingWords
-		}
-		p := b.tell(h, write)
+	if c.loops() {
+		p := b.tell(happening{kind: ResetLoop, outcome: Failed, party: c.party(), cause: string(c.telling.clue.kind), span: c.span}, c.words)
 		// The entry counts restarts, not loops.
 		p.count += c.run.Count - 1
 		more := c.starts[1:min(c.run.Count, maxFrames)]
 		p.frames = append(p.frames, more[:min(len(more), maxFrames-len(p.frames))]...)
-		p.recovered = recovered && h.outcome == Failed
+		p.recovered = recovered
 	}
 	*c = chain{}
 }
@@ -192,11 +217,4 @@ func (c *chain) words() words {
 		w.next = "look in the modem's own log for why it resets, and at the card's supply; a sniffer does not show a command that got no answer"
 	}
 	return w
-}
-
-func resumingWords() words {
-	return words{
-		message: "the terminal restarted the idle card" + howOften + " and went on where it had left off",
-		details: []string{"no session ended on an error or read the IMSI again: some modems switch an idle card off to save power"},
-	}
 }

@@ -79,7 +79,7 @@ func (t *muteTeller) tellCommand(b *book, e *ended) {
 			next:    "look at the exchanges just before the silence, then at the card's contacts and supply; try the card in another device",
 		}
 	})
-	if t.page.count == 1 && e.Quiet > 0 {
+	if t.page.count == 1 && e.Quiet >= second/10 { // a sniffer reports the command only with the reset
 		t.page.note(fmt.Sprintf("the terminal waited %s", e.Quiet))
 	} else if t.page.count > 1 && !c.repeats(&t.page.awaited) {
 		t.page.message = "the card left a command unanswered" + howOften + ", and " + e.EndedBy.deed()

@@ -8,7 +8,7 @@ func tellStall(b *book, c *clue) {
 	b.tell(happening{kind: Mute, outcome: Failed, party: Terminal, cause: "no command data", span: c.span}, func() words {
 		return words{
 			message: c.cause().Text + howOften,
-			next:    "The terminal may not have read the procedure byte: check the rate agreed by the PPS, and the I/O contact.",
+			next:    "the terminal may not have read the procedure byte: check the rate agreed by the PPS, and the I/O contact",
 		}
 	})
 }
@@ -18,6 +18,6 @@ func tellNoSupply(b *book, supply capture.Supply) {
 		return
 	}
 	b.tell(happening{kind: Mute, outcome: Failed, party: Terminal, cause: "no power or clock", span: span{b.now, b.now}}, func() words {
-		return words{message: supply.String(), next: "Check the adapter's contacts, and that the terminal detects a card in its tray."}
+		return words{message: supply.String(), next: "check the adapter's contacts, and that the terminal detects a card in its tray"}
 	})
 }

@@ -83,11 +83,10 @@ func errorCause(what string, result es10.Result) string {
 
 // profileDetail names a profile without giving its ICCID away.
 func profileDetail(iccid string) string {
-	const shown = 4
-	if len(iccid) <= shown {
+	if len(iccid) <= shownDigits {
 		return ""
 	}
-	return "ICCID ending in " + iccid[len(iccid)-shown:]
+	return "ICCID " + ending(iccid)
 }
 
 func serverDetail(address string) string {

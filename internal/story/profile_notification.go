@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/tracecheck/tracecheck/internal/payload/es10"
+	"github.com/tracecheck/tracecheck/internal/plural"
 )
 
 const (
@@ -94,7 +95,7 @@ func (n *notice) describe(p *page) {
 	}
 	detail := fmt.Sprintf("%s, for %s", n.operation, cmp.Or(n.server, "no server"))
 	if n.retrievals > 1 {
-		detail += fmt.Sprintf(", retrieved %d times", n.retrievals)
+		detail += ", retrieved " + plural.Times(n.retrievals)
 	}
 	p.note(detail)
 	p.note(profileDetail(n.iccid))

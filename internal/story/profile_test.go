@@ -219,6 +219,6 @@ func TestStoppedDownloadInWords(t *testing.T) {
 	entries := profileEntries(t, serverCheck("A000"), madeDownload{number: 1}.whole()[:12], []string{closeISDR})
 	require.Len(t, entries, 1)
 	assert.Equal(t, "a profile download stopped at segment 2 of 5, with no result", entries[0].Message)
-	assert.Subset(t, entries[0].Details, []string{"server a.b", "ICCID ending in 0027", "the terminal closed the channel"})
+	assert.Subset(t, entries[0].Details, []string{"server a.b", "ICCID ...0027", "the terminal closed the channel"})
 	assert.Equal(t, []capture.Position{5, 27}, []capture.Position{entries[0].Frame, entries[0].LastFrame})
 }

@@ -41,7 +41,9 @@ type suspect struct {
 	glimpse
 	need  need
 	since moment
-	tries int
+	// locked: a PIN that the user has yet to type may explain it.
+	locked bool
+	tries  int
 	// worked counts the commands that succeeded after it, and idled the polls in a row.
 	worked, idled int
 }
@@ -100,12 +102,24 @@ func (t *refusalTeller) refused(b *book, s *card.Step) {
 	case t.need != noSuspect && g.repeats(&t.glimpse):
 		t.glimpse, t.tries, t.worked, t.idled = *g, t.tries+1, 0, 0
 	case needed > t.need || needed == optional && t.need == optional:
-		t.suspect = suspect{glimpse: *g, need: needed, since: g.from, tries: 1}
+		t.suspect = suspect{glimpse: *g, need: needed, since: g.from, locked: mayAwaitPIN(b, s), tries: 1}
 	}
 }
 
+func denies(status decode.Status) bool {
+	return status == decode.SWSecurityNotSatisfied || status == decode.SWGSMAccessDenied
+}
+
+// mayAwaitPIN reports a denial before any PIN was presented, unless the trace shows that none is due.
+func mayAwaitPIN(b *book, s *card.Step) bool {
+	disabled := func(pin *card.PIN) bool { return pin.Key.IsApplicationPIN() && pin.Enabled.Is(false) }
+	return denies(s.Status) && b.session.reached < PINVerified && s.Access.Granted == card.Unknown && !slices.ContainsFunc(s.Card.PINs(), disabled)
+}
+
 func (t *refusalTeller) needOf(b *book, s *card.Step) need {
-	startingUp, notFound := b.session.reached < IMSIRead, describe.NotFound(s.Status)
+	// A log that begins late may have missed the start-up: then the terminal polls, or works on other channels.
+	startingUp := b.session.startingUp() || b.session.reached < IMSIRead && b.session.polls == 0 && s.Channel == 0
+	notFound := describe.NotFound(s.Status)
 	works := s.Command == decode.Select || s.Command == decode.ReadBinary || s.Command == decode.ReadRecord
 	switch {
 	case faulty(b.glimpse()) || s.Command.IsPIN() || wrongMAC(s): // these have tellers of their own
@@ -117,6 +131,7 @@ func (t *refusalTeller) needOf(b *book, s *card.Step) need {
 		if challenges(s) && s.P2 == akaContext && s.Channel == 0 && (b.session.readIMSI || !b.session.fromReset) {
 			return vital
 		}
+	case s.File.Is(gsmIMSIPath) && s.Scope != card.GSM: // a UICC need not have it
 	case works && (isIMSI(s.File) || startingUp && s.File.Is(spec.USIM)):
 		return indispensable
 	case b.session.reached >= Initialised:
@@ -134,11 +149,13 @@ func (t *refusalTeller) carryOn(b *book, s *card.Step) {
 	switch {
 	case g.repeats(&t.glimpse) || s.Command.IsPIN() && s.Lc > 0 || b.milestone(b.exchanges).stage >= IMSIRead:
 		t.need = noSuspect
+	case s.Card.Embedded && describe.NotFound(t.status) && !isIMSI(t.file): // it has no enabled profile
+		t.need = noSuspect
 	case g.polls():
 		// A terminal also idles while it waits for the user's PIN, or for the next challenge.
-		waits := t.status == decode.SWSecurityNotSatisfied || t.status == decode.SWGSMAccessDenied || t.command == decode.Authenticate
-		stalled := b.session.fromReset && b.session.reached < IMSIRead && b.session.profiled && !waits
-		if t.idled++; t.idled >= stalledPolls && t.need >= vital && (stalled || t.tries >= insistentTries && isIMSI(t.file)) {
+		waits := denies(t.status) || t.command == decode.Authenticate
+		stalled := b.session.startingUp() && b.session.profiled && !waits
+		if t.idled++; t.idled >= stalledPolls && t.need >= vital && !t.locked && (stalled || t.tries >= insistentTries && isIMSI(t.file)) {
 			t.tell(b, "the terminal only polled from then on")
 		}
 	default:
@@ -164,7 +181,7 @@ func (t *refusalTeller) gaveUp(b *book) bool {
 	switch {
 	case t.need == noSuspect || b.standing(refreshWeight) != nil:
 		return false
-	case t.need == optional:
+	case t.need == optional || t.locked:
 		return t.tries >= insistentTries && t.idled == 0
 	}
 	return t.tries >= insistentTries || b.session.profiled && t.idled == 0
@@ -209,7 +226,7 @@ func adviceOn(g *glimpse) string {
 		return "check that the application is selected, its PIN verified and the service for this kind of challenge on"
 	case describe.NotFound(g.status):
 		return "the card's profile lacks it: compare what `tracecheck files` lists with the profile that was ordered"
-	case g.status == decode.SWSecurityNotSatisfied || g.status == decode.SWGSMAccessDenied:
+	case denies(g.status):
 		return "compare the file's access rule with the PINs that were presented; `tracecheck files` shows it"
 	}
 	return "look at the answer to the file's SELECT: it may be deactivated, or have another size or structure than the terminal expects"

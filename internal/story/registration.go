@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
@@ -16,7 +15,7 @@ import (
 
 // One rejection leaves its signs this close together. Exchanges stand in for a missing clock.
 const (
-	rejectionSpread    = Seconds(5 * time.Second)
+	rejectionSpread    = 5 * second
 	rejectionExchanges = 6
 )
 
@@ -26,6 +25,8 @@ const registering = "registration"
 // The card sees that only in what the terminal writes, and in the events that it asked for.
 type registrationTeller struct {
 	locations [len(locationFiles)]image
+	// statuses are those that the files were last seen to hold.
+	statuses  [len(locationFiles)]byte
 	forbidden forbiddenList
 	rejection
 	// joined tells of the network that the terminal is on.
@@ -39,6 +40,8 @@ type rejection struct {
 	span
 	at    int // the trace's exchanges up to the last sign
 	signs []string
+	// fresh: a sign did more than write a status that the file held already.
+	fresh bool
 	// network is the one that rejected, which a location file does not tell.
 	network toolkit.Network
 	// status is that of the first location file.
@@ -50,14 +53,21 @@ type rejection struct {
 }
 
 func (t *registrationTeller) exchange(b *book, s *card.Step) {
+	switch {
+	case len(t.signs) == 0:
+	case t.over(b):
+		t.tellRejection(b)
+	case takesLeave(s):
+		t.leave()
+	}
 	switch s.Command {
 	case decode.Envelope:
 		if event, ok := toolkit.ReadEvent(s.Data); ok && !s.Masked.Data {
 			t.event(b, event)
 		}
 	case decode.ReadBinary:
-		if data := readData(s); data != nil && b.file != nil && b.file.Name() == "EF.FPLMN" && t.forbidden.fits(apdu.Offset(s.Header), data) {
-			t.forbidden.put(apdu.Offset(s.Header), data)
+		if data := readData(s); data != nil && b.file != nil {
+			t.read(b.file.Name(), apdu.Offset(s.Header), data)
 		}
 	case decode.UpdateBinary:
 		if b.file != nil && len(s.Data) > 0 && s.Result != card.Refused && !s.Masked.Data {
@@ -74,27 +84,52 @@ func readData(s *card.Step) []byte {
 	return s.Response
 }
 
+func (t *registrationTeller) read(name string, offset int, data []byte) {
+	if name == forbiddenListName && t.forbidden.fits(offset, data) {
+		t.forbidden.put(offset, data)
+	} else if i := locationIndex(name); i >= 0 && offset+len(data) == content.LocationIn(name).Size() {
+		t.statuses[i] = data[len(data)-1] & statusBits
+	}
+}
+
+// leave drops what a terminal wrote back as it was switched off: an old rejection is no news.
+func (t *registrationTeller) leave() {
+	if !t.fresh {
+		t.rejection = rejection{}
+	}
+}
+
+// over reports that a further sign would be of another rejection.
+func (r *rejection) over(b *book) bool {
+	return between(r.to.time, b.now.time) > rejectionSpread || b.now.time.IsZero() && b.exchanges-r.at > rejectionExchanges
+}
+
 func (t *registrationTeller) write(b *book, offset int, data []byte) {
 	name := b.file.Name()
-	if name == "EF.FPLMN" && t.forbidden.fits(offset, data) {
+	if name == forbiddenListName && t.forbidden.fits(offset, data) {
 		for _, network := range t.forbidden.added(offset, data) {
 			t.sign(b, network, fmt.Sprintf("the terminal added %s to %s", network, b.fileName()))
+			t.fresh = true
 		}
 		t.forbidden.put(offset, data)
 		return
 	}
-	i := slices.IndexFunc(locationFiles[:], func(file locationFile) bool { return file.name == name })
+	i := locationIndex(name)
 	if i < 0 {
 		return
 	}
-	switch w, ok := readLocationWrite(content.LocationIn(name), &t.locations[i], offset, data); {
-	case !ok:
-	case w.status == statusUpdated:
+	w, ok := readLocationWrite(content.LocationIn(name), &t.locations[i], offset, data)
+	if !ok {
+		return
+	}
+	switch {
+	case w.status == statusUpdated && !faulty(b.glimpse()):
 		t.registered(b, w.network).note(locationFiles[i].system)
 	case w.status >= statusNotAllowed:
 		t.sign(b, toolkit.Network{}, fmt.Sprintf("the terminal wrote %q to %s", w.meaning, b.fileName()))
-		t.status = cmp.Or(t.status, w.meaning)
+		t.status, t.fresh = cmp.Or(t.status, w.meaning), t.fresh || w.status != t.statuses[i]
 	}
+	t.statuses[i] = w.status
 }
 
 func (t *registrationTeller) event(b *book, event toolkit.Event) {
@@ -116,7 +151,7 @@ func (t *registrationTeller) event(b *book, event toolkit.Event) {
 			sign += ", on " + technology.String()
 		}
 		t.sign(b, network, sign)
-		t.reported = true
+		t.reported, t.fresh = true, true
 		if procedure, ok := event.Procedure(); ok {
 			t.procedure = procedure.String()
 		}
@@ -127,8 +162,7 @@ func (t *registrationTeller) event(b *book, event toolkit.Event) {
 // sign adds the exchange at hand to the rejection that is being gathered, or begins another.
 func (t *registrationTeller) sign(b *book, network toolkit.Network, text string) {
 	var none toolkit.Network
-	late := between(t.to.time, b.now.time) > rejectionSpread || b.now.time.IsZero() && b.exchanges-t.at > rejectionExchanges
-	if late || slices.Contains(t.signs, text) || network != none && t.network != none && network != t.network {
+	if slices.Contains(t.signs, text) || network != none && t.network != none && network != t.network {
 		t.tellRejection(b)
 	}
 	if len(t.signs) == 0 {
@@ -213,6 +247,9 @@ func (t *registrationTeller) registered(b *book, network toolkit.Network) *page 
 }
 
 func (t *registrationTeller) interrupt(b *book, why interruption) {
+	if why == sessionEnded && b.ended.EndedBy == ByPowerOff && !t.over(b) {
+		t.leave()
+	}
 	if why != trafficLost {
 		t.tellRejection(b)
 	}

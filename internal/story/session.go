@@ -120,6 +120,9 @@ type session struct {
 	progress
 }
 
+// startingUp reports a start-up that the trace has seen begin, and that has not read the IMSI yet.
+func (s *session) startingUp() bool { return (s.fromReset || s.profiled) && s.reached < IMSIRead }
+
 // ended is a session whose texts have not been written yet: of a million, few need them.
 type ended struct {
 	Session

@@ -153,7 +153,7 @@ func TestModemLogsTellTheSameStory(t *testing.T) {
 		assert.Subset(t, want, failed(modemlog.QXDM, modemlog.Mask), "QXDM, masked")
 		assert.Subset(t, want, failed(modemlog.MediaTek, modemlog.Mask), "MediaTek, masked")
 		assert.Subset(t, want, failed(modemlog.MediaTek, modemlog.OmitReads), "MediaTek, without the answers to reads")
-		// This log cannot tell a silent card from a lost record.
+		// This log shows no resets, so it shows a silent card only if that answers again.
 		notMute := func(kinds []Kind) []Kind {
 			return slices.DeleteFunc(kinds, func(kind Kind) bool { return kind == Mute })
 		}

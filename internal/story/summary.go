@@ -46,6 +46,8 @@ type Session struct {
 	Reached   Stage      `json:"reached"`
 	Cause     Cause      `json:"cause"`
 	Last      []Exchange `json:"last_exchanges"`
+	// Resumed: the terminal went on from an earlier start-up, did little and fell idle.
+	Resumed bool `json:"resumed,omitempty"`
 }
 
 // Ender is what ended a session.
@@ -79,6 +81,8 @@ type Streak struct {
 	Resets     int              `json:"resets"` // the sessions that ended in one
 	Exchanges  int              `json:"exchanges"`
 	LastFrame  capture.Position `json:"last_frame"`
+	// Resumed counts the sessions that went on from an earlier start-up.
+	Resumed int `json:"resumed,omitempty"`
 	// Loop marks a run of sessions that were each cut short.
 	Loop     bool    `json:"loop"`
 	Shortest Seconds `json:"shortest_s,omitzero"`
@@ -99,6 +103,8 @@ type ResponseTime struct {
 
 // Seconds is a span of time. It is 0 where the input has no times.
 type Seconds time.Duration
+
+const second = Seconds(time.Second)
 
 // MarshalJSON writes a number of seconds.
 func (s Seconds) MarshalJSON() ([]byte, error) {

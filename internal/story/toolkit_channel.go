@@ -47,7 +47,10 @@ const (
 	usingChannel   = "use"
 )
 
-const lookAtBearer = "whether the modem had packet service, whether the subscription and the modem's settings allow this APN, and the modem's own log"
+// neverAnswered is the cause of an OPEN CHANNEL without a response.
+const neverAnswered = "unanswered"
+
+const lookAtBearer = "check that the modem had packet service, and that its settings and the subscription allow this APN; then read the modem's own log"
 
 func (d *dataChannels) isOpen(id toolkit.Channel) bool { return d.channels[id].state == channelOpen }
 
@@ -179,7 +182,7 @@ func (d *dataChannels) carry(b *book, c *dataChannel, turn *toolkit.Turn, from P
 		c.alerted = true
 		d.fail(b, c, happening{party: from, cause: fmt.Sprintf("tls-alert/%s/%s", from, alert)}, words{
 			message: fmt.Sprintf("the %s refused the TLS handshake on the data channel%s: %s", from, howOften, alert),
-			next:    "the server's log, and the key, identity and cipher suites that card and server have for each other",
+			next:    "look at the server's log, and the key, identity and cipher suites that card and server have for each other",
 		})
 	}
 }
@@ -187,7 +190,7 @@ func (d *dataChannels) carry(b *book, c *dataChannel, turn *toolkit.Turn, from P
 func (d *dataChannels) drop(b *book, s *card.Step, id toolkit.Channel) {
 	d.fail(b, d.use(id, spanOf(s)), happening{party: UnknownParty, cause: "dropped"}, words{
 		message: "the link of the card's data channel dropped" + howOften,
-		next:    "what came just before: a REFRESH, a loss of service, or the server closing the connection",
+		next:    "see what came just before: a REFRESH, a loss of service, or the server closing the connection",
 	})
 }
 
@@ -224,7 +227,7 @@ func (d *dataChannels) end(b *book, id toolkit.Channel, stillOpen string) {
 		c.state = channelUnused
 		return
 	case c.state == channelAskedFor && c.overdue():
-		h.outcome, h.party, h.cause, h.operation = Failed, Terminal, "unanswered", openingChannel
+		h.outcome, h.party, h.cause, h.operation = Failed, Terminal, neverAnswered, openingChannel
 		text = words{message: "the modem never answered the card's request for a data channel", next: lookAtBearer}
 		c.remark = "no TERMINAL RESPONSE to OPEN CHANNEL after " + c.length()
 	case c.state == channelAskedFor:

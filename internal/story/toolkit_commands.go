@@ -30,11 +30,11 @@ type refuser struct {
 }
 
 var (
-	networkRefuses    = refuser{Network, "the network", "the modem's signalling log at that time, and what the subscription allows"}
-	userRefuses       = refuser{Terminal, "the user", "whether the terminal asks for a confirmation that nobody gives"}
-	controlRefuses    = refuser{Card, "the card's call control", "the card's answer to the CALL CONTROL envelope just before"}
-	terminalCannot    = refuser{Terminal, "the terminal", "whether the TERMINAL PROFILE offers this facility, and the command's objects in decode -v"}
-	terminalCannotNow = refuser{Terminal, "the terminal", "whether the terminal had service, or was busy, at that time"}
+	networkRefuses    = refuser{Network, "the network", "look at the modem's signalling log at that time, and what the subscription allows"}
+	userRefuses       = refuser{Terminal, "the user", "check whether the terminal asks for a confirmation that nobody gives"}
+	controlRefuses    = refuser{Card, "the card's call control", "look at the card's answer to the CALL CONTROL envelope just before"}
+	terminalCannot    = refuser{Terminal, "the terminal", "check whether the TERMINAL PROFILE offers this facility, and the command's objects in decode -v"}
+	terminalCannotNow = refuser{Terminal, "the terminal", "check whether the terminal had service, or was busy, at that time"}
 
 	refusers = map[toolkit.General]refuser{
 		toolkit.TerminalUnable: terminalCannotNow,
@@ -48,7 +48,7 @@ var (
 )
 
 func refuserOf(result toolkit.Result) refuser {
-	return cmp.Or(refusers[result.General], refuser{Terminal, "the terminal", "the command's objects in decode -v, and the modem's own log at that time"})
+	return cmp.Or(refusers[result.General], refuser{Terminal, "the terminal", "look at the command's objects in decode -v, and the modem's own log at that time"})
 }
 
 func resultWords(result toolkit.Result) string {

@@ -79,9 +79,9 @@ func (m *securedMessages) asks(b *book, s *card.Step, turn *toolkit.Turn) {
 	}
 }
 
-func (m *securedMessages) poll(b *book, s *card.Step) {
+func (m *securedMessages) poll(b *book) {
 	for _, message := range m.held {
-		message.since.poll(s)
+		message.since.poll(b)
 	}
 	m.settle(b, (*securedMessage).finished)
 }
@@ -145,7 +145,7 @@ func (m *securedMessage) tell(b *book) {
 		h.outcome, h.cause = Failed, "refused/"+m.Refusal.String()
 		text = words{
 			message: fmt.Sprintf("the card refused %s%s with %s", noun, howOften, m.Refusal),
-			next:    "the sending platform's log, which has the delivery error, and its keys, counter and TAR for this card",
+			next:    "look at the sending platform's log, which has the delivery error, and its keys, counter and TAR for this card",
 		}
 		if detail = "this status word reports an error to the sender"; m.Refusal.Refusal() {
 			detail = m.Refusal.Meaning(decode.Envelope)
@@ -157,7 +157,7 @@ func (m *securedMessage) tell(b *book) {
 			h.outcome = Failed
 			text = words{
 				message: "the card never took " + noun + howOften + ": its toolkit was busy",
-				next:    "a proactive command before it that was not fetched or not answered, which keeps the toolkit busy",
+				next:    "look for a proactive command before it that was not fetched or not answered, which keeps the toolkit busy",
 			}
 		}
 	case !m.Whole():
@@ -205,15 +205,15 @@ func (m *securedMessage) describe(p *page) {
 
 // receiptAdvice says where to look for the reason of a status code.
 var receiptAdvice = map[ota.Status]string{
-	ota.Accepted:       "that command of the script in decode -v, the file it names, and what this TAR may access",
-	ota.ChecksumFailed: "the key and algorithm that the sending platform has for this card's KID",
-	ota.CounterLow:     "the sending platform's counter for this card and key set, which must be above the card's",
-	ota.CounterHigh:    "the sending platform's counter for this card and key set, which must be just one above the card's",
-	ota.CounterBlocked: "another key set: this one's counter has reached its end",
-	ota.CipheringError: "the key and algorithm that the sending platform has for this card's KIc",
-	ota.NoMemory:       "the size of the message against the card's buffer for joining parts",
-	ota.UnknownTAR:     "whether the application with this TAR is installed in the profile",
-	ota.SecurityTooLow: "the SPI against the minimum security level of the application",
+	ota.Accepted:       "look at that command of the script in decode -v, the file it names, and what this TAR may access",
+	ota.ChecksumFailed: "check the key and algorithm that the sending platform has for this card's KID",
+	ota.CounterLow:     "check the sending platform's counter for this card and key set, which must be above the card's",
+	ota.CounterHigh:    "check the sending platform's counter for this card and key set, which must be just one above the card's",
+	ota.CounterBlocked: "use another key set: this one's counter has reached its end",
+	ota.CipheringError: "check the key and algorithm that the sending platform has for this card's KIc",
+	ota.NoMemory:       "check the size of the message against the card's buffer for joining parts",
+	ota.UnknownTAR:     "check whether the application with this TAR is installed in the profile",
+	ota.SecurityTooLow: "check the SPI against the minimum security level of the application",
 }
 
 func (m *securedMessages) receive(b *book, message *securedMessage, receipt *ota.Receipt) {
@@ -227,7 +227,7 @@ func (m *securedMessages) receive(b *book, message *securedMessage, receipt *ota
 	m.held = slices.DeleteFunc(m.held, func(held *securedMessage) bool { return held == message })
 	application := receipt.TAR.Hex()
 	h := happening{OTA, Failed, Card, "", "receipt " + application, message.span}
-	text := words{next: cmp.Or(receiptAdvice[receipt.Status], "the sending platform's keys and settings for this card")}
+	text := words{next: cmp.Or(receiptAdvice[receipt.Status], "check the sending platform's keys and settings for this card")}
 	switch {
 	case receipt.Ciphered:
 		h.outcome, h.cause = Unknown, "ciphered"

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/internal/payload/toolkit"
 	"github.com/tracecheck/tracecheck/internal/plural"
 )
@@ -23,6 +24,10 @@ func refreshAsked(b *book, mode toolkit.RefreshMode) {
 	}
 }
 
+func (b *book) refreshedSince(frame capture.Position) bool {
+	return b.clues.latest(refreshWeight).from.frame > frame
+}
+
 func (f *refreshes) answered(b *book, r *request, result toolkit.Result) {
 	if len(r.objects) == 0 && r.Command == f.early { // a full re-read looks like a restart
 		b.retract(f.page)
@@ -37,7 +42,7 @@ func (f *refreshes) answered(b *book, r *request, result toolkit.Result) {
 	}
 	who := refuserOf(result)
 	if result.General == toolkit.TerminalUnable {
-		who.next = "what kept the terminal busy; it goes on with the old contents until a REFRESH succeeds or the card is reset"
+		who.next = "see what kept the terminal busy; it goes on with the old contents until a REFRESH succeeds or the card is reset"
 	}
 	cause := refreshCause(r) + "/" + result.Code()
 	p := b.tell(happening{Refresh, Failed, who.party, cause, refreshOperation, r.span}, func() words {

@@ -17,7 +17,7 @@ const (
 
 // Tracker is a rules.Observer that follows the story of one slot. It watches
 // every report, so a routine exchange costs it no allocation. The zero value is
-// ready. Asking it for a result ends the trace.
+// ready. Asking it for a final result ends the trace.
 type Tracker struct {
 	origin  time.Time // the first time in the trace
 	shift   time.Duration
@@ -143,6 +143,16 @@ func (t *Tracker) close() {
 func (t *Tracker) Story() []Entry {
 	t.close()
 	return t.book.entries(t.origin)
+}
+
+// News returns the failures that have come to light since it was last called, without
+// ending the trace. Some, such as a download that stops, show only at the end.
+func (t *Tracker) News() (failures []Entry) {
+	for _, p := range t.book.news {
+		failures = append(failures, p.entry(t.origin))
+	}
+	t.book.news = nil
+	return failures
 }
 
 // Omitted counts what Story had no room for.

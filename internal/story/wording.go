@@ -42,12 +42,29 @@ func (r *Streak) Progress() string {
 	return text
 }
 
+// SavesPower reports a run in which the terminal woke an idle card for each piece of work.
+func (r *Streak) SavesPower() bool { return r.Resumed > 1 && r.Resumed >= r.Count-1 && !r.Loop }
+
+// End says how the sessions ended, and leaves out why.
+func (r *Streak) End() string {
+	switch {
+	case r.Count == 1:
+		return r.First.end()
+	case r.First.EndedBy == ByPowerOff && r.Other == nil:
+		return plural.Count(r.Resets, "power-off")
+	}
+	return plural.Count(r.Resets, "reset")
+}
+
 // Ending says how the sessions ended and why.
 func (r *Streak) Ending() string {
 	if r.Count == 1 {
 		return r.First.Ending()
 	}
-	resets := plural.Count(r.Resets, "reset")
+	resets := r.End()
+	if r.SavesPower() {
+		return resets + " of the idle card; the terminal went on without a new start-up, as modems do that save power"
+	}
 	if r.Other == nil {
 		return resets + "; " + r.First.Cause.repeated()
 	}
@@ -88,6 +105,8 @@ func (e Ender) noun() string {
 		return "restart without an ATR"
 	case ByPowerOff:
 		return "power off"
+	case ByEndOfTrace:
+		return "the trace ends"
 	}
 	return "reset"
 }
@@ -102,11 +121,16 @@ func (s *Session) Ending() string {
 	case !s.ToReset && s.Cause.Kind == NoCause, s.Cause.Kind == PowerRemoved:
 		return text
 	case !s.ToReset:
-		return "the trace ends after " + text
-	case s.Quiet > 0:
-		return fmt.Sprintf("%s after %s of silence; %s", s.EndedBy.noun(), s.Quiet, text)
+		return s.end() + " after " + text
 	}
-	return s.EndedBy.noun() + "; " + text
+	return s.end() + "; " + text
+}
+
+func (s *Session) end() string {
+	if s.ToReset && s.Quiet > 0 {
+		return fmt.Sprintf("%s after %s of silence", s.EndedBy.noun(), s.Quiet)
+	}
+	return s.EndedBy.noun()
 }
 
 func (x Exchange) String() string {

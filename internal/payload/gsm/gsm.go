@@ -73,6 +73,9 @@ const voltageBits = 0x70
 
 var voltages = map[byte]string{0x00: "5 V only", 0x10: "3 V", 0x30: "1.8 V"}
 
+// Only5VNote is what a report says of such a SIM.
+const Only5VNote = "the SIM says that it works at 5 V only; a terminal that supplies less, as today's do, will reject it"
+
 // Only5V reports a directory that says that the SIM works at no lower voltage.
 func (a Answer) Only5V() bool {
 	value, given := a.characteristics()

@@ -45,6 +45,8 @@ type slotStream struct {
 	findings []rules.Finding
 	marks    *Marks // nil without an earlier pass
 	warned   map[Identity]bool
+	// unanswered are the FETCHes that the story calls failed.
+	unanswered []capture.Position
 }
 
 // Observer returns the observer of a slot.
@@ -53,6 +55,9 @@ func (s *Stream) Observer(slot capture.Slot) rules.Observer {
 	if i := slices.IndexFunc(s.Final, func(r rules.Result) bool { return r.Slot == slot }); i >= 0 {
 		o.findings = s.Final[i].Findings
 		o.marks = NewMarks(o.findings)
+	}
+	for _, e := range s.Filter.stories[slot] {
+		o.unanswered = append(o.unanswered, e.UnansweredFetches()...)
 	}
 	return o
 }
@@ -66,6 +71,9 @@ func (o *slotStream) Observe(step *card.Step, raised []*rules.Finding) {
 	o.Narrator.keepTime(step.Event)
 	o.narrator.Origin = o.Narrator.Origin // one clock for all slots
 	reading := o.narrator.Read(step)
+	if reading.turn != nil && slices.Contains(o.unanswered, step.Frame) {
+		reading.failed, reading.declined = true, true
+	}
 	picked, operation := o.Filter.picks(&reading), part{}
 	if o.Joins {
 		operation = reading.operationPart()

@@ -31,14 +31,11 @@ var subjects = map[story.Kind]subject{
 		event := r.step.Event
 		return event.Kind == decode.ExchangeEvent && r.step.Ending == decode.Unanswered || event.Kind == decode.ResetEvent && len(event.Reset.ATR) == 0
 	}, told: true},
-	story.CardFault: {concerns: exchanges(func(r *Reading) bool {
-		return slices.Contains([]byte{0x64, 0x65, 0x6F}, r.step.Status.SW1())
-	})},
+	story.CardFault:      {concerns: exchanges(func(r *Reading) bool { return story.ReportsFault(r.step) })},
 	story.PIN:            {concerns: exchanges(func(r *Reading) bool { return r.step.Command.IsPIN() })},
 	story.Authentication: {concerns: exchanges(func(r *Reading) bool { return r.step.Command == decode.Authenticate })},
 	story.Registration: {concerns: exchanges(func(r *Reading) bool {
-		return r.accesses("EF.LOCI", "EF.PSLOCI", "EF.LOCIGPRS", "EF.EPSLOCI", "EF.5GS3GPPLOCI", "EF.5GSN3GPPLOCI", "EF.FPLMN") ||
-			r.reports(toolkit.LocationStatusEvent, toolkit.NetworkRejectionEvent)
+		return story.ShowsRegistration(r.accessed()) || r.reports(toolkit.LocationStatusEvent, toolkit.NetworkRejectionEvent)
 	})},
 	story.Toolkit: {concerns: exchanges(func(r *Reading) bool { return r.turn != nil || r.step.Command == decode.TerminalProfile })},
 	story.DataChannel: {concerns: func(r *Reading) bool {
@@ -50,17 +47,19 @@ var subjects = map[story.Kind]subject{
 	}},
 	story.Refresh:  {concerns: func(r *Reading) bool { return r.carries(toolkit.Refresh) }},
 	story.Profile:  {concerns: func(r *Reading) bool { return r.call != nil }},
-	story.Identity: {concerns: exchanges(func(r *Reading) bool { return r.accesses("EF.IMSI", "EF.ICCID") })},
+	story.Identity: {concerns: exchanges(func(r *Reading) bool { return r.accessed() == "EF.IMSI" || r.accessed() == "EF.ICCID" })},
 }
 
 func exchanges(concerns func(*Reading) bool) func(*Reading) bool {
 	return func(r *Reading) bool { return r.step.Event.Kind == decode.ExchangeEvent && concerns(r) }
 }
 
-// accesses reports a read or write of one of the files.
-func (r *Reading) accesses(names ...string) bool {
-	operation, onEF := apdu.Operation(r.step.Command)
-	return onEF && (operation == fcp.Read || operation == fcp.Update) && r.file != nil && slices.Contains(names, r.file.Name())
+// accessed names the file that is read or written, if one is.
+func (r *Reading) accessed() string {
+	if operation, onEF := apdu.Operation(r.step.Command); onEF && (operation == fcp.Read || operation == fcp.Update) && r.file != nil {
+		return r.file.Name()
+	}
+	return ""
 }
 
 // KindNames lists what AddKind takes.
