@@ -175,7 +175,8 @@ func (g *androidGrammar) answer(frame *Frame, name, text []byte, out *transcript
 	default:
 		hidden := len(data) == 0 && !hasPrefix(androidField(text, "payload"), "null")
 		writes := frame.Relay != nil && (frame.Data[1] == 0xD6 || frame.Data[1] == 0xDC)
-		frame.Response, frame.Withheld = append(data, byte(sw1), byte(sw2)), hidden && !writes && (sw1 == 0x90 || sw1 == 0x91 || sw1 == 0x62)
+		data = append(data, byte(sw1), byte(sw2))
+		frame.Response, frame.Withheld = data, hidden && !writes && (sw1 == 0x90 || sw1 == 0x91 || sw1 == 0x62)
 	}
 	out.tally.traffic++
 }

@@ -73,7 +73,8 @@ func (b *backlog) emit(out *transcript) {
 	slot := out.slot
 	out.slot = e.Slot
 	frame := out.add(e.Kind, e.Data)
-	data, response := frame.Data, append(frame.Response, e.Response...)
+	frame.Response = append(frame.Response, e.Response...)
+	data, response := frame.Data, frame.Response
 	*frame = e.Frame
 	frame.Data, frame.Response, frame.Withheld = data, response, e.Withheld || e.waiting
 	out.awaiting, out.value = false, nil
