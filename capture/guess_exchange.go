@@ -156,7 +156,7 @@ func (x *guessedExchange) takeAnswer(s *cuedRun, follows bool, at time.Time) boo
 	case x.isProcedureByte(s):
 		x.line = s.line
 		return true
-	case isStatus(s.data) && !(len(x.answer) == 0 && len(x.command) == tpduHeaderLength && x.command[4] == 2 && s.cue == dataCue):
+	case isStatus(s.data) && (len(x.answer) > 0 || x.asked() != len(s.data) || s.cue != dataCue):
 		if endsInFamiliarStatus(x.answer) && s.cue != statusCue {
 			return false
 		}

@@ -198,8 +198,8 @@ func TestRandomSessionsAreGuessedWhole(t *testing.T) {
 			return "request\n" + hex.Dump(c) + "reply\n" + hex.Dump(slices.Concat(d, s))
 		},
 	}
-	random := rand.NewChaCha8([32]byte{13})
 	for name, layout := range layouts {
+		random := rand.NewChaCha8([32]byte{13})
 		var text strings.Builder
 		var want []string
 		for i := range 1500 {

@@ -3,6 +3,7 @@ package capture
 import (
 	"bufio"
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -222,7 +223,7 @@ func (s search) readOn(input *bufio.Reader) (Source, error) {
 				return open(bufio.NewReaderSize(io.MultiReader(&passed, text), headSize))
 			}
 		}
-		if err == io.EOF { //nolint:errorlint // a wrapped one is a failure
+		if errors.Is(err, io.EOF) {
 			return nil, nil
 		} else if err != nil {
 			return nil, err
