@@ -114,7 +114,7 @@ func (g *guesser) take(s *cuedRun, follows bool, out *transcript) bool {
 	if s.cue == otherCue && s.own && !g.mayBeCommand(s) {
 		return false
 	}
-	if g.takeATR(s, out) {
+	if !x.continuesAnswer(s, noFit) && g.takeATR(s, out) {
 		return true
 	}
 	start, end, how := g.findCommand(s)
