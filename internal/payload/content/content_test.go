@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"maps"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -261,29 +262,51 @@ func FuzzRead(f *testing.F) {
 	files := slices.Sorted(maps.Keys(declared()))
 	f.Fuzz(func(t *testing.T, data []byte, offset, beyond uint8) {
 		piece := Piece{Data: data, Offset: int(offset)}
-		seen := Span{piece.Offset, piece.Offset + len(data)}
 		if beyond > 0 {
-			piece.Size = seen.To + int(beyond) - 1
+			piece.Size = piece.Offset + len(data) + int(beyond) - 1
 		}
-		inside := func(s Span) bool { return seen.From <= s.From && s.From <= s.To && s.To <= seen.To }
 		for _, file := range files {
-			got, names := Named(file).Read(piece), map[string]bool{}
-			if !utf8.ValidString(got.Outline.Summary) {
-				t.Fatalf("%s: %q", file, got.Outline.Summary)
-			}
-			for _, field := range got.Fields {
-				if names[field.Name] || field.Label == "" || !inside(field.Span) || !utf8.ValidString(field.Value) {
-					t.Fatalf("%s: %+v", file, field)
-				}
-				names[field.Name] = true
-			}
-			for _, fault := range got.Faults {
-				if !inside(fault.Span) || fault.Want == "" || fault.Found == "" || got.Empty {
-					t.Fatalf("%s: %+v", file, fault)
-				}
-			}
+			checkReading(t, file, piece)
 		}
 	})
+}
+
+// Random bytes seldom get past a file's first tag, so its own examples are damaged too.
+func TestDamagedExamples(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, example := range examples {
+		for range 200 {
+			data := testkit.Hex(t, example.data)
+			for range 1 + random.IntN(3) {
+				at := random.IntN(len(data))
+				data[at] = [...]byte{0, 1, 0xFF, 0x80, 0x81, data[at] - 1, data[at] + 1, byte(random.Uint32())}[random.IntN(8)]
+			}
+			checkReading(t, example.file, Whole(data))
+			checkReading(t, example.file, Piece{Data: data[:1+random.IntN(len(data))], Size: random.IntN(2) * len(data)})
+		}
+	}
+}
+
+// checkReading wants unique names, valid text, and nothing said of bytes that were not seen.
+func checkReading(t *testing.T, file string, piece Piece) {
+	inside := func(s Span) bool {
+		return piece.Offset <= s.From && s.From <= s.To && s.To <= piece.Offset+len(piece.Data)
+	}
+	got, names := Named(file).Read(piece), map[string]bool{}
+	if !utf8.ValidString(got.Outline.Summary) {
+		t.Fatalf("%s %X: %q", file, piece, got.Outline.Summary)
+	}
+	for _, field := range got.Fields {
+		if names[field.Name] || field.Label == "" || !inside(field.Span) || !utf8.ValidString(field.Value) {
+			t.Fatalf("%s %X: %+v", file, piece, field)
+		}
+		names[field.Name] = true
+	}
+	for _, fault := range got.Faults {
+		if !inside(fault.Span) || fault.Want == "" || fault.Found == "" || got.Empty {
+			t.Fatalf("%s %X: %+v", file, piece, fault)
+		}
+	}
 }
 
 // BenchmarkDeclare measures what the first use of a coding costs. Nothing is built before.

@@ -86,8 +86,8 @@ func openEnum(name string, words names) part {
 }
 
 // flag is one bit of a byte.
-func flag(name string, mask int, clear, set string) part {
-	return openEnum(name, names{0: clear, 1: set}).bits(mask)
+func flag(name string, mask int, off, on string) part {
+	return openEnum(name, names{0: off, 1: on}).bits(mask)
 }
 
 // yesOrNo is b1 of a byte.
