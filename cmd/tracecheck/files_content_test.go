@@ -34,3 +34,9 @@ func TestAPieceAtAnOffsetIsDecoded(t *testing.T) {
 	assert.Contains(t, succeed(t, "decode", trace), "6 bytes at offset 4: 001-02")
 	assert.Regexp(t, `at offset 4 +001-02`, succeed(t, "files", trace))
 }
+
+func TestAPasswordAmongSettingsIsMasked(t *testing.T) {
+	trace := traceFile(t, "> 00A4040C07 A0000000871002\n< 9000\n> 00A4000C02 6FE2\n< 9000\n> 00B2010409\n< 80020161 820304C3C3 9000\n")
+	assert.NotContains(t, succeed(t, "files", "-v", trace), "C3C3")
+	assert.Contains(t, succeed(t, "files", "-v", "--show-secrets", trace), "C3C3")
+}

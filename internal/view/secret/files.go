@@ -30,6 +30,10 @@ var keyFileIDs = []fcp.FID{
 	0x6F08, 0x6F09, 0x4F20, 0x6F20, 0x4F52, 0x6F52, 0x6FE4, 0x4F03, 0x4F04, 0x4F05, 0x6FC3, 0x6F2C, 0x4F46,
 }
 
+// filesWithSecrets have a password or a group's key among their settings. Their identifiers
+// also belong to harmless files, so they are masked only where they are known by name.
+var filesWithSecrets = []string{"EF.NCP-IP", "EF.XCAPConfigData", "EF.PROSE_POLICY", "EF.PROSE_RELAY_DISCOVERY"}
+
 // vendorFileIDs hold K, OP, OPc, PINs or OTA keys on programmable cards.
 var vendorFileIDs = []fcp.FID{
 	0x0001, 0x0011, 0x0100, 0x00F7, 0x00FF, // 2G key files; sysmoUSIM-SJS1
@@ -83,7 +87,7 @@ func (f File) secrets(offset int, data []byte, looksSecret bool) Spans {
 	switch {
 	case bytes.Count(data[start:], []byte{0xFF}) == len(data)-start: // that there is no key is no secret
 		return nil
-	case holdsKeys:
+	case holdsKeys, slices.Contains(filesWithSecrets, f.Name):
 		return from(start, data)
 	case f.Name != "":
 		return nil
