@@ -264,11 +264,11 @@ func (c *comparer) count(kind Kind, inA, inB bool) bool {
 
 // eachWay lets compare find what each trace has and the other lacks. It words the own trace as A,
 // and says whether the other could have shown the same.
-func (c *comparer) eachWay(compare func(own, other *Trace, add func(d Difference, comparable bool))) {
+func (c *comparer) eachWay(compare func(own, other *Trace, add func(d Difference, tested bool))) {
 	for _, pair := range [][2]*Trace{{c.b, c.a}, {c.a, c.b}} {
 		own := pair[0]
-		compare(own, pair[1], func(d Difference, comparable bool) {
-			if comparable {
+		compare(own, pair[1], func(d Difference, tested bool) {
+			if tested {
 				c.Differences = append(c.Differences, c.oriented(own, d))
 				return
 			}
@@ -276,6 +276,13 @@ func (c *comparer) eachWay(compare func(own, other *Trace, add func(d Difference
 			c.Unmatched = append(c.Unmatched, c.oriented(own, d))
 			c.count(d.Kind, own == c.a, own == c.b)
 		})
+	}
+}
+
+// countShared counts once what eachWay meets in both traces.
+func (c *comparer) countShared(kind Kind, own *Trace) {
+	if own == c.a {
+		c.Compared[kind]++
 	}
 }
 

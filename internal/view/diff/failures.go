@@ -16,6 +16,7 @@ func (c *comparer) compareFailures() {
 		for i := range own.failures {
 			failure := &own.failures[i]
 			if slices.ContainsFunc(other.failures, func(e story.Entry) bool { return e.Kind == failure.Kind && e.Cause == failure.Cause }) {
+				c.countShared(Failure, own)
 				continue
 			}
 			d := Difference{

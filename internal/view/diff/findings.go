@@ -122,6 +122,7 @@ func (c *comparer) compareFindings() {
 		for i := range own.Result.Findings {
 			f := &own.Result.Findings[i]
 			if other.finds(f) {
+				c.countShared(Finding, own)
 				continue
 			}
 			add(Difference{
