@@ -80,15 +80,17 @@ func effectOf(f *rules.Finding, t *Trace) *story.Entry {
 			continue
 		}
 		sameExchange := at(e.LastFrame) || e.Kind != story.ResetLoop && (at(e.Frame) || slices.ContainsFunc(e.Frames, at))
-		if sameExchange || e.Kind == story.Refusal && f.File != "" && slices.Contains(wordsOf(e.Message), path.Base(f.File)) {
+		if sameExchange || e.Kind == story.Refusal && f.File != "" && namesFile(e.Message, f.File) {
 			return e
 		}
 	}
 	return nil
 }
 
-func wordsOf(text string) []string {
-	return strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(" ,;:()/", r) })
+// namesFile is false for a directory that is only on the path of the file named.
+func namesFile(text, file string) bool {
+	words := strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(" ,;:()", r) })
+	return slices.ContainsFunc(words, func(word string) bool { return path.Base(word) == path.Base(file) })
 }
 
 // detail is a labelled line about a finding. Its text is not escaped.

@@ -184,6 +184,7 @@ func TestAFindingWithAnEffectComesFirst(t *testing.T) {
 	assert.NotNil(t, effectOf(&noSFI, &Trace{Story: []story.Entry{refusal}}))
 	refusal.Message = "READ BINARY of EF.USTX: refused"
 	assert.Nil(t, effectOf(&noSFI, &Trace{Story: []story.Entry{refusal}}))
+	assert.False(t, namesFile("READ BINARY of ADF.USIM/EF.IMSI: refused", "ADF.USIM"))
 }
 
 func slots(first, second Trace) *Run {

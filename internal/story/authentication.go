@@ -36,7 +36,11 @@ const (
 func (a authenticator) String() string { return [...]string{"USIM", "ISIM", "card", "SIM"}[a] }
 
 // authenticationTeller tells how the card took the network's challenges.
-type authenticationTeller struct{ resyncs [authenticators]resyncs }
+type authenticationTeller struct {
+	resyncs [authenticators]resyncs
+	// cardChanges is the book's count for the card that they are of.
+	cardChanges int
+}
 
 // resyncs are the requests to resynchronise that no success has followed yet.
 type resyncs struct {
@@ -78,6 +82,11 @@ func authenticatorOf(s *card.Step) authenticator {
 }
 
 func (t *authenticationTeller) exchange(b *book, s *card.Step) {
+	if t.cardChanges != b.cardChanges {
+		t.cardChanges = b.cardChanges
+		t.giveUp(b)
+		b.closeCases(Authentication, PIN)
+	}
 	if s.Command != decode.Authenticate {
 		for who := range t.resyncs {
 			r := &t.resyncs[who]
@@ -156,14 +165,21 @@ func (t *authenticationTeller) settle(b *book, who authenticator, outcome Outcom
 	p.cover(span{r.from, success})
 }
 
-// interrupt settles nothing before the end of the trace, since success may come minutes and resets later.
+// interrupt settles nothing while the trace goes on with this card, since success may come minutes and resets later.
 func (t *authenticationTeller) interrupt(b *book, why interruption) {
 	for who := range authenticators {
 		r := &t.resyncs[who]
 		r.doubted = r.doubted || why == trafficLost || why == clockJumped
-		if why != traceEnded {
-			continue
-		}
+	}
+	if why == traceEnded {
+		t.giveUp(b)
+	}
+}
+
+// giveUp settles the resynchronisations whose success the trace will not show.
+func (t *authenticationTeller) giveUp(b *book) {
+	for who := range authenticators {
+		r := &t.resyncs[who]
 		waited := between(r.to.time, b.last.time) >= resyncPatience || r.to.time.IsZero() && r.polled
 		registered := who != isimAuthenticator && b.registered > r.to.frame // so the log has lost the success
 		if (r.count >= insistentTries || waited) && !r.doubted && !registered {

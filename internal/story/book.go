@@ -153,7 +153,7 @@ func (b *book) tell(h happening, write func() words) *page {
 		p.frames = append(p.frames, h.from.frame)
 	}
 	p.cover(h.span)
-	p.recovered = false
+	p.recovered, p.operation = false, h.operation
 	return p
 }
 
@@ -191,6 +191,15 @@ func (b *book) succeeded(kind Kind, operation string, at moment) {
 	for _, p := range b.pages[kind] {
 		if p.outcome == Failed && operation != "" && p.operation == operation && p.to.frame <= at.frame {
 			p.recovered = true
+		}
+	}
+}
+
+// closeCases keeps the failures of some kinds from being recovered by what another card does.
+func (b *book) closeCases(kinds ...Kind) {
+	for _, kind := range kinds {
+		for _, p := range b.pages[kind] {
+			p.operation = ""
 		}
 	}
 }

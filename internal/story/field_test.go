@@ -34,7 +34,7 @@ func TestSwitchingACardOffIsNoLoop(t *testing.T) {
 	)
 	times := strings.Repeat
 	checkKind(t, ResetLoop, []kindExample{
-		{"airplane mode", rounds(5, 20, phoneBoots+accepted+terminate+powerOff), "", ""},
+		{"flight mode", rounds(5, 20, phoneBoots+accepted+terminate+powerOff), "", ""},
 		{"closed each time without service", rounds(5, 20, phoneBoots+terminate+powerOff), "failed 5", ""},
 		{"asleep for minutes", rounds(5, 300, phoneBoots+powerOff), "", ""},
 		{"a supply that fails under load", rounds(5, 10, phoneBoots+accepted+powerOff), "failed 5", ""},
@@ -55,6 +55,7 @@ func TestWaitingAndProbingAreNoRefusals(t *testing.T) {
 		isEUICC      = "> 0070000001\n< 01 9000\n> 01A4040C10A0000005591010FFFFFFFF8900000100\n< 9000\n"
 		secondUSIM   = "> 0070000001\n< 01 9000\n> 01A4040C07A0000000871002\n< 6985\n> 0070800100\n< 9000\n"
 		noGSMIMSI    = "> 00A4080C047F206F07\n< 6A82\n"
+		readDIR      = "> 00A4080C022F00\n< 9000\n> 00B2010402\n< 6100 9000\n"
 		rightPIN     = presentPIN + "< 9000\n"
 		beforeTheAID = selectMF + readICCID + showProfile
 	)
@@ -66,6 +67,10 @@ func TestWaitingAndProbingAreNoRefusals(t *testing.T) {
 		{"no IMSI in DF.GSM", times(noGSMIMSI+times(poll, 3), 4), "", ""},
 		{"the USIM on another channel in a late log", poll + times(secondUSIM, 3) + terminate, "", ""},
 		{"an empty eUICC, known only afterwards", reset + beforeTheAID + noUSIM + isEUICC + times(poll, 3), "", ""},
+		{"past the last record of EF.DIR", reset + beforeTheAID + readDIR + "> 00B2020402\n< 6A86\n" + times(poll, 3), "", ""},
+		{"a second USIM is looked for", starts + "> 00A4040E07A0000000871002\n< 6A82\n" + times(poll, 3), "", ""},
+		{"back to 2G, and waiting for the PIN", reset + beforeTheAID + noUSIM + "> A0A40000027F20\n< 9F16\n" + times(poll, 3), "", ""},
+		{"no logical channels", starts + times("> 0070000001\n< 6A81\n", 3) + terminate, "", ""},
 		{"no USIM in a log without ATR", beforeTheAID + noUSIM + times(poll, 3), "failed", "ADF.USIM"},
 	})
 }
@@ -95,6 +100,17 @@ func TestOtherCardsAreNoSearchForService(t *testing.T) {
 		{"the same ICCID is read last", times(first+selectMF+readICCID+other+selectMF+readICCID, 3), "failed 5", ""},
 		{"the card asks for each restart", times(first+refresh+other+refresh, 3), "failed 5", ""},
 		{"two profiles at once", phoneBoots + fourthChannel + times(strings.Replace(readIMSI2, "> 00", "> 40", 1)+readIMSI, 3), "", ""},
+	})
+}
+
+func TestAnotherCardsSuccessIsNoRecovery(t *testing.T) {
+	otherCard := reset + selectMF + readICCID2 + showProfile + selectUSIM
+	checkKind(t, Authentication, []kindExample{
+		{"resynchronisation", phoneBoots + strings.Repeat(outOfSync, 3) + otherCard + accepted, "failed 3, ok", "never authenticated"},
+		{"wrong MAC", phoneBoots + badMAC + otherCard + accepted, "failed, ok", ""},
+	})
+	checkKind(t, PIN, []kindExample{
+		{"wrong PIN", reset + phoneStarts + presentPIN + "< 63C2\n" + otherCard + presentPIN + "< 9000\n", "failed, ok", ""},
 	})
 }
 

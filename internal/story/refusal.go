@@ -116,6 +116,13 @@ func mayAwaitPIN(b *book, s *card.Step) bool {
 	return denies(s.Status) && b.session.reached < PINVerified && s.Access.Granted == card.Unknown && !slices.ContainsFunc(s.Card.PINs(), disabled)
 }
 
+// readsOn reports a read of another part of the file that has just been read, as when looking for its end.
+func readsOn(b *book, s *card.Step) bool {
+	before := b.milestone(b.exchanges - 1)
+	return (s.Command == decode.ReadBinary || s.Command == decode.ReadRecord) && before.stage > Nothing &&
+		before.repeats(b.glimpse()) && before.header != s.Header
+}
+
 func (t *refusalTeller) needOf(b *book, s *card.Step) need {
 	// A log that begins late may have missed the start-up: then the terminal polls, or works on other channels.
 	startingUp := b.session.startingUp() || b.session.reached < IMSIRead && b.session.polls == 0 && s.Channel == 0
@@ -125,7 +132,9 @@ func (t *refusalTeller) needOf(b *book, s *card.Step) need {
 	case faulty(b.glimpse()) || s.Command.IsPIN() || wrongMAC(s): // these have tellers of their own
 	case s.Defect != nil || s.Status == decode.SWUnknownClass || s.Obstacles&card.ClosedChannel != 0:
 	case s.Access.Granted == card.No && s.Access.PIN != nil && s.Access.PIN.Key.IsPIN(): // the user has yet to type it
-	case s.Status == decode.SWRecordNotFound || s.Status == decode.SWWrongStructure: // how terminals explore a file
+	case s.Status == decode.SWRecordNotFound || s.Status == decode.SWWrongStructure || readsOn(b, s): // how terminals explore a file
+	case s.Command == decode.TerminalCapability || s.Command == decode.ManageChannel: // a card need not have them
+	case s.File.Is(spec.USIM) && b.session.reached >= ApplicationSelected: // it looks for another
 	case notFound && (!startingUp || t.bare || s.Card.Embedded && !isIMSI(s.File)):
 	case s.Command == decode.Authenticate:
 		if challenges(s) && s.P2 == akaContext && s.Channel == 0 && (b.session.readIMSI || !b.session.fromReset) {
@@ -148,6 +157,8 @@ func (t *refusalTeller) carryOn(b *book, s *card.Step) {
 	g := b.glimpse()
 	switch {
 	case g.repeats(&t.glimpse) || s.Command.IsPIN() && s.Lc > 0 || b.milestone(b.exchanges).stage >= IMSIRead:
+		t.need = noSuspect
+	case b.milestone(b.exchanges).stage == ApplicationSelected && (t.file.Is(spec.DIR) || t.file.Is(spec.USIM)): // it has found one
 		t.need = noSuspect
 	case s.Card.Embedded && describe.NotFound(t.status) && !isIMSI(t.file): // it has no enabled profile
 		t.need = noSuspect
