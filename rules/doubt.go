@@ -23,6 +23,8 @@ const (
 	remark
 	// softened: something that the trace does not show could explain it.
 	softened
+	// spliced: its frames may be those of two exchanges, if the capture proves to drop any.
+	spliced
 	// suspect: an answer in between lacks its follow-up, which may prove to be the capture's doing.
 	suspect
 	// exposed: one frame dropped without a sign would explain it, if the capture proves to do that.
@@ -44,9 +46,10 @@ type grounds struct {
 	// oldest is the frame of the oldest fact, and raisedAt the one that completed
 	// the fault, which may be later than the fault's own.
 	oldest, raisedAt capture.Position
-	// spansSessions: the oldest fact is from before the latest start of the card.
+	// session is the latest start of the card, and spansSessions says that the oldest fact is from before.
+	session       capture.Position
 	spansSessions bool
-	// missing is set if the fault is that a file does not exist, and inProfile if a USIM was active then.
+	// missing is set if the fault is that a file does not exist, and inProfile if its channel had an application of a profile then.
 	missing   *card.File
 	inProfile bool
 }
@@ -55,7 +58,7 @@ type grounds struct {
 // evidence only what a reader needs.
 func (r *run) groundsOf(f *rule.Fault) grounds {
 	c := &r.check
-	g := grounds{basis: c.Rule.RestsOn, oldest: c.Event.Frame, raisedAt: c.Event.Frame}
+	g := grounds{basis: c.Rule.RestsOn, oldest: c.Event.Frame, raisedAt: c.Event.Frame, session: r.card.SessionStart}
 	if f.SelfEvident {
 		g.basis = rule.OnOwnBytes
 	} else if f.RestsOnSelection {
@@ -63,7 +66,7 @@ func (r *run) groundsOf(f *rule.Fault) grounds {
 	}
 	// After an unseen reset the MF is current, and no file below another directory is found.
 	if file := c.Revised; file != nil && file.Exists.Is(false) {
-		if g.missing, g.inProfile = file, r.card.ActiveUSIM() != nil; file.Parent != r.card.MF {
+		if g.missing, g.inProfile = file, c.State.Application.Value() != nil && c.State.Application.Value().Spec != nil; file.Parent != r.card.MF {
 			g.basis = rule.OnHistory
 		}
 	}
@@ -90,16 +93,30 @@ func (r *run) weigh(f *rule.Fault, g grounds) doubt {
 	switch {
 	case gaps.damages(c.Step) && !f.Belated && c.Revised == nil, g.oldest < r.card.ProfileStart:
 		return doubt{standing: void}
+	case r.card.RestartDue() && c.Exchange != nil && c.Result == card.Refused && c.Rule.Party == rule.Card && g.basis != rule.OnOwnBytes:
+		return doubt{standing: void} // the card may be between two profiles
 	case f.Caveat != "" || c.Rule.Severity == rule.Warning:
 		return doubt{standing: remark, caveat: f.Caveat}
 	case c.Sight.Guessed:
 		return doubt{softened, "the reading of this input was guessed", false}
 	case gaps.misframes(c.Step, f.Evidence):
 		return doubt{softened, "a byte lost or added by the capture may have mixed up data and procedure bytes", true}
-	case g.basis == rule.OnOwnBytes:
+	case c.Sight.MayDrop && f.UnlessMissed != "":
+		return doubt{softened, "the capture may have missed " + f.UnlessMissed, false}
+	}
+	d := r.weighGrounds(f, g)
+	if d.standing > spliced && c.Sight.MayDrop && mayBeSpliced(c.Step) {
+		return doubt{spliced, "the capture drops frames, and this may be the answer to a later command", true}
+	}
+	return d
+}
+
+func (r *run) weighGrounds(f *rule.Fault, g grounds) doubt {
+	if g.basis == rule.OnOwnBytes {
 		return doubt{standing: proven}
 	}
 	const rests = "it rests on earlier frames, and "
+	c, gaps := &r.check, &r.gaps
 	history, excuse := g.basis == rule.OnHistory, r.whyMissing(g)
 	switch {
 	case excuse != "":
@@ -146,7 +163,7 @@ func (r *run) excuseMissingFiles() {
 // take gives a finding the severity that goes with a doubt.
 func (e *entry) take(d doubt) {
 	e.doubt, e.Severity, e.Caveat, e.Doubted = d, Error, "", false
-	if d.standing < suspect {
+	if d.standing <= softened {
 		e.Severity, e.Caveat, e.Doubted = Warning, d.caveat, d.ofCapture
 	}
 }
@@ -154,10 +171,21 @@ func (e *entry) take(d doubt) {
 // settleSuspicions waits for the end, when the terminal's habits are known.
 func (r *run) settleSuspicions() {
 	for _, e := range r.entries {
-		if e.standing == suspect && r.gaps.missesAreDrops() || (e.standing == suspect || e.standing == exposed) && r.gaps.dropsThroughout() {
+		if r.gaps.explain(e) {
 			e.take(doubt{softened, e.caveat, true})
 		}
 	}
+}
+
+// explain reports whether the habits of the capture bear out what was suspected of a finding.
+func (g *gaps) explain(e *entry) bool {
+	switch {
+	case e.standing <= softened || e.standing == proven:
+		return false
+	case e.standing == spliced && e.Count == 1 && g.selects > 0, e.standing <= suspect && g.missesAreDrops():
+		return true
+	}
+	return g.dropsThroughout() || g.dropsSelectsAround(e.grounds)
 }
 
 // retract takes back the findings that the trace has since shown to be

@@ -96,6 +96,54 @@ func TestAMissingFollowUpIsASignOfLossOnlyFromASniffer(t *testing.T) {
 	})
 }
 
+func TestASnifferThatLosesSelectsMayHaveLostAnother(t *testing.T) {
+	const (
+		imsi    = "> 00C0000019\n< 62178202412183026F078A01058B036F0601800200098801389000\n"
+		spliced = selectUSIM + "> 00A40004026FAD\n< 6119\n" + imsi
+		noEF    = selectMF + "> 00B0000001\n< 019000\n"
+	)
+	lostSelect, thrice := poll+imsi, strings.Repeat(poll+imsi, leastDrops)
+	assertFindings(t, []verdictCase{
+		{"another FCP", sniffer + spliced, "7.1/CR3 error"},
+		{"another FCP, and a lost SELECT", sniffer + spliced + lostSelect, "7.1/CR3 warning doubted"},
+		{"another FCP twice", sniffer + spliced + spliced + lostSelect, "7.1/CR3 error"},
+		{"another FCP, and other damage", sniffer + spliced + poll + orphan, "7.1/CR3 error"},
+		{"one lost", sniffer + uiccATR + noEF + lostSelect, "6.8.1.1/CR8 error"},
+		{"three in its session", sniffer + uiccATR + noEF + thrice, "6.8.1.1/CR8 warning doubted"},
+		{"three on both sides", sniffer + poll + thrice + uiccATR + noEF + uiccATR + thrice, "6.8.1.1/CR8 warning doubted"},
+		{"three in an earlier session", sniffer + poll + thrice + uiccATR + noEF, "6.8.1.1/CR8 error"},
+		{"three in a later session", sniffer + uiccATR + noEF + uiccATR + thrice, "6.8.1.1/CR8 error"},
+	})
+}
+
+func TestAProfileOnAHighChannelSaysNothingOfTheLowOnes(t *testing.T) {
+	const high = "> 0070000001\n< 029000\n> 0070000001\n< 039000\n> 0070000001\n< 049000\n" +
+		"> 40A4080C022F00\n< 9000\n> 40A4040C07A0000000871002\n< 9000\n"
+	assertFindings(t, []verdictCase{
+		{"an eUICC", uiccATR + selectISDR + high + noDIR + noDIR, "7.1/CR2 warning"},
+		{"a plain card", uiccATR + opens + high + noDIR, "7.1/CR1 error"},
+	})
+}
+
+func TestACardMayRefuseAnythingWhileItsResetIsDue(t *testing.T) {
+	assertFindings(t, []verdictCase{
+		{"after a REFRESH that resets", uiccATR + selectUSIM + refreshReset + noDIR, ""},
+		{"after another REFRESH", uiccATR + selectUSIM + refresh + noDIR, "7.1/CR2 error"},
+		{"after the reset", uiccATR + refreshReset + uiccATR + noDIR, "7.1/CR2 error"},
+	})
+}
+
+func TestWhatGoodCardsAnswerInTheField(t *testing.T) {
+	const imsi = selectUSIM + "> 00A40004026F07\n< 62178202412183026F078A01058B036F0601800200098801389000\n"
+	assertFindings(t, []verdictCase{
+		{"a PIN that must stay enabled", uiccATR + "> 002600010834373131FFFFFFFF\n< 6985\n", "6.7.2.2/D1 warning"},
+		{"but no such VERIFY PIN", uiccATR + "> 002000010834373131FFFFFFFF\n< 6985\n", "6.7.2.2/D1 error"},
+		{"the right length in 67xx", uiccATR + imsi + "> 00B0000000\n< 6709\n", ""},
+		{"but not 6700", uiccATR + imsi + "> 00B0000000\n< 6700\n", "6.5.2.2.1/D1 warning"},
+		{"an applet's own instruction", uiccATR + selectISDR + "> 819000000100\n< 9000\n", ""},
+	})
+}
+
 func TestAFrameThatIsACaptureProblemRaisesNoFinding(t *testing.T) {
 	result := checkText(t, checkerWith(t, Options{}), sniffer+selectMF+"> 00C0000002\n< 01026A84\n")
 	assert.Len(t, result.CaptureProblems, 1)

@@ -87,7 +87,7 @@ func (r *run) Raise(f *rule.Fault) {
 	if f.Belated {
 		topic = rule.NoTopic
 	}
-	if first := r.byTopic[topic]; first != nil && first.standing >= min(doubt.standing, suspect) {
+	if first := r.byTopic[topic]; first != nil && first.standing >= min(doubt.standing, spliced) {
 		first.include(c.Rule)
 		return
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/decode/fcp"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/wire"
 	"github.com/tracecheck/tracecheck/rules/internal/rule"
@@ -36,6 +37,10 @@ type gaps struct {
 	// TERMINAL PROFILE that repeats another with no other sign of a restart.
 	lost, missed, restarted      gap
 	fetched, unfetched, problems int
+	// selects counts the FCPs that came without their SELECT. The first was in the
+	// session that began at selectsFrom, and the latest at selectsTo.
+	selects                int
+	selectsFrom, selectsTo capture.Position
 	// misframed are the latest exchanges whose bytes may have slipped unnoticed.
 	misframed []capture.Position
 	// begun: a command has been seen; afterProblem: none since the latest problem.
@@ -53,6 +58,12 @@ func (g *gaps) open(step *card.Step, sight capture.Sight) {
 	}
 	if step.Command == decode.TerminalProfile && step.Card.Running() {
 		g.restarted = gap{step.Frame, step.Frame}
+	}
+	if g.damages(step) && step.Command == decode.GetResponse && len(step.Response) > 0 && step.Response[0] == byte(fcp.TagTemplate) {
+		if g.selects++; g.selects == 1 {
+			g.selectsFrom = step.Card.SessionStart
+		}
+		g.selectsTo = step.Frame
 	}
 	if open := &step.Card.LeftOpen; open.Known() {
 		g.miss(open.Frame)
@@ -84,6 +95,21 @@ func (g *gaps) dropsThroughout() bool {
 	// Where many frames go, about as many responses lack their command as commands their response.
 	balanced := g.unfetched >= leastDrops && 2*g.problems >= g.unfetched && g.fetched > g.unfetched
 	return (g.missesAreDrops() || balanced) && signs >= leastDrops && signs*dropsOneIn >= g.fetched
+}
+
+// dropsSelectsAround reports a sniffer that loses one SELECT after another, and not
+// just in earlier or just in later sessions. One that it lost with its FCP left no sign.
+func (g *gaps) dropsSelectsAround(at grounds) bool {
+	return g.selects >= leastDrops && g.selects*dropsOneIn >= g.fetched && g.selectsFrom <= at.raisedAt && at.session <= g.selectsTo
+}
+
+// mayBeSpliced reports a fetched FCP that is not of the file asked for. So it looks
+// if a GET RESPONSE is dropped together with the next SELECT.
+func mayBeSpliced(step *card.Step) bool {
+	if step.Exchange == nil || step.FCP == nil || len(step.TPDUs) < 2 {
+		return false
+	}
+	return step.Shown.Identity == card.Differs || len(step.Response) < int(step.TPDUs[0].Status.SW2()) && step.TPDUs[0].Status.SW1() == rule.MoreData
 }
 
 // pass notes an exchange that the rules have seen.

@@ -135,17 +135,19 @@ func TestLabCardStartedAtAnyFrame(t *testing.T) {
 	}
 }
 
-var dropSeeds = flag.Uint64("seeds", 300, "number of ways to drop frames")
+var (
+	dropSeeds = flag.Uint64("seeds", 300, "number of ways to drop frames")
+	dropShare = flag.Float64("share", 0.02, "chance that a frame is dropped")
+)
 
 func TestLabCardWithFramesDropped(t *testing.T) {
-	const share = 0.02
 	whole := record(t, testkit.SharedTrace(t, "lab-card.pcapng"))
 	checker, err := rules.NewChecker(rules.Options{})
 	require.NoError(t, err)
 	for seed := range *dropSeeds {
 		random, lossy := rand.New(rand.NewPCG(seed, 0)), recording{Source: whole.Source}
 		for _, frame := range whole.frames {
-			if random.Float64() >= share {
+			if random.Float64() >= *dropShare {
 				lossy.frames = append(lossy.frames, frame)
 			}
 		}

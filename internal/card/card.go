@@ -95,6 +95,8 @@ type Card struct {
 	// embeddedAt is the latest exchange that showed an eUICC.
 	embeddedAt    capture.Position
 	embeddedByATR bool
+	// onHighChannel: the latest command for a profile came on channel 4 or above.
+	onHighChannel bool
 	// usesT0: the card offers nothing else, or has answered with a procedure byte.
 	usesT0, offersOnlyT0 bool
 	channelsUsed         decode.Channel // none above it has left its state after the reset

@@ -1,6 +1,33 @@
 package card
 
-import "github.com/tracecheck/tracecheck/internal/payload/es10"
+import (
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/decode/apdu"
+	"github.com/tracecheck/tracecheck/internal/payload/es10"
+)
+
+// isForProfile leaves out the management of channels, and the applications that are not of 3GPP.
+func (s *Step) isForProfile() bool {
+	if s.Command == decode.Select && apdu.Method(s.P1) == apdu.ByAID {
+		return Is3GPP(s.Data)
+	}
+	return s.Scope != Foreign && s.Command != decode.ManageChannel
+}
+
+// recogniseOtherProfile is for the phones that reach a profile of an eUICC on channel 4
+// and above, while the channels below show another one or none.
+func (c *Card) recogniseOtherProfile(s *Step) {
+	const firstHigh = 4
+	high := s.Channel >= firstHigh
+	if high == c.onHighChannel || !s.isForProfile() {
+		return
+	}
+	if c.onHighChannel = high; c.Embedded {
+		c.reconfigure(s.Origin)
+		c.pins.forgetAll()
+		c.LastActive.forget()
+	}
+}
 
 // followES10 follows a block of a call to an eUICC's profile manager (SGP.22 clause 5.7),
 // and reports whether it is known to leave the enabled profile as it is.

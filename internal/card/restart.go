@@ -31,6 +31,8 @@ type visit struct {
 	age   int // in exchanges; 0 if there is no visit
 	// ended: the terminal has gone on to other work. identified: it has named EF.ICCID.
 	ended, identified bool
+	// paused: it has polled or asked another application, which it may do at any time.
+	paused bool
 }
 
 // mayBeStartUp allows for the terminals that select their application before they send the profile.
@@ -40,6 +42,9 @@ func (v *visit) mayBeStartUp() bool {
 
 // Running reports that the terminal is known to be past its start-up.
 func (c *Card) Running() bool { return c.startUp.running }
+
+// RestartDue reports that a REFRESH or a profile switch has ended the session, and the next has not begun.
+func (c *Card) RestartDue() bool { return c.startUp.due }
 
 func (c *Card) recogniseRestart(s *Step) {
 	u := &c.startUp
@@ -56,6 +61,7 @@ func (c *Card) recogniseRestart(s *Step) {
 	default:
 		if answersWithATR(s) {
 			c.restart(s, s.Frame)
+			c.showEmbedded(s.Origin)
 		}
 	}
 }
@@ -84,10 +90,12 @@ func (v *visit) follow(s *Step) {
 		target = fcp.ReadFID(s.Data[len(s.Data)-2:])
 	}
 	switch {
+	case s.Command == decode.GetStatus || !s.isForProfile():
+		v.paused = true
 	case s.Channel != 0:
 		v.ended = true
 	case target == fcp.MF || target>>8 == masterEF || s.Command == decode.TerminalCapability:
-		if !v.mayBeStartUp() || v.ended && target == iccidID {
+		if !v.mayBeStartUp() || (v.ended || v.paused) && (target == iccidID || !v.identified) {
 			*v = visit{began: s.Frame, age: 1}
 		}
 		v.identified = v.identified || target == iccidID

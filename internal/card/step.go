@@ -113,6 +113,7 @@ func (c *Card) beginExchange(s *Step) {
 		return
 	}
 	c.recogniseRestart(s)
+	c.recogniseOtherProfile(s)
 	operation, onEF := apdu.Operation(s.Command)
 	s.Origin.Since = s.addressedSince(onEF)
 	// In a GSM session a card need not know the classes of a UICC.

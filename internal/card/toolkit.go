@@ -5,11 +5,15 @@ import (
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/decode/fcp"
 	"github.com/tracecheck/tracecheck/decode/tlv"
 )
 
 // proactivePending is SW1 of a card that has a proactive command to be fetched.
 const proactivePending = 0x91
+
+// eventDownload is the tag of the ENVELOPE that reports an event.
+const eventDownload = 0xD6
 
 // Toolkit is the state of the proactive session (TS 102 221 clause 7.4.2).
 type Toolkit struct {
@@ -58,7 +62,12 @@ func (c *Card) followToolkit(s *Step) {
 	case decode.TerminalProfile:
 		c.appletsRan(s.Origin, false)
 	case decode.Envelope:
-		c.appletsRan(s.Origin, !isPlainEvent(s.Data))
+		if len(s.Data) > 0 && s.Data[0] == eventDownload {
+			c.AppletsRan.set(true, s.Origin)
+			c.forgetContentsOf(func(file *File) bool { return !holdsCallsOrMessages(file) })
+		} else {
+			c.appletsRan(s.Origin, !isPlainEvent(s.Data))
+		}
 	}
 	switch pending := s.Status.SW1() == proactivePending; {
 	case s.Scope == Foreign:
@@ -80,12 +89,19 @@ func (c *Card) appletsRan(origin Origin, reconfigures bool) {
 	c.forgetCyclicPointers(nil)
 }
 
+// holdsCallsOrMessages reports the user's own records. An applet that hears of a new
+// location may rewrite the subscription, but has no cause to touch these.
+func holdsCallsOrMessages(file *File) bool {
+	return file.Spec != nil && (file.Spec.Structure == fcp.Cyclic ||
+		slices.Contains([]string{"EF.SMS", "EF.SMSR", "EF.ADN", "EF.FDN", "EF.CCP1", "EF.CCP2"}, file.Spec.Name))
+}
+
 // isPlainEvent reports an ENVELOPE that tells applets of something at the terminal.
 // Any other may carry a remote script (tags of TS 101 220 clause 7.2).
 func isPlainEvent(envelope []byte) bool {
-	const menuSelection, callControl, smsControl, eventDownload, timerExpiration, location = 0xD3, 0xD4, 0xD5, 0xD6, 0xD7, 0xDD
+	const menuSelection, callControl, smsControl, timerExpiration, location = 0xD3, 0xD4, 0xD5, 0xD7, 0xDD
 	return len(envelope) > 0 &&
-		slices.Contains([]byte{menuSelection, callControl, smsControl, eventDownload, timerExpiration, location}, envelope[0])
+		slices.Contains([]byte{menuSelection, callControl, smsControl, timerExpiration, location}, envelope[0])
 }
 
 // effectOf fears the worst of a proactive command that cannot be read. RECEIVE

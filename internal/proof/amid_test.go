@@ -104,10 +104,22 @@ func TestEachFaultStaysAnErrorAmidOtherSessions(t *testing.T) {
 // TestEachFaultStaysAnErrorBetweenQueries reads the EID on a channel of its own after every command.
 func TestEachFaultStaysAnErrorBetweenQueries(t *testing.T) {
 	t.Parallel()
-	query := episode{
+	assert.Empty(t, lostBetween(t, episode{
 		"0070000001>139000", "4FA4040C10A0000005591010FFFFFFFF8900000100>9000",
 		"CFE2910006BF3E035C015A>6106", "4FC0000006>BF3E035A01899000", "0070801300>9000",
-	}.frames(t)
+	}))
+}
+
+// An applet that hears of a new location may rewrite EF.LOCI, a private file or EF.IMSI.
+func TestOnlyFaultsOfContentAreLostBetweenEvents(t *testing.T) {
+	t.Parallel()
+	assert.Equal(t, []rules.ID{"6.8.1.4/D1", "6.8.2.2/D1", "6.8.2.2/D1", "7.3.3/CR4"}, lostBetween(t, episode{"80C200000CD60A190103820282811B0100>9000"}))
+}
+
+// lostBetween lists the rules of the faults that are no error once some traffic follows every command.
+func lostBetween(t *testing.T, traffic episode) (lost []rules.ID) {
+	t.Helper()
+	query := traffic.frames(t)
 	for fault := testcard.NoFault + 1; fault < testcard.FaultCount; fault++ {
 		features, r, context := expose(t, fault, 1)
 		var frames []capture.Frame
@@ -118,8 +130,13 @@ func TestEachFaultStaysAnErrorBetweenQueries(t *testing.T) {
 		}
 		r.Frames = frames
 		result := check(t, newChecker(t, features, withRelease|withKeys), renumbered(r))
-		assert.Equal(t, !slices.Contains(unprovable, fault), hasError(result, exposures[fault].rule), "fault %d, %s", fault, context)
+		if found := hasError(result, exposures[fault].rule); slices.Contains(unprovable, fault) {
+			assert.False(t, found, "fault %d, %s", fault, context)
+		} else if !found {
+			lost = append(lost, exposures[fault].rule)
+		}
 	}
+	return lost
 }
 
 // allowsAQuery leaves out the answers that ask for a follow-up, GSM sessions and suspensions.

@@ -107,6 +107,7 @@ func TestSilences(t *testing.T) {
 		{"the session goes on", phoneBoots + pollSent + poll + reset, "", ""},
 		{"not logged", phoneBoots + pollSent + "< WITHHELD\n" + reset, "", ""},
 		{"lost records", phoneBoots + pollSent + "GAP\n" + reset, "", ""},
+		{"two slots in one stream", phoneBoots + pollSent + reset + poll + "GAP " + capture.MixedCards + "\n" + poll, "", ""},
 		{"the log goes on hours later", clocked(1, 0.01, phoneBoots+pollSent) + clocked(9000, 0.01, phoneBoots), "", ""},
 		{"the terminal was leaving", phoneBoots + "> 80F2020C00\n" + reset, "", ""},
 		{"a tray that is emptied", phoneBoots + strings.Repeat("POWER OFF\nRESET cold\n", 3), "unknown", "may have been empty"},

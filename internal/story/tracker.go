@@ -1,8 +1,10 @@
 package story
 
 import (
+	"slices"
 	"time"
 
+	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/assume"
 	"github.com/tracecheck/tracecheck/internal/card"
@@ -27,6 +29,8 @@ type Tracker struct {
 	history history
 	times   responseTimes
 	closed  bool
+	// mixed: the trace has proved to hold two cards.
+	mixed bool
 }
 
 // Observe takes the next event.
@@ -51,6 +55,7 @@ func (t *Tracker) Observe(s *card.Step, _ []*rules.Finding) {
 		b.poweredOff = true
 		tellNoSupply(b, event.Supply)
 	case decode.ProblemEvent:
+		t.mixed = t.mixed || event.Problem == capture.MixedCards
 		t.interrupt(trafficLost)
 	case decode.TransportEvent:
 		return // its exchange follows
@@ -142,7 +147,13 @@ func (t *Tracker) close() {
 // Story returns what happened, in frame order.
 func (t *Tracker) Story() []Entry {
 	t.close()
-	return t.book.entries(t.origin)
+	return slices.DeleteFunc(t.book.entries(t.origin), t.mayBeOfTwoCards)
+}
+
+// mayBeOfTwoCards reports an entry that rests on what followed what. A result that
+// one message spells out stays true, whichever card it is from.
+func (t *Tracker) mayBeOfTwoCards(e Entry) bool {
+	return t.mixed && slices.Contains([]Kind{ResetLoop, Mute, Refusal, Identity, Content}, e.Kind)
 }
 
 // News returns the failures that have come to light since it was last called, without
@@ -152,7 +163,7 @@ func (t *Tracker) News() (failures []Entry) {
 		failures = append(failures, p.entry(t.origin))
 	}
 	t.book.news = nil
-	return failures
+	return slices.DeleteFunc(failures, t.mayBeOfTwoCards)
 }
 
 // Omitted counts what Story had no room for.

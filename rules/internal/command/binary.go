@@ -54,7 +54,7 @@ func sizeBoundsAccess(c *rule.Check) {
 	case addressRefused(c):
 		c.Fail(rule.Fault{
 			Message: fmt.Sprintf("%s within the size of %s is refused", c.Command, c.FileName()), Cause: "refused", Evidence: evidence(),
-			Expected: "9000", Observed: c.Answer(), Caveat: addressCaveat(c),
+			Expected: "9000", Observed: c.Answer(), Caveat: leCaveat(c), UnlessMissed: otherSelection(c),
 		})
 	case c.Result == card.Done || c.Obstacles == card.BadOffset:
 		c.Pass()

@@ -115,15 +115,12 @@ func channelNumberIsFree(c *rule.Check) {
 		})
 	case !c.Sight.Resets || !c.Sight.AllTraffic: // which channels are open cannot be known
 	case c.Card.Channels[number].Open.Is(true):
-		f := rule.Fault{
+		c.Fail(rule.Fault{
 			Message: "the card assigns a channel that is open already", Cause: "in use",
 			Expected: "a free channel", Observed: fmt.Sprintf("channel %d", number),
-			Evidence: []rule.Evidence{rule.Seen(c.Card.Channels[number].Open.Origin, "channel %d open", number)},
-		}
-		if c.Sight.MayDrop { // nothing else would show that loss
-			f.Caveat = "the capture may have missed a reset, or the command that closed the channel"
-		}
-		c.Fail(f)
+			Evidence:     []rule.Evidence{rule.Seen(c.Card.Channels[number].Open.Origin, "channel %d open", number)},
+			UnlessMissed: "a reset, or the command that closed the channel",
+		})
 	default:
 		c.Expect(number < basicChannels || free == 0, func() rule.Fault {
 			return rule.Fault{

@@ -23,10 +23,10 @@ var headerRules = []rule.Rule{
 	// An unknown instruction has an error of its own (TS 102 221 clause 10.2.1).
 	{
 		ID:  "6.7.2.1/CR4",
-		How: "An instruction 6X or 9X, which no card can have, must be answered with 6D00 unless the class is refused.",
+		How: "An instruction 6X or 9X, which no UICC application can have, must be answered with 6D00 unless the class is refused.",
 		On:  rule.Commands(decode.UnknownCommand).InAnyScope(), RestsOn: rule.OnOwnBytes, Topic: rule.OutcomeTopic,
 		Check: func(c *rule.Check) {
-			if row := c.Instruction >> 4; row != 6 && row != 9 || rule.BlamesClass(c.Status) {
+			if row := c.Instruction >> 4; row != 6 && row != 9 || c.Scope == card.Foreign || rule.BlamesClass(c.Status) {
 				return
 			}
 			c.Expect(c.Status == decode.SWUnknownInstruction, func() rule.Fault {

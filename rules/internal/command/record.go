@@ -196,7 +196,7 @@ func recordMustBeReached(applies condition) func(*rule.Check) {
 		case addressRefused(c):
 			c.Fail(rule.Fault{
 				Message:  fmt.Sprintf("%s (%s) is refused for a record that %s has", c.Command, c.Record.Mode, c.FileName()),
-				Expected: "9000", Observed: c.Answer(), Caveat: addressCaveat(c), Evidence: addressEvidence(c),
+				Expected: "9000", Observed: c.Answer(), Caveat: leCaveat(c), UnlessMissed: otherSelection(c), Evidence: addressEvidence(c),
 			})
 		}
 	}

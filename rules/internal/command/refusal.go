@@ -101,13 +101,16 @@ var refusalRules = []rule.Rule{
 type refusal struct {
 	obstacle card.Obstacle
 	// statuses are equally right.
-	statuses       []decode.Status
-	reason, caveat string
+	statuses                     []decode.Status
+	reason, caveat, unlessMissed string
 }
 
 var (
-	missingRecord = refusal{card.NoRecord, []decode.Status{decode.SWRecordNotFound}, "the record does not exist", rule.OnlyByProcedure}
-	badOffset     = refusal{card.BadOffset, []decode.Status{decode.SWWrongParameters, decode.SWIncorrectP1P2}, "its offset is beyond the file", rule.OnlyByProcedure}
+	missingRecord = refusal{obstacle: card.NoRecord, statuses: []decode.Status{decode.SWRecordNotFound}, reason: "the record does not exist", caveat: rule.OnlyByProcedure}
+	badOffset     = refusal{
+		obstacle: card.BadOffset, statuses: []decode.Status{decode.SWWrongParameters, decode.SWIncorrectP1P2},
+		reason: "its offset is beyond the file", caveat: rule.OnlyByProcedure,
+	}
 )
 
 func (r refusal) hasItsStatus(c *rule.Check) {
@@ -127,7 +130,7 @@ func (r refusal) fault(c *rule.Check, evidence ...rule.Evidence) rule.Fault {
 	}
 	return rule.Fault{
 		Message:  fmt.Sprintf("%s is refused with the wrong status word when %s", c.CommandName(), r.reason),
-		Expected: strings.Join(expected, " or "), Observed: c.Answer(), Caveat: r.caveat,
+		Expected: strings.Join(expected, " or "), Observed: c.Answer(), Caveat: r.caveat, UnlessMissed: r.unlessMissed,
 		Cause: c.Status.String() + " for " + r.statuses[0].String(), Evidence: evidence,
 	}
 }
@@ -176,8 +179,8 @@ func badOffsetHasItsStatus(c *rule.Check) {
 		return
 	}
 	owed := badOffset
-	if claimsAnotherFile(c) && !c.Sight.MayDrop {
-		owed.caveat = ""
+	if claimsAnotherFile(c) {
+		owed.caveat, owed.unlessMissed = "", rule.OtherSelection
 	}
 	owed.hasItsStatus(c)
 }
@@ -231,7 +234,8 @@ func mayBeRefusedOtherwise(c *rule.Check) bool {
 // any file (TS 102 221 clause 10.1.6), and one that starts beyond the end has no right Le.
 func idleDoubts(c *rule.Check) card.Obstacle {
 	read := c.Command == decode.ReadBinary || c.Command == decode.ReadRecord
-	if c.Obstacles == card.BadOffset && !c.Extended || read && c.Description != nil && c.AsksForAll() {
+	namesLength := rule.BlamesLength(c.Status) && c.Status != decode.SWWrongLength // as 6Cxx would
+	if c.Obstacles == card.BadOffset && !c.Extended || read && c.Description != nil && c.AsksForAll() && !namesLength {
 		return card.WrongLength
 	}
 	return 0
@@ -259,12 +263,12 @@ func addressRefused(c *rule.Check) bool {
 	return (c.Claimed()&^card.NoRecord == 0 || c.SFI == fcp.NoSFI && claimsAnotherFile(c)) && refusedWithoutCause(c)
 }
 
-// addressCaveat is the caveat of a fault that addressRefused reports.
-func addressCaveat(c *rule.Check) string {
-	if c.Sight.MayDrop && c.Claimed()&^card.NoRecord != 0 {
-		return "the capture may have missed the selection of another file"
+// otherSelection is the UnlessMissed of a refusal that may be right for another file.
+func otherSelection(c *rule.Check) string {
+	if c.Claimed()&^card.NoRecord != 0 || claimsAnotherFile(c) {
+		return rule.OtherSelection
 	}
-	return leCaveat(c)
+	return ""
 }
 
 // leCaveat is for a read with Le 00 whose error may be meant for its length.

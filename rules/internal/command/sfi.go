@@ -122,8 +122,8 @@ func sfiIsWellFormed(c *rule.Check) {
 			Expected: "an SFI of its own", Observed: "SFI " + sfi.String(),
 			Evidence: []rule.Evidence{rule.Seen(holder.FCP.Origin, "FCP of %s", holder.Name())}, RestsOnSelection: true,
 		}
-		if c.Sight.MayDrop && (c.File.Spec == nil || holder.Spec == nil) {
-			f.Caveat = "no standard file has that place, so the capture may have missed the SELECT of another directory"
+		if c.File.Spec == nil || holder.Spec == nil { // no standard file has that place
+			f.UnlessMissed = "the SELECT of another directory"
 		}
 		return f
 	})

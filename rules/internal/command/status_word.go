@@ -116,7 +116,7 @@ func statusIsListed(c *rule.Check) {
 		return
 	}
 	c.Expect(allowed, func() rule.Fault {
-		return rule.Fault{
+		f := rule.Fault{
 			Message:  fmt.Sprintf("%s answers %s, which is not on its list", c.CommandName(), c.Status),
 			Expected: "a status word that the standard lists for " + c.Command.String(),
 			Observed: c.Answer(),
@@ -124,5 +124,11 @@ func statusIsListed(c *rule.Check) {
 			// Another channel may have an application whose SELECT the capture lost.
 			SelfEvident: c.Channel == 0 && len(c.TPDUs) == 1,
 		}
+		// An application may keep a PIN from being switched, and no status word is named for that (TS 102 221 clause 11.1.11.1).
+		if (c.Command == decode.DisablePIN || c.Command == decode.EnablePIN) &&
+			(c.Status == decode.SWConditionsNotSatisfied || c.Status == decode.SWSecurityNotSatisfied) {
+			f.Caveat = rule.PINFixedByIssuer
+		}
+		return f
 	})
 }

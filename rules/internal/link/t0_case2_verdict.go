@@ -208,9 +208,7 @@ func (v *caseTwoVerdict) breach(c *rule.Check, t *decode.TPDU, point caseTwoPoin
 	}
 	if has.source == described {
 		v.fault.Evidence = []rule.Evidence{c.Selected(), rule.Seen(c.File.FCP.Origin, "its FCP leaves %d bytes to read", has.count)}
-		if c.Sight.MayDrop {
-			v.fault.Caveat = "the capture may have missed the selection of another file"
-		}
+		v.fault.UnlessMissed = rule.OtherSelection
 	}
 }
 

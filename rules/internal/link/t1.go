@@ -136,7 +136,7 @@ func chainIsAcknowledged(c *rule.Check, r reply) {
 		}
 		c.Expect(r.PCB.IsR() && r.PCB.ErrorCode() == wire.OtherError, func() rule.Fault {
 			f := r.fault(fmt.Sprintf("the card does not refuse a block above its IFSC of %d", ifsc), "oversized block", "an R-block with error code 2")
-			f.Caveat = sizeCaveat(c)
+			f.UnlessMissed = sizeRequest
 			return ofBlock(c, f)
 		})
 	case r.to.PCB.Chained() && !refused && !r.PCB.IsRequest():
@@ -146,13 +146,8 @@ func chainIsAcknowledged(c *rule.Check, r reply) {
 	}
 }
 
-// sizeCaveat allows for an IFS exchange that was dropped whole.
-func sizeCaveat(c *rule.Check) string {
-	if c.Sight.MayDrop {
-		return "the capture may have missed an IFS request"
-	}
-	return ""
-}
+// sizeRequest, if dropped with its response, makes a block seem too long.
+const sizeRequest = "an IFS request"
 
 func repliesInOrder(c *rule.Check, r reply) {
 	switch {
@@ -166,9 +161,7 @@ func repliesInOrder(c *rule.Check, r reply) {
 	case r.PCB.IsI() && r.link.Numbered[wire.Card]:
 		c.Expect(!r.OutOfStep, func() rule.Fault {
 			f := r.fault("the card's I-block has the wrong sequence number", "N(S)", fmt.Sprintf("N(S) = %d", r.link.Next[wire.Card]))
-			if c.Sight.MayDrop {
-				f.Caveat = "the capture may have missed two blocks"
-			}
+			f.UnlessMissed = "two blocks"
 			return ofBlock(c, f)
 		})
 	}
@@ -196,7 +189,7 @@ func keepsToFieldSizes(c *rule.Check, r reply) {
 		c.Expect(!oversized(r.Block, ifsd), func() rule.Fault {
 			return ofBlock(c, rule.Fault{
 				Message: "the card sends a block that is longer than the terminal takes", Cause: "IFSD",
-				Expected: fmt.Sprintf("LEN up to %d", ifsd), Observed: describeBlock(r.Block), Caveat: sizeCaveat(c),
+				Expected: fmt.Sprintf("LEN up to %d", ifsd), Observed: describeBlock(r.Block), UnlessMissed: sizeRequest,
 			})
 		})
 	}

@@ -94,7 +94,7 @@ func pinListed(c *rule.Check) rule.Evidence {
 func issuersChoice(c *rule.Check) string {
 	switch {
 	case switchesPIN(c) && c.Status == decode.SWFunctionNotSupported:
-		return "the issuer may have fixed whether this PIN is in use"
+		return rule.PINFixedByIssuer
 	case c.Command == decode.UnblockPIN && (c.PIN.Enabled.Is(false) || c.PIN.Key != fcp.PIN1) && !c.PIN.Unblock.Tries.Known():
 		return "the issuer may have given this PIN no unblock code"
 	}

@@ -60,6 +60,9 @@ type Fault struct {
 	Cause string
 	// Caveat makes the finding a warning, and says why.
 	Caveat string
+	// UnlessMissed names traffic that would explain the fault, and whose loss leaves
+	// no sign. On an input that may drop frames the finding is a warning.
+	UnlessMissed string
 	// Frame and File are those of the event if not given.
 	Frame capture.Position
 	File  *card.File

@@ -9,6 +9,12 @@ import (
 // OnlyByProcedure is the caveat of a fault against a step of TS 31.122 that TS 102 221 does not back.
 const OnlyByProcedure = "only the test procedure names this status word"
 
+// PINFixedByIssuer is the caveat of a refused DISABLE PIN or ENABLE PIN.
+const PINFixedByIssuer = "the issuer may have fixed whether this PIN is in use"
+
+// OtherSelection is the commonest Fault.UnlessMissed.
+const OtherSelection = "the selection of another file"
+
 // BlamesLength reports 67xx.
 func BlamesLength(status decode.Status) bool { return status.SW1() == decode.SWWrongLength.SW1() }
 
