@@ -55,6 +55,11 @@ func (c *Card) finishActivation(s *Step) {
 		if s.File != nil && !s.File.Exists.Is(true) && apdu.OccurrenceOf(s.Header) == apdu.FirstMatch {
 			s.File.Exists.set(false, s.Origin)
 		}
+		// A terminal may go on with the missing applet's own commands, on the channel that it opened for them.
+		if s.Scope == Foreign && s.Channel != 0 && ch.Application.value == nil {
+			ch.forgetSelection()
+			ch.speaks = 0
+		}
 		return
 	}
 	if s.Result == Refused && s.Status != decode.SWAppletSelectionFailed {

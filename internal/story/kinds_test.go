@@ -165,6 +165,7 @@ func TestPINs(t *testing.T) {
 		{"queries", starts + "> 0020000100\n< 63C3\n> 002C000100\n< 63CA\n> 0020008100\n< 6A88\n> 0020008100\n< 63C0\n", "", ""},
 		{"wrong, then right", starts + presentPIN + "< 63C2\n" + presentPIN + "< 9000\n", "failed recovered, ok", "tries left: 2"},
 		{"another key is no recovery", starts + presentPIN + "< 63C2\n> 0020008108 31323334FFFFFFFF\n< 9000\n", "failed, ok", ""},
+		{"ADM key found blocked", starts + "> 0020000A00\n< 63C0\n", "failed", "is blocked"},
 		{"found blocked", starts + strings.Repeat("> 0020000100\n< 63C0\n", 2), "failed", "is blocked"},
 		{"blocked and unblocked", starts + presentPIN + "< 63C0\n" + unblock + "< 9000\n", "failed recovered, ok", "was unblocked"},
 		{"a wrong unblock code", starts + unblock + "< 63C9\n", "failed", "unblock code"},

@@ -24,7 +24,7 @@ func (t pinTeller) exchange(b *book, s *card.Step) {
 	left, counted := s.Status.Counter()
 	switch blocked := counted && left == 0 || s.Status == decode.SWBlocked || s.Status == decode.SWGSMBlocked; {
 	case s.Lc == 0: // it only asks for the counter
-		if blocked && s.Command == decode.VerifyPIN && guardsApplication(s) {
+		if blocked && s.Command == decode.VerifyPIN && (guardsApplication(s) || fcp.Key(s.P2).IsADM()) { // only a tool that needs an ADM key asks for it
 			t.foundBlocked(b, s)
 		}
 	case s.Succeeded():

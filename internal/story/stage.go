@@ -50,7 +50,7 @@ func stageOf(s *card.Step, file *card.File) Stage {
 		if file.Is(spec.USIM) || file.Is(spec.DFGSM) {
 			return ApplicationSelected
 		}
-	case s.Command == decode.ReadBinary:
+	case s.Command == decode.ReadBinary && s.Ending != decode.Unfetched:
 		if isIMSI(file) {
 			return IMSIRead
 		} else if file.Is(spec.ICCID) {
