@@ -129,6 +129,7 @@ func TestACardMayRefuseAnythingWhileItsResetIsDue(t *testing.T) {
 	assertFindings(t, []verdictCase{
 		{"after a REFRESH that resets", uiccATR + selectUSIM + refreshReset + noDIR, ""},
 		{"after another REFRESH", uiccATR + selectUSIM + refresh + noDIR, "7.1/CR2 error"},
+		{"long after", uiccATR + refreshReset + strings.Repeat(poll, 30) + noDIR, "7.1/CR2 error"},
 		{"after the reset", uiccATR + refreshReset + uiccATR + noDIR, "7.1/CR2 error"},
 	})
 }

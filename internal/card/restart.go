@@ -12,6 +12,10 @@ import (
 // longestStartUp is how many exchanges a terminal may need from the MF to its TERMINAL PROFILE.
 const longestStartUp = 100
 
+// longestWindDown is how many exchanges a terminal may need before a restart that is due.
+// If it goes on for longer, the restart was lost or never came.
+const longestWindDown = 20
+
 const iccidID fcp.FID = 0x2FE2
 
 // startUp watches for a terminal that starts anew, for the logs that show no
@@ -22,6 +26,8 @@ type startUp struct {
 	running bool
 	// due: a REFRESH or a profile switch has asked for a restart.
 	due bool
+	// overdue counts the exchanges since.
+	overdue int
 	// visit is the latest stay in the MF, which may prove to be a start-up.
 	visit visit
 }
@@ -43,12 +49,15 @@ func (v *visit) mayBeStartUp() bool {
 // Running reports that the terminal is known to be past its start-up.
 func (c *Card) Running() bool { return c.startUp.running }
 
-// RestartDue reports that a REFRESH or a profile switch has ended the session, and the next has not begun.
-func (c *Card) RestartDue() bool { return c.startUp.due }
+// RestartDue reports that a REFRESH or a profile switch has just ended the session, and the next has not begun.
+func (c *Card) RestartDue() bool { return c.startUp.due && c.startUp.overdue <= longestWindDown }
 
 func (c *Card) recogniseRestart(s *Step) {
 	u := &c.startUp
 	u.visit.follow(s)
+	if u.overdue++; !u.due {
+		u.overdue = 0
+	}
 	switch s.Command {
 	case decode.TerminalCapability, decode.TerminalProfile:
 		// For a REFRESH that is still to be answered, the terminal reads much the same without a reset.
