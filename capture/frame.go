@@ -102,6 +102,8 @@ type Frame struct {
 	// Masked is set where the input itself says so. Package decode also knows
 	// a mask by its look.
 	Masked Mask
+	// Replaced: redaction has put random bytes in place of the file content in this command or its answer.
+	Replaced bool
 	// Withheld marks a Pair whose response data, or whole answer, the logger
 	// left out.
 	Withheld bool

@@ -58,6 +58,7 @@ func readPlainCommand(text []byte, out *transcript) {
 	overlapped := out.awaiting
 	if frame := out.addHex(Pair, text); frame != nil {
 		frame.Masked.Data, out.overlapped = masked, overlapped
+		frame.Replaced, out.replaced = out.replaced, false
 	}
 }
 
@@ -95,6 +96,7 @@ func readPlainKeyword(l *line, text []byte, out *transcript) bool {
 	case keyword == "tpdu" && hasBytes:
 		if frame := out.addHex(TPDU, rest); frame != nil {
 			frame.Masked = Mask{masked, masked}
+			frame.Replaced, out.replaced = out.replaced, false
 		}
 	case keyword == "pps" && hasBytes:
 		out.pps(from, value)
@@ -112,6 +114,8 @@ func readPlainKeyword(l *line, text []byte, out *transcript) bool {
 		return readPlainSlot(rest, out)
 	case keyword == "sees":
 		readPlainSight(rest, out)
+	case keyword == "replaced" && len(bytes.TrimSpace(rest)) == 0:
+		out.replaced = true
 	case keyword == "gap":
 		out.lose(gapText(l, rest))
 	default:

@@ -24,7 +24,7 @@ func (s *packetSource) convertNoted() *Frame {
 		f.AnswerTime = f.Time.Add(note.AnswerDelay)
 	}
 	f.Kind, f.Withheld, f.Stalled = Kind(note.Kind), note.Withheld, note.Stalled
-	f.Masked = Mask{Data: note.MaskedData, Response: note.MaskedResponse}
+	f.Masked, f.Replaced = Mask{Data: note.MaskedData, Response: note.MaskedResponse}, note.Replaced
 	f.From, f.Reset = min(Side(note.From), Card), min(ResetKind(note.Reset), WarmReset)
 	switch {
 	case f.Kind == Damage:

@@ -50,6 +50,7 @@ type transcript struct {
 	awaiting   bool     // the newest frame is a command without its answer
 	owed       bool     // and the log would show it if all were well
 	overlapped bool     // the command before it got no answer
+	replaced   bool     // the next command is marked as Frame.Replaced
 	orphaned   bool     // the next answer belongs to a command reported as damage
 	value      *[]byte  // what a wrapped line would add to
 	valueLine  Position // the last line of value

@@ -101,7 +101,7 @@ func (d *Decoder) emit(event *Event) {
 
 func (d *Decoder) feedCommand(frame *capture.Frame) {
 	d.releaseHeld()
-	u := unit{TPDU: TPDU{Frame: frame.Position, Time: frame.Time}, le: NoLe, masked: frame.Masked, stalled: frame.Stalled}
+	u := unit{TPDU: TPDU{Frame: frame.Position, Time: frame.Time}, le: NoLe, masked: frame.Masked, stalled: frame.Stalled, replaced: frame.Replaced}
 	var problem string
 	if frame.Kind == capture.TPDU {
 		problem = u.splitTPDU(frame.Data)

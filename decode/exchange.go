@@ -66,6 +66,8 @@ type Exchange struct {
 	// Masked says whether Data or Response holds a logger's filler. What the
 	// logger kept, such as the tag DB of an authentication, is still in place.
 	Masked capture.Mask
+	// Replaced: the file content is redaction's, which keeps what is equal but not how it is coded.
+	Replaced bool
 	// Stalled: the card acknowledged the header and the terminal never sent its
 	// data. The exchange is Unanswered, but not by the card's fault.
 	Stalled bool

@@ -122,7 +122,7 @@ func (d *Decoder) begin(u *unit) {
 	x.Frame, x.Header, x.Command, x.Channel = u.Frame, u.Header, u.command(), u.Class.Channel()
 	x.Lc, x.Le, x.Extended, x.Data = u.lc, u.le, u.extended, j.sent
 	x.Response, x.TPDUs, x.Status, x.Ending = x.Response[:0], x.TPDUs[:0], 0, Complete
-	x.Masked, x.Stalled = capture.Mask{Data: u.masked.Data && len(u.Sent) > 0}, u.stalled
+	x.Masked, x.Stalled, x.Replaced = capture.Mask{Data: u.masked.Data && len(u.Sent) > 0}, u.stalled, u.replaced
 	j.warning, j.started = 0, true
 }
 

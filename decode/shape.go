@@ -16,6 +16,7 @@ type unit struct {
 	TPDU
 	lc, le                      int
 	extended, withheld, stalled bool
+	replaced                    bool
 	masked                      capture.Mask
 	relay                       *capture.Relay
 }

@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"github.com/tracecheck/tracecheck/rules/internal/command"
+	"github.com/tracecheck/tracecheck/rules/internal/content"
 	"github.com/tracecheck/tracecheck/rules/internal/files"
 	"github.com/tracecheck/tracecheck/rules/internal/link"
 	"github.com/tracecheck/tracecheck/rules/internal/pins"
@@ -13,5 +14,5 @@ import (
 
 // allRules is every rule. Within a topic, the order decides which id a finding gets.
 var allRules = sync.OnceValue(func() []*rule.Rule {
-	return rule.InOrder(usim.Rules(), files.Rules(), pins.Rules(), command.Rules(), link.Rules())
+	return rule.InOrder(usim.Rules(), files.Rules(), pins.Rules(), command.Rules(), link.Rules(), content.Rules())
 })

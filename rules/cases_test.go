@@ -27,7 +27,7 @@ var fieldCases = map[string]string{
 	"damage-in-later-session.pcap":    "7.3.1/CR4 error",
 	"deactivate-refused.txt":          "6.8.1.14/CR8 error",
 	"euicc-without-profile.txt":       "7.1/CR2 warning",
-	"event-between.txt":               "6.5.2.2.3/CR6 error",
+	"event-between.txt":               "6.5.2.2.3/CR6 error, content/coding warning",
 	"extended-le.txt":                 "terminal/extended-length warning",
 	"gap-in-earlier-session.txt":      "7.1/CR7 error",
 	"get-eid-before.txt":              "7.3.1/CR5 error",
@@ -39,7 +39,7 @@ var fieldCases = map[string]string{
 	"profile-switch.txt":              "",
 	"restart-without-reset.txt":       "",
 	"se00-never-active.txt":           "",
-	"search-with-p1.txt":              "6.8.1.7/CR10 warning, terminal/bad-parameters warning",
+	"search-with-p1.txt":              "content/coding warning, 6.8.1.7/CR10 warning, terminal/bad-parameters warning",
 	"status-le-00-refused.txt":        "6.8.1.2/CR1 warning",
 	"wrong-error-for-offset.txt":      "6.7.2.1/CR4 error",
 }

@@ -46,6 +46,7 @@ type Requirement struct {
 var setSubjects = map[string]string{
 	"terminal":    "What the terminal got wrong",
 	testUSIMSet:   "Default contents of the test USIM",
+	"content":     "What the files hold",
 	"gsm":         "The answers of a 2G SIM",
 	"declaration": "The declared card against the trace",
 }

@@ -52,6 +52,8 @@ type grounds struct {
 	// missing is set if the fault is that a file does not exist, and inProfile if its channel had an application of a profile then.
 	missing   *card.File
 	inProfile bool
+	// needsEveryFrame: one frame lost without a sign may have made it up.
+	needsEveryFrame bool
 }
 
 // groundsOf adds the facts that the step was read by, since a rule lists as
@@ -59,6 +61,7 @@ type grounds struct {
 func (r *run) groundsOf(f *rule.Fault) grounds {
 	c := &r.check
 	g := grounds{basis: c.Rule.RestsOn, oldest: c.Event.Frame, raisedAt: c.Event.Frame, session: r.card.SessionStart}
+	g.needsEveryFrame = f.NeedsEveryFrame
 	if f.SelfEvident {
 		g.basis = rule.OnOwnBytes
 	} else if f.RestsOnSelection {
@@ -170,6 +173,9 @@ func (e *entry) take(d doubt) {
 
 // settleSuspicions waits for the end, when the terminal's habits are known.
 func (r *run) settleSuspicions() {
+	if r.gaps.dropsThroughout() {
+		r.retract(func(e *entry) bool { return e.needsEveryFrame })
+	}
 	for _, e := range r.entries {
 		if r.gaps.explain(e) {
 			e.take(doubt{softened, e.caveat, true})

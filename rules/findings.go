@@ -37,7 +37,8 @@ type entry struct {
 	// ofRefusal: it is about the refusal of a command of a UICC.
 	ofRefusal bool
 	// hidden: the rule is skipped or does not apply, as far as is known when it is raised.
-	hidden bool
+	hidden   bool
+	yieldsTo []rule.ID
 }
 
 // findingSet collects and folds the findings of a run.
@@ -114,7 +115,7 @@ func (r *run) Raise(f *rule.Fault) {
 		}
 		r.describe(e, f, key, grounds, doubt)
 		r.announce(e)
-	case c.Rule.On.Kind != rule.RevisionTrigger && c.Rule.On.Kind != rule.OptionTrigger:
+	case c.Rule.On.Kind.CountsRepeats():
 		r.repeat(e, c.Event.Frame)
 	default:
 		r.touched = append(r.touched, e)
@@ -160,6 +161,9 @@ func (r *run) describe(e *entry, f *rule.Fault, key foldKey, grounds grounds, do
 		Message: f.Message, Expected: f.Expected, Observed: f.Observed, Evidence: tidy(f.Evidence),
 	}
 	e.grounds, e.ofRefusal = grounds, c.Scope == card.UICC && c.Result == card.Refused && c.Revised == nil
+	if e.yieldsTo = f.YieldsTo; f.ByTerminal {
+		e.Party = Terminal
+	}
 	e.take(doubt)
 	e.hidden = r.settings.filter.skips(e.Rule) || !slices.ContainsFunc(e.ids(), r.counts)
 }

@@ -38,9 +38,12 @@ func TestLabCard(t *testing.T) {
 	assert.Empty(t, result.CaptureProblems)
 	assert.Empty(t, listed(result, rules.Error))
 	assert.Equal(t, []string{
-		"21 8.3/CR1", "24 8.3/CR1", "225 6.8.1.7/CR7",
+		"21 8.3/CR1", "24 8.3/CR1",
+		"178 content/coding", // the number in EF.MSISDN stands where the name belongs
+		"225 6.8.1.7/CR7",
 		"285 7.1/CR7", "289 7.1/CR7", "291 7.1/CR7", // EF.PSC, EF.PUID and EF.CC have an empty tag 88
 		"350 6.8.1.7/CR7", "358 6.8.1.7/CR7",
+		"567 content/coding", // EF.P-CSCF is 80 and then FF
 	}, listed(result, rules.Warning))
 
 	declared := checkFile(t, path, rules.Options{Release: "13"})

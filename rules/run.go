@@ -34,6 +34,7 @@ type run struct {
 	planner                             rule.Planner
 	onEvent                             map[decode.Kind][]*rule.Running
 	onDescription, onRevision, onOption []*rule.Running
+	onContent, onRelation               []*rule.Running
 	onTransport                         [atr.T1 + 1][]*rule.Running
 	fcpOutcomes                         map[*fcp.FCP]*fcpOutcome
 	// transport is the step of every transport event, and unseen their findings
@@ -82,6 +83,10 @@ func (r *run) enlist(state *rule.Running) {
 		r.onDescription = append(r.onDescription, state)
 	case rule.OptionTrigger:
 		r.onOption = append(r.onOption, state)
+	case rule.ContentTrigger:
+		r.onContent = append(r.onContent, state)
+	case rule.RelationTrigger:
+		r.onRelation = append(r.onRelation, state)
 	case rule.RevisionTrigger:
 		r.onRevision = append(r.onRevision, state)
 	}
@@ -105,6 +110,7 @@ func (r *run) handle(event *decode.Event) {
 			r.judgeDescription(step)
 		}
 		r.apply(r.planner.RulesFor(&r.check))
+		r.judgeContent(step)
 	case decode.ProblemEvent:
 		r.addProblem(event)
 	case decode.ResetEvent:

@@ -46,7 +46,7 @@ func (r *run) counts(id ID) bool {
 type tally struct {
 	checks   int
 	worst    Severity
-	silenced bool   // a finding was dropped with a skipped rule
+	silenced string // why a finding was dropped
 	unmet    string // why one of its rules could not run
 	runnable bool
 
@@ -58,9 +58,9 @@ func (r *run) conclude() ([]Finding, []Verdict) {
 	findings := []Finding{}
 	for _, e := range r.entries {
 		ids := slices.DeleteFunc(e.ids(), func(id ID) bool { return !r.counts(id) })
-		if r.settings.filter.skips(e.Rule) {
+		if reason := r.whySilenced(e); reason != "" {
 			for _, id := range ids {
-				tallies[id].silenced = true
+				tallies[id].silenced = reason
 			}
 			continue
 		}
@@ -87,6 +87,22 @@ func (r *run) conclude() ([]Finding, []Verdict) {
 		}
 	}
 	return findings, verdicts
+}
+
+// whySilenced says why a finding is left out of the result, if it is.
+func (r *run) whySilenced(e *entry) string {
+	if r.settings.filter.skips(e.Rule) {
+		return "its check belongs to a skipped rule"
+	}
+	for _, id := range e.yieldsTo {
+		applies, _ := r.applicability(ID(id))
+		for key := range r.entries {
+			if applies && key.rule == ID(id) && key.file == e.File {
+				return "its fault is reported under " + string(id)
+			}
+		}
+	}
+	return ""
 }
 
 func (r *run) tally() map[ID]*tally {
@@ -120,8 +136,8 @@ func (r *run) verdict(id ID, t *tally) Verdict {
 		verdict.Outcome, verdict.Checks = Warn, t.checks+t.refutations
 	case !applies:
 		verdict = Verdict{Rule: id, Outcome: NotApplicable, Reason: reason}
-	case t.silenced:
-		verdict = Verdict{Rule: id, Outcome: NotExercised, Reason: "its check belongs to a skipped rule"}
+	case t.silenced != "":
+		verdict = Verdict{Rule: id, Outcome: NotExercised, Reason: t.silenced}
 	case t.checks > 0:
 		verdict.Outcome = Pass
 	case t.runnable:

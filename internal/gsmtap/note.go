@@ -19,6 +19,7 @@ type Note struct {
 	Masking                    uint8
 	Withheld, Stalled          bool
 	MaskedData, MaskedResponse bool
+	Replaced                   bool
 	Untimed, Guessed           bool
 	// Continued: the frame goes on in the next packet.
 	Continued bool
@@ -59,15 +60,16 @@ const (
 	flagGuessed
 )
 
-// sightBits is how many bits of its byte Sight takes; Masking has the rest.
-const sightBits = 5
+// Sight takes the low bits of its byte, Masking the next two, and Replaced the last.
+const sightBits, maskingMask, replacedBit = 5, 0x03, 7
 
 func (n *Note) parse(header []byte) {
 	flags, kinds := header[offsetFlags], header[offsetKinds]
 	*n = Note{
 		Kind: kinds & 0x0F, From: kinds >> 4 & 3, Reset: kinds >> 6,
-		Sight: header[offsetSight] & (1<<sightBits - 1), Masking: header[offsetSight] >> sightBits,
-		Stalled: flags&flagStalled != 0, MaskedData: flags&flagMaskedData != 0, MaskedResponse: flags&flagMaskedResponse != 0,
+		Sight: header[offsetSight] & (1<<sightBits - 1), Masking: header[offsetSight] >> sightBits & maskingMask,
+		Replaced: header[offsetSight]>>replacedBit != 0,
+		Stalled:  flags&flagStalled != 0, MaskedData: flags&flagMaskedData != 0, MaskedResponse: flags&flagMaskedResponse != 0,
 		Withheld: flags&flagWithheld != 0, Untimed: flags&flagUntimed != 0, Guessed: flags&flagGuessed != 0,
 		Continued: flags&flagContinued != 0, AnswerTimed: flags&flagAnswerTimed != 0,
 		Split:       binary.BigEndian.Uint16(header[offsetSplit:]),
@@ -77,7 +79,7 @@ func (n *Note) parse(header []byte) {
 
 func (n *Note) put(header []byte) {
 	header[offsetFlags] = Bits(n.Withheld, n.Untimed, n.Continued, n.AnswerTimed, n.Stalled, n.MaskedData, n.MaskedResponse, n.Guessed)
-	header[offsetKinds], header[offsetSight] = n.Kind|n.From<<4|n.Reset<<6, n.Sight|n.Masking<<sightBits
+	header[offsetKinds], header[offsetSight] = n.Kind|n.From<<4|n.Reset<<6, n.Sight|n.Masking<<sightBits|Bits(n.Replaced)<<replacedBit
 	binary.BigEndian.PutUint16(header[offsetMark:], mark)
 	binary.BigEndian.PutUint16(header[offsetSplit:], n.Split)
 	binary.BigEndian.PutUint32(header[offsetNumber:], uint32(min(max(n.AnswerDelay.Microseconds(), 0), math.MaxUint32)))

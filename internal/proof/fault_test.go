@@ -54,7 +54,7 @@ func requireOnly(t *testing.T, rule rules.ID, severity rules.Severity, result ru
 	caught, others := false, len(result.CaptureProblems)
 	var seen []string
 	for _, f := range result.Findings {
-		if f.Party != rules.Card {
+		if f.Party != rules.Card || holdsNoise(f, true) {
 			continue
 		}
 		seen = append(seen, fmt.Sprintf("frame %d: %s %s %v %s %s", f.Frame, f.Severity, f.Rule, f.Also, f.Message, f.Caveat))

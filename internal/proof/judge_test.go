@@ -109,12 +109,14 @@ func forEachTrial(t *testing.T, nth uint64, try func(*trial)) {
 }
 
 // acquit demands that nothing in a recording is held against the card.
-func (tr *trial) acquit(name string, r testcard.Recording) rules.Result {
+func (tr *trial) acquit(name string, r testcard.Recording) { tr.acquitShowing(name, r, false) }
+
+func (tr *trial) acquitShowing(name string, r testcard.Recording, everyWrite bool) rules.Result {
 	result := check(tr.t, tr.checker, r)
 	tr.sessions++
 	tr.exchanges += result.Exchanges
 	for _, f := range result.Findings {
-		if f.Party == rules.Card && !tr.justified(f, r) {
+		if f.Party == rules.Card && !tr.justified(f, r) && !holdsNoise(f, everyWrite) {
 			detail := fmt.Sprintf("%s: %s; expected %q, observed %q, evidence %v", f.File, f.Message, f.Expected, f.Observed, f.Evidence)
 			tr.raise(fmt.Sprintf("%s %s (%s)", f.Severity, f.Rule, f.Cause), name, detail, r, f.Frame)
 		}
@@ -124,7 +126,7 @@ func (tr *trial) acquit(name string, r testcard.Recording) rules.Result {
 
 // acquitWhole also demands that the checker sees no damage in a whole recording.
 func (tr *trial) acquitWhole(name string, r testcard.Recording) {
-	result := tr.acquit(name, r)
+	result := tr.acquitShowing(name, r, true)
 	for _, problem := range result.CaptureProblems {
 		tr.raise("capture problem: "+problem.Message, name, "", r, problem.Frame)
 	}
@@ -138,7 +140,7 @@ func (tr *trial) acquitWhole(name string, r testcard.Recording) {
 // justified lists the warnings that a conforming card may rightly draw.
 func (tr *trial) justified(f rules.Finding, r testcard.Recording) bool {
 	switch {
-	case f.Severity != rules.Warning:
+	case f.Severity != rules.Warning || strings.HasPrefix(string(f.Rule), "content/"):
 		return false
 	case !r.Sight.Resets:
 		return f.Caveat != "" // a hidden reset looks like a card that forgets
@@ -150,6 +152,15 @@ func (tr *trial) justified(f rules.Finding, r testcard.Recording) bool {
 		return path.Base(f.File) == "EF.ACL" || path.Base(f.File) == "6F57" // no FCP shows that it stays usable when deactivated
 	}
 	return false
+}
+
+// holdsNoise reports a content finding in a file that is rightly miscoded: TS 31.122 clause 4.5 fills it with
+// a pattern, an applet writes random bytes to it (EF.SPN), or the terminal may have in a part that the recording lacks.
+func holdsNoise(f rules.Finding, showsEveryWrite bool) bool {
+	name, _, _ := strings.Cut(strings.TrimPrefix(path.Base(f.File), "EF."), ".")
+	patterned := slices.Contains([]string{"LOCI", "FPLMN", "FDN", "ADN", "SMS", "CCP2", "ICI", "SPN"}, name)
+	neverWritten := slices.Contains([]string{"DIR", "UST", "AD", "IMSI", "PBR", "SUCI_Calc_Info", "Routing_Indicator"}, name)
+	return strings.HasPrefix(string(f.Rule), "content/") && (patterned || !showsEveryWrite && !neverWritten)
 }
 
 func (tr *trial) raise(kind, name, detail string, r testcard.Recording, at capture.Position) {

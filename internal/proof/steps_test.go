@@ -45,7 +45,9 @@ func TestEachStepOfTheProceduresCanFail(t *testing.T) {
 				spoilt := slices.Clone(frames[:i+1])
 				spoilt[i].Response = []byte{wrong.SW1(), wrong.SW2()}
 				findings := check(t, checker, testcard.Recording{Sight: r.Sight, Frames: spoilt}).Findings
-				caught := slices.ContainsFunc(findings, func(f rules.Finding) bool { return f.Party == rules.Card && f.Frame == spoilt[i].Position })
+				caught := slices.ContainsFunc(findings, func(f rules.Finding) bool {
+					return f.Party == rules.Card && !holdsNoise(f, true) && f.Frame == spoilt[i].Position
+				})
 				assert.True(t, caught, "procedure %s, frame %d: %s in answer to %X", name, i-len(survey.Frames)+1, wrong, spoilt[i].Data)
 				tried++
 			}

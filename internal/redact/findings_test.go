@@ -100,6 +100,41 @@ func judgement(t testing.TB, input Input, c *rules.Checker, except []rules.ID) (
 	return findings, comparisons
 }
 
+// withoutContent is for sessions that write random bytes to parts of private files, whose content findings a copy may lack.
+var withoutContent = rules.Options{Skip: []string{"content"}}
+
+func contentFindings(t *testing.T, input Input) (findings []string) {
+	t.Helper()
+	for _, result := range watch(t, input, checker(t, rules.Options{Rules: []string{"content"}}), func(capture.Slot, *card.Step) {}) {
+		for _, f := range result.Findings {
+			findings = append(findings, fmt.Sprint(f.Rule, f.File, f.Cause))
+		}
+	}
+	return findings
+}
+
+func TestRedactionMakesNoContentFinding(t *testing.T) {
+	for seed := range uint64(18) {
+		input := ofRecording(randomSession(t, testcard.NewPersonality(seed), testcard.NoFault, seed, 2000))
+		file, _ := redacted(t, input, []tracefile.Format{tracefile.Pcapng, tracefile.Plain}[seed%2], checker(t, rules.Options{}))
+		assert.Subset(t, contentFindings(t, input), contentFindings(t, ofBytes(file)), "seed %d", seed)
+	}
+}
+
+func TestStandInsKeepTheFaultAndNoPersonalValue(t *testing.T) {
+	for fixture, personal := range map[string][]string{
+		"coding-smsp-shifted.txt": {"94 71 01", "71 01 67"},
+		"pointer-extension.txt":   {"4F 77 6E", "21 43 65", "65 87 09"},
+	} {
+		input := ofFile(t, filepath.Join(testkit.Root(t), "fixtures", "rules", "content", fixture))
+		file, _ := redacted(t, input, tracefile.Plain, checker(t, rules.Options{}))
+		require.Len(t, contentFindings(t, ofBytes(file)), 1, fixture)
+		for _, value := range personal {
+			assert.NotContains(t, string(file), value, fixture)
+		}
+	}
+}
+
 func assertSameJudgement(t *testing.T, name string, input Input, format tracefile.Format, c *rules.Checker) []byte {
 	t.Helper()
 	file, outcome := redacted(t, input, format, c)
@@ -200,7 +235,7 @@ func randomSession(t testing.TB, personality testcard.Personality, fault testcar
 }
 
 func TestRandomSessionsOfGoodCards(t *testing.T) {
-	c := checker(t, rules.Options{})
+	c := checker(t, withoutContent)
 	for seed := range uint64(18) {
 		name, input := fmt.Sprint("seed ", seed), ofRecording(randomSession(t, testcard.NewPersonality(seed), testcard.NoFault, seed, 2000))
 		file := assertSameJudgement(t, name, input, tracefile.Pcapng, c)
@@ -210,7 +245,7 @@ func TestRandomSessionsOfGoodCards(t *testing.T) {
 }
 
 func TestRandomSessionsOfFaultyCards(t *testing.T) {
-	c := checker(t, rules.Options{})
+	c := checker(t, withoutContent)
 	for fault := range testcard.FaultCount {
 		seed := uint64(fault)
 		personality := testcard.Typical(seed)
@@ -221,7 +256,7 @@ func TestRandomSessionsOfFaultyCards(t *testing.T) {
 }
 
 func TestProcedures(t *testing.T) {
-	c, personality := checker(t, rules.Options{}), testcard.Typical(1)
+	c, personality := checker(t, withoutContent), testcard.Typical(1)
 	for _, procedure := range testcard.Procedures() {
 		if procedure.AppliesTo(personality, testcard.Sniffed) {
 			recording, err := procedure.Run(testcard.New(personality, testcard.NoFault), testcard.Sniffed)

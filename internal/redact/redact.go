@@ -26,17 +26,18 @@ type Redactor struct {
 	// Replaced counts what has been replaced so far.
 	Replaced Tally
 
-	survey  *Survey
-	random  *randomiser
-	schemes map[fileKey]*recordScheme
-	imsiKey fileKey
+	survey   *Survey
+	random   *randomiser
+	schemes  map[fileKey]*recordScheme
+	imsiKey  fileKey
+	standIns map[standInKey][]byte
 	// data and response are the originals of the latest exchange.
 	data, response []byte
 }
 
 // New returns a redactor for the trace that was surveyed.
 func New(survey *Survey) *Redactor {
-	r := &Redactor{survey: survey, random: newRandomiser(), schemes: map[fileKey]*recordScheme{}}
+	r := &Redactor{survey: survey, random: newRandomiser(), schemes: map[fileKey]*recordScheme{}, standIns: map[standInKey][]byte{}}
 	r.imsiKey = r.random.chooseIMSIKey(survey.identities.imsis)
 	return r
 }
@@ -69,9 +70,12 @@ func (r *Redactor) exchange(s *step) Category {
 	r.data, r.response = append(r.data[:0], s.Data...), append(r.response[:0], s.Response...)
 	category := r.command(s)
 	r.keepFiller(s.Exchange)
+	keepsCoding := r.keepCoding(s, category)
 	inData, inResponse := r.strayIdentities(s.Data), r.strayIdentities(s.Response)
+	unchanged := bytes.Equal(s.Data, r.data) && bytes.Equal(s.Response, r.response)
+	s.Replaced = s.Replaced || !unchanged && !keepsCoding && len(s.FileContent()) > 0
 	switch {
-	case bytes.Equal(s.Data, r.data) && bytes.Equal(s.Response, r.response):
+	case unchanged:
 		return harmless
 	case category == harmless && (inData || inResponse):
 		return Subscriber

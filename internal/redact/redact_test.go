@@ -30,7 +30,7 @@ func selecting(fid string) string { return "> 00A4000C 02 " + fid + "\n< 9000\n"
 func redactedLines(t *testing.T, trace string) []string {
 	t.Helper()
 	file, _ := redacted(t, ofBytes([]byte(trace)), tracefile.Plain, checker(t, rules.Options{}))
-	return strings.Fields(strings.ReplaceAll(string(file), " ", ""))
+	return strings.Fields(strings.NewReplacer(" ", "", "REPLACED", "").Replace(string(file)))
 }
 
 // In these examples, what is in brackets must be replaced and all else must stay.

@@ -5,6 +5,7 @@ import (
 	"hash/crc32"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
@@ -56,15 +57,24 @@ type Survey struct {
 	pins       map[string]bool
 	identities identities
 	requests   requests
+	// miscoded are the paths of the files that have a finding of the content rules.
+	miscoded map[string]bool
+	// sizes has, by path, the one size of all that is read or written of a file, or else inParts.
+	sizes map[string]int
 }
 
 // NewSurvey starts a survey. mayDrop says that the source can lose frames unnoticed.
 func NewSurvey(mayDrop bool) *Survey {
-	return &Survey{mayDrop: mayDrop, files: map[fileKey]*fileUse{}, pins: map[string]bool{}}
+	return &Survey{mayDrop: mayDrop, files: map[fileKey]*fileUse{}, pins: map[string]bool{}, miscoded: map[string]bool{}, sizes: map[string]int{}}
 }
 
 // Observe takes one step of the trace.
-func (v *Survey) Observe(s *card.Step, _ []*rules.Finding) {
+func (v *Survey) Observe(s *card.Step, raised []*rules.Finding) {
+	for _, finding := range raised {
+		if strings.HasPrefix(string(finding.Rule), "content/") {
+			v.miscoded[finding.File] = true
+		}
+	}
 	if s.Event.Kind != decode.ExchangeEvent {
 		return
 	}
@@ -78,6 +88,7 @@ func (v *Survey) Observe(s *card.Step, _ []*rules.Finding) {
 	}
 	if file := fileOf(s); file != nil {
 		v.addUse(s, v.note(keyOf(file)))
+		v.addSize(s, file)
 	}
 }
 

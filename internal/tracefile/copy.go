@@ -210,6 +210,7 @@ func (c *copier) writeExchange(x *decode.Exchange, comments []string) {
 			fill(frame, &tpdu)
 		}
 		frame.Masked = capture.Mask{Data: x.Masked.Data && len(tpdu.Sent) > 0, Response: x.Masked.Response && len(tpdu.Received) > 0}
+		frame.Replaced = x.Replaced && i == 0
 		c.write(frame, comments)
 		comments = nil
 	}

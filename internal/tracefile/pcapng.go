@@ -53,7 +53,7 @@ func (p *pcapngWriter) message(f *capture.Frame) gsmtap.Message {
 	m := gsmtap.Message{Slot: uint8(f.Slot), Note: gsmtap.Note{
 		Kind: uint8(f.Kind), From: uint8(f.From), Reset: uint8(f.Reset), Sight: p.sight, Guessed: p.guessed,
 		Withheld: f.Withheld, Untimed: !representable(f.Time),
-		Masking: p.masking, Stalled: f.Stalled, MaskedData: f.Masked.Data, MaskedResponse: f.Masked.Response,
+		Masking: p.masking, Stalled: f.Stalled, MaskedData: f.Masked.Data, MaskedResponse: f.Masked.Response, Replaced: f.Replaced,
 	}}
 	if f.Relay != nil {
 		m.Note.Relay = []byte(f.Relay.String())

@@ -49,6 +49,9 @@ func (p *plainWriter) WriteFrame(f *capture.Frame, comments ...string) error {
 	for _, comment := range comments {
 		p.line(time.Time{}, "# "+oneLine(comment), nil)
 	}
+	if f.Replaced {
+		p.line(time.Time{}, "REPLACED", nil)
+	}
 	p.frame(f)
 	_, err := p.out.Write(p.text)
 	p.text = p.text[:0]

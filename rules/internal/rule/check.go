@@ -35,6 +35,8 @@ type Driver interface {
 	Note(text string)
 	// Failed reports whether a rule of the topic has failed on this event.
 	Failed(Topic) bool
+	// Withdraw takes back a finding of the running rule, if it was made from that frame on.
+	Withdraw(file *card.File, cause string, since capture.Position)
 }
 
 // Running is a rule within one trace.
@@ -74,6 +76,12 @@ type Fault struct {
 	RestsOnSelection bool
 	// Belated marks the fault of an earlier exchange, which shares no finding with those of this one.
 	Belated bool
+	// ByTerminal overrides the rule's party: the terminal wrote the faulty bytes.
+	ByTerminal bool
+	// YieldsTo are the requirements whose finding in the same file, whenever it comes, makes this one needless.
+	YieldsTo []ID
+	// NeedsEveryFrame marks a fault that is dropped if the capture proves to lose frames at random.
+	NeedsEveryFrame bool
 }
 
 // Evidence is an earlier frame on which a fault rests.

@@ -82,6 +82,11 @@ func (c *Check) FileCaveat(file *card.File, aspect spec.Aspect) string {
 	return fmt.Sprintf("%s is a standard file only from %s on; declare the card's release with --release", file.ID, file.Spec.Since)
 }
 
+// IsStandard reports whether a file is the one that the table has under its identifier, and no issuer's own.
+func (c *Check) IsStandard(file *card.File) bool {
+	return c.RowOf(file) != nil && (c.Since(file.Spec.Since) == "" || c.isTheStandardFile(file))
+}
+
 // isTheStandardFile looks for a sign beyond the identifier: a directory or a
 // neighbour that is as new, the file's service, its SFI, or its structure and size together.
 func (c *Check) isTheStandardFile(file *card.File) bool {

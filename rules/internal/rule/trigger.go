@@ -30,7 +30,14 @@ const (
 	RevisionTrigger
 	OptionTrigger
 	TransportTrigger
+	ContentTrigger
+	RelationTrigger
 )
+
+// CountsRepeats reports whether a rule that fails again has met its fault again.
+func (k TriggerKind) CountsRepeats() bool {
+	return k != RevisionTrigger && k != OptionTrigger && k != RelationTrigger
+}
 
 // Commands runs a rule for exchanges of those commands.
 func Commands(list ...decode.Command) Trigger {
@@ -60,6 +67,11 @@ var (
 	// taught something new, as c.Revised. So a file is judged also when the
 	// table that bears on it is read later. Its findings do not count repeats.
 	RevisedFile = Trigger{Kind: RevisionTrigger}
+	// NewContent runs a rule for bytes of a proven file that the trace had not shown before.
+	NewContent = Trigger{Kind: ContentTrigger}
+	// RelatedContent runs a rule whenever there is more to hold one file's content
+	// against. Its findings do not count repeats.
+	RelatedContent = Trigger{Kind: RelationTrigger}
 	// ProvenOption runs a rule after an event that has proved an option of table A.1.
 	ProvenOption = Trigger{Kind: OptionTrigger}
 )
