@@ -3,6 +3,7 @@ package diff
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/card"
@@ -117,6 +118,13 @@ func (t *Trace) showsAsMuch(path string, other *Trace) bool {
 	return true
 }
 
+// contentsExplain keeps a content finding from being a difference where the contents are the same:
+// the other input has then only left the bytes unjudged, as one that may lose a SELECT does.
+func (c *comparer) contentsExplain(f *rules.Finding) bool {
+	differs := func(d Difference) bool { return d.Kind == Content }
+	return !strings.HasPrefix(string(f.Rule), "content/") || slices.ContainsFunc(c.Differences, differs) || slices.ContainsFunc(c.Changed, differs)
+}
+
 func (c *comparer) compareFindings() {
 	c.eachWay(func(own, other *Trace, add func(Difference, bool)) {
 		for i := range own.Result.Findings {
@@ -128,7 +136,7 @@ func (c *comparer) compareFindings() {
 			add(Difference{
 				Kind: Finding, Subject: cmp.Or(f.File, string(f.Party)), Field: string(f.Rule),
 				A: string(f.Severity) + ": " + f.Message, AFrame: f.Frame, B: noFinding, minor: f.Severity != rules.Error,
-			}, other.clears(f, own))
+			}, other.clears(f, own) && c.contentsExplain(f))
 		}
 	})
 }
