@@ -1,7 +1,5 @@
 package decode
 
-import "fmt"
-
 // Status is a status word, SW1 then SW2 (TS 102 221 clause 10.2.1).
 type Status uint16
 
@@ -11,7 +9,13 @@ func (s Status) SW1() byte { return byte(s >> 8) }
 // SW2 returns the second byte.
 func (s Status) SW2() byte { return byte(s) }
 
-func (s Status) String() string { return fmt.Sprintf("%04X", uint16(s)) }
+func (s Status) String() string {
+	if s == SWSuccess { // nearly all are, and so cost no allocation
+		return "9000"
+	}
+	const digits = "0123456789ABCDEF"
+	return string([]byte{digits[s>>12], digits[s>>8&0xF], digits[s>>4&0xF], digits[s&0xF]})
+}
 
 // Success reports a normal ending. 61xx and the 2G 9Fxx count: the command ran
 // and its data is waiting.

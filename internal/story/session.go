@@ -151,7 +151,13 @@ func (b *book) follow(s *card.Step) {
 	}
 	b.exchanges++
 	m := b.milestone(b.exchanges)
-	m.glimpse = glimpse{spanOf(s), s.File, s.Header, s.Command, s.Ending, s.Status, describe.EmptyFetches(s.Exchange), s.Stalled, s.Relay}
+	// Field by field and from b.now, since a literal and spanOf take twice the time.
+	if m.from, m.to = b.now, b.now; len(s.TPDUs) > 1 {
+		last := &s.TPDUs[len(s.TPDUs)-1]
+		m.to = moment{last.Frame, s.Event.Steady(last.Time)}
+	}
+	m.file, m.header, m.command, m.ending, m.status = s.File, s.Header, s.Command, s.Ending, s.Status
+	m.emptyFetches, m.stalled, m.relay = describe.EmptyFetches(s.Exchange), s.Stalled, s.Relay
 	if s.Requested() {
 		m.file = b.file
 	}

@@ -60,8 +60,10 @@ func (c *Calls) Follow(event *decode.Event) *Call {
 	case isBlock(x.Header):
 		return c.block(c.channel(x.Channel), x)
 	case x.Command == decode.Select && apdu.Method(x.P1) == apdu.ByAID && !x.Refused():
-		ch := c.channel(x.Channel)
-		ch.call.open, ch.speaksES10 = false, bytes.HasPrefix(x.Data, isdR)
+		if toISDR := bytes.HasPrefix(x.Data, isdR); toISDR || c.channels[x.Channel] != nil {
+			ch := c.channel(x.Channel)
+			ch.call.open, ch.speaksES10 = false, toISDR
+		}
 	}
 	return nil
 }

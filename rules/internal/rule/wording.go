@@ -14,7 +14,7 @@ func (c *Check) Answer() string { return c.InWords(c.Status) }
 
 // InWords puts a status word for the exchange's command in words.
 func (c *Check) InWords(status decode.Status) string {
-	return fmt.Sprintf("%s (%s)", status, status.Meaning(c.Command))
+	return status.String() + " (" + status.Meaning(c.Command) + ")"
 }
 
 // FileName is the short name of the exchange's file.
