@@ -86,6 +86,7 @@ func completeCommandNames(*cobra.Command, []string, string) ([]string, cobra.She
 }
 
 func (c *decodeCommand) run(path string) error {
+	c.check.readAhead = c.sizeOf(path) > 0
 	checker, err := c.newChecker(&c.check, &c.input)
 	if err != nil {
 		return err
@@ -114,7 +115,9 @@ func (c *decodeCommand) run(path string) error {
 	var results []rules.Result
 	var readErr error
 	err = c.writeOutput(c.output.path, func(out *bufio.Writer, screen console.Screen) error {
-		stream.Writer = c.writer(out, screen)
+		if stream.Writer = c.writer(out, screen); c.check.readAhead {
+			stream.Writer = timeline.InBackground(stream.Writer)
+		}
 		results, readErr = c.watch(path, stored, &c.input, checker, stream.Observer, out)
 		if stream.Close(); len(results) == 0 {
 			return readErr
@@ -160,7 +163,7 @@ func (a *app) watch(
 ) (results []rules.Result, err error) {
 	err = a.readTrace(path, stored, input.format, func(source capture.Source) (err error) {
 		if out != nil {
-			source = whileWritable{source, out}
+			source = whileWritable{source, a}
 		}
 		results, err = checker.Watch(source, observer)
 		return err
@@ -171,12 +174,12 @@ func (a *app) watch(
 // whileWritable ends a source once the output has failed, as under "| head".
 type whileWritable struct {
 	capture.Source
-	out *bufio.Writer
+	app *app
 }
 
 func (s whileWritable) Next() (*capture.Frame, error) {
-	if _, err := s.out.Write(nil); err != nil {
-		return nil, err
+	if err := s.app.writeFailure.Load(); err != nil {
+		return nil, *err
 	}
 	return s.Source.Next()
 }

@@ -12,7 +12,7 @@ type checkFlags struct {
 	card, keys  string
 	rules, skip []string
 	clock       hertz
-	// readAhead is set by a command that prints nothing before the end of the trace.
+	// readAhead is set unless somebody waits for what a live input brings.
 	readAhead bool
 }
 

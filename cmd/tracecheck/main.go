@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"runtime/debug"
+	"sync/atomic"
 	"time"
 
 	"github.com/tracecheck/tracecheck/internal/atomicfile"
@@ -55,6 +56,8 @@ type app struct {
 	files          atomicfile.Guard
 	progress       *console.Progress
 	interrupts     interrupts
+	// writeFailure tells whichever goroutine reads the trace that the output has failed.
+	writeFailure atomic.Pointer[outputError]
 }
 
 func newApp(stdin io.Reader, stdout, stderr io.Writer) *app {

@@ -38,7 +38,7 @@ func (a *app) checkOutput(path string, inputs ...string) error {
 }
 
 func (a *app) fill(w io.Writer, screen console.Screen, fill func(*bufio.Writer, console.Screen) error) error {
-	buffer := bufio.NewWriterSize(markErrors{w}, outputBufferSize)
+	buffer := bufio.NewWriterSize(markErrors{w, a}, outputBufferSize)
 	err := fill(buffer, screen)
 	if flushErr := buffer.Flush(); flushErr != nil {
 		return flushErr
@@ -52,11 +52,15 @@ func writeJSON[Document any](out io.Writer, document Document) error {
 	return encoder.Encode(document)
 }
 
-type markErrors struct{ io.Writer }
+type markErrors struct {
+	io.Writer
+	app *app
+}
 
 func (w markErrors) Write(p []byte) (int, error) {
 	n, err := w.Writer.Write(p)
 	if err != nil {
+		w.app.writeFailure.Store(&outputError{err})
 		return n, outputError{err}
 	}
 	return n, nil

@@ -71,18 +71,6 @@ func foreign(x *decode.Exchange, hidden secret.Found) outline.Outline {
 	return say(uninterpreted(x))
 }
 
-// Summary is the first line of Exchange. It spares the opening of an FCP, which most exchanges have.
-func Summary(s *card.Step, hidden secret.Found) string {
-	switch {
-	case s.FCP == nil || s.File == nil || s.Scope != card.UICC:
-	case s.Command == decode.Select:
-		return fcpSummary(s.FCP)
-	case s.Command == decode.GetStatus:
-		return statusIndications[s.P1]
-	}
-	return Exchange(s, hidden).Summary
-}
-
 func say(summary string) outline.Outline { return outline.Outline{Summary: summary} }
 
 // phrase joins the parts that are not empty.

@@ -85,7 +85,7 @@ func (n *Narrator) Describe(e *Entry, r *Reading) {
 	}
 	switch event.Kind {
 	case decode.ResetEvent:
-		e.Command, e.Outline = resetNames[event.Reset.Kind], describe.ATR(event.Reset.ATR)
+		e.Command, e.Outline = resetNames[event.Reset.Kind], n.memo.ATR(event.Reset.ATR)
 		e.Response = fmt.Sprintf("%X", event.Reset.ATR)
 	case decode.PPSEvent:
 		e.Command, e.Outline = "PPS", describe.PPS(event.PPS)
@@ -131,7 +131,7 @@ func (n *Narrator) exchange(e *Entry, r *Reading) {
 	case n.Details:
 		e.Outline = describe.Exchange(s, hidden)
 	default:
-		e.Summary = describe.Summary(s, hidden)
+		e.Summary = n.memo.Summary(s, hidden)
 	}
 	e.part = runPart(e, s)
 	if n.Hex {

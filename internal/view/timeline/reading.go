@@ -23,6 +23,7 @@ type Narrator struct {
 	files    assume.Files
 	calls    es10.Calls
 	dialogue toolkit.Follower
+	memo     describe.Memo
 	// supposed is the step at hand with its assumed file, kept here to spare an allocation.
 	supposed card.Step
 }
