@@ -72,7 +72,7 @@ func (l *ledger) pointerFault(pointer field, target *file) (fault *rule.Fault, j
 	counted := target.count > 0 && target.counted.Frame >= l.epoch
 	target.awaited = target.awaited || !counted
 	f := rule.Fault{Observed: fmt.Sprintf("%q is %d", pointer.Name, number)}
-	problem := ""
+	var problem string
 	switch {
 	case record == p:
 		problem, f.Cause, f.Expected = "itself", "loop", "another record, or FF at the end of the chain"
