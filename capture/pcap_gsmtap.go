@@ -91,15 +91,25 @@ func (s *packetSource) holdsSIMTraffic() bool {
 	if s.copies.isCopy(&s.packet, d) {
 		return false
 	}
-	m := &s.message
-	m.Slot, s.lost = s.senders.slotOf(d, m.Slot, m.SubType == gsmtap.ATR)
+	if m := &s.message; !s.isCommonGap() {
+		m.Slot, s.lost = s.senders.slotOf(d, m.Slot, m.SubType == gsmtap.ATR)
+	}
 	return true
+}
+
+// isCommonGap reports whether the message says that the recorder lost packets, of whatever slot.
+func (s *packetSource) isCommonGap() bool {
+	return s.message.Text && s.finder.datagram.source == gsmtap.RecorderPort
 }
 
 // convert makes a frame of the message, or returns nil if more is needed.
 func (s *packetSource) convert() *Frame {
 	m, f := &s.message, &s.frame
-	if unfinished := s.parts.interruptedBy(m); unfinished != nil {
+	unfinished := s.parts.interruptedBy(m)
+	if unfinished == nil && s.isCommonGap() {
+		unfinished = s.parts.flush()
+	}
+	if unfinished != nil {
 		s.again = true
 		return unfinished
 	}

@@ -6,6 +6,10 @@ import "encoding/binary"
 // Port is the UDP port registered for GSMTAP.
 const Port = 4729
 
+// RecorderPort is the source of a remark that is about all senders in a capture.
+// No sniffer can have it.
+const RecorderPort = 0
+
 // HeaderSize is the size of a version 2 header without extension.
 const HeaderSize = 16
 

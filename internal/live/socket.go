@@ -52,6 +52,7 @@ func Open(address string) (*Socket, error) {
 		return nil, fmt.Errorf("cannot listen on %s: %w", local, err)
 	}
 	_ = s.conn.SetReadBuffer(socketBuffer) // the system's default will do as well
+	countDrops(s.conn)
 	return s, nil
 }
 

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"net/netip"
@@ -18,6 +19,10 @@ import (
 // after the stop.
 const drainTime = 100 * time.Millisecond
 
+// maxWaiting is more datagrams than the socket's buffer holds. It keeps a flood
+// from putting off the stop for ever.
+const maxWaiting = socketBuffer / 128
+
 // stream is the pcapng file of what a socket receives.
 type stream struct {
 	socket   *Socket
@@ -25,6 +30,10 @@ type stream struct {
 	unread   bytes.Buffer
 	datagram []byte
 	hosts    []netip.Addr // that have sent, in order
+	control  []byte
+	dropped  uint32 // of the socket's drops, how many the file has
+	late     int    // the reads since drainTime ran out
+	ended    bool
 }
 
 // Capture returns what the socket receives as a pcapng file, which ends once ctx
@@ -33,26 +42,62 @@ func (s *Socket) Capture(ctx context.Context, save io.Writer) (io.Reader, error)
 	context.AfterFunc(ctx, func() {
 		_ = s.conn.SetReadDeadline(time.Now().Add(drainTime)) // fails only once closed, which ends the stream too
 	})
-	c := &stream{socket: s, datagram: make([]byte, tracefile.MaxDatagramSize)}
+	c := &stream{socket: s, datagram: make([]byte, tracefile.MaxDatagramSize), control: make([]byte, controlSize)}
 	c.file = tracefile.NewDatagrams(io.MultiWriter(save, &c.unread))
 	return c, c.file.Start()
 }
 
 func (c *stream) Read(p []byte) (int, error) {
-	if c.unread.Len() == 0 {
-		size, sender, err := c.socket.conn.ReadFromUDPAddrPort(c.datagram)
-		if errors.Is(err, os.ErrDeadlineExceeded) {
+	for c.unread.Len() == 0 {
+		if c.ended {
 			return 0, io.EOF
 		}
-		if err == nil {
-			c.file.From(c.number(sender.Addr()), sender.Port())
-			err = c.file.Write(time.Now(), c.datagram[:size])
-		}
-		if err != nil {
+		if err := c.receive(); err != nil {
 			return 0, err
 		}
 	}
 	return c.unread.Read(p)
+}
+
+func (c *stream) receive() error {
+	size, controlled, _, sender, err := c.socket.conn.ReadMsgUDPAddrPort(c.datagram, c.control)
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		return c.windDown()
+	}
+	if err != nil {
+		return err
+	}
+	if err := c.markGap(dropsBefore(c.control[:controlled])); err != nil {
+		return err
+	}
+	c.file.From(c.number(sender.Addr()), sender.Port())
+	if err := c.file.Write(time.Now(), c.datagram[:size]); err != nil || c.late == 0 {
+		return err
+	}
+	return c.windDown()
+}
+
+// windDown goes on while datagrams wait, since the output may have been held up
+// for all of drainTime. Then it ends the stream.
+func (c *stream) windDown() error {
+	if c.late++; c.late <= maxWaiting && isWaiting(c.socket.conn) {
+		return c.socket.conn.SetReadDeadline(time.Now().Add(drainTime))
+	}
+	c.ended = true
+	return c.markGap(dropsSoFar(c.socket.conn))
+}
+
+// markGap takes the socket's count of drops, and records those that are new.
+func (c *stream) markGap(total uint32, known bool) error {
+	if !known || total == c.dropped {
+		return nil
+	}
+	missing := "1 packet is missing here: it"
+	if lost := total - c.dropped; lost > 1 {
+		missing = fmt.Sprintf("%d packets are missing here: they", lost)
+	}
+	c.dropped = total
+	return c.file.WriteGap(time.Now(), missing+" came faster than tracecheck listen could read")
 }
 
 // number counts hosts from 1, so that the file keeps them apart and names none.

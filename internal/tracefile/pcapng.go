@@ -2,6 +2,7 @@ package tracefile
 
 import (
 	"io"
+	"time"
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/internal/gsmtap"
@@ -24,10 +25,23 @@ type pcapngWriter struct {
 func Pcapng(w io.Writer, sight capture.Sight) Writer {
 	return &pcapngWriter{
 		file:    NewDatagrams(w),
-		sight:   gsmtap.Bits(sight.Transport, sight.Resets, sight.PPS, sight.AllTraffic, sight.MayDrop),
+		sight:   sightBits(sight),
 		masking: uint8(sight.Masking),
 		guessed: sight.Guessed,
 	}
+}
+
+// WriteGap adds a capture problem to a recording of sniffers. It comes from
+// gsmtap.RecorderPort, since any of them may have lost traffic.
+func (d *Datagrams) WriteGap(at time.Time, problem string) error {
+	defer d.From(d.host, d.port)
+	d.From(1, gsmtap.RecorderPort)
+	gap := pcapngWriter{file: d, sight: sightBits(capture.Sight{Transport: true, Resets: true, AllTraffic: true, MayDrop: true})}
+	return gap.WriteFrame(&capture.Frame{Kind: capture.Damage, Time: at, Problem: problem})
+}
+
+func sightBits(s capture.Sight) uint8 {
+	return gsmtap.Bits(s.Transport, s.Resets, s.PPS, s.AllTraffic, s.MayDrop)
 }
 
 func (p *pcapngWriter) WriteFrame(f *capture.Frame, comments ...string) error {
