@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"errors"
 	"math"
 	"slices"
 
@@ -13,11 +14,12 @@ import (
 
 // reportFlags say how a report is written and what its exit status is.
 type reportFlags struct {
-	output   outputFlags
-	failOn   report.Gate
-	baseline baselineFlags
-	coverage bool
-	verbose  bool
+	output    outputFlags
+	failOn    report.Gate
+	baseline  baselineFlags
+	coverage  bool
+	verbose   bool
+	omitKnown bool
 }
 
 // register adds --format, -o, --fail-on, the baseline flags, --coverage and -v.
@@ -27,6 +29,7 @@ func (f *reportFlags) register(cmd *cobra.Command, formats ...string) {
 	cmd.Flags().Var(&f.failOn, "fail-on", "exit with status 1 on: error, warning, failure (of the story), doubt (a capture problem), with commas between; or never")
 	complete(cmd, "fail-on", completeList(report.GateWords()))
 	f.baseline.register(cmd)
+	cmd.Flags().BoolVar(&f.omitKnown, "omit-known", false, "leave what the baseline has out of SARIF, for GitHub")
 	cmd.Flags().BoolVar(&f.coverage, "coverage", false, "show by clause what was and was not asked of the card")
 	cmd.Flags().BoolVarP(&f.verbose, "verbose", "v", false, "show every trace, event and finding in full")
 }
@@ -86,6 +89,9 @@ func (c *reportCommand) run(args []string) error {
 
 // prepare refuses, before any long work, what would fail after it.
 func (a *app) prepare(flags *reportFlags, inputs []string) error {
+	if flags.omitKnown && (flags.output.format != "sarif" || flags.baseline.readPath == "") {
+		return errors.New("--omit-known needs --format sarif and --baseline")
+	}
 	a.protect(inputs...)
 	if err := flags.baseline.load(a, flags.output.path); err != nil {
 		return err
@@ -99,6 +105,7 @@ func (a *app) prepare(flags *reportFlags, inputs []string) error {
 // conclude writes the baseline and the report, and gives the exit status.
 func (a *app) conclude(flags *reportFlags, run *report.Run) error {
 	run.FailOn, run.Coverage, run.Verbose, run.Version = flags.failOn, flags.coverage, flags.verbose, version()
+	run.OmitKnown = flags.omitKnown
 	a.complainOf(run)
 	baselineErr := flags.baseline.apply(a, run)
 	if format := reportFormatNamed(flags.output.format); len(run.Traces) > 0 || format.showsUnreadable {

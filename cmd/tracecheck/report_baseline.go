@@ -144,7 +144,7 @@ func evidenceOf(run *report.Run) baseline.Evidence {
 		t := &run.Traces[i]
 		if usage, watched := report.ObserverOf[*baseline.Usage](t); watched {
 			evidence.Traces = append(evidence.Traces, baseline.Trace{
-				Result: &t.Result, Touched: usage.Touched, Story: t.Story, FailuresOmitted: t.Untold.Failures > 0,
+				Result: &t.Result, Verdicts: t.EachVerdict, Touched: usage.Touched, Story: t.Story, FailuresOmitted: t.Untold.Failures > 0,
 			})
 		}
 	}

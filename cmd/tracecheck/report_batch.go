@@ -94,9 +94,7 @@ func (b *batch) checkSource(path string, source capture.Source, shared ...rules.
 	for i, result := range results {
 		result.Path = path
 		traces[i] = report.Trace{Result: result, Unit: report.UnitOf(source), Observers: watching[result.Slot]}
-		if tracker, watched := report.ObserverOf[*story.Tracker](&traces[i]); watched {
-			traces[i].Story, traces[i].Untold = tracker.Story(), tracker.Omitted()
-		}
+		traces[i].Finish()
 	}
 	if err == nil && !slices.ContainsFunc(results, hasTraffic) {
 		err = errOnlyDamage
@@ -121,7 +119,7 @@ func (all observers) Observe(step *card.Step, raised []*rules.Finding) {
 }
 
 func (b *batch) gather(in *inputs, results []checked) *report.Run {
-	run := &report.Run{Skipped: in.skipped, Unreadable: in.unreadable, Partial: in.partial}
+	run := &report.Run{Skipped: in.skipped, Unreadable: in.unreadable, Partial: in.partial, Elsewhere: in.elsewhere}
 	for i, c := range in.candidates {
 		result := results[i]
 		if result.err != nil && c.plainlyNoTrace(result.err) {

@@ -1,6 +1,7 @@
 package baseline
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -25,7 +26,7 @@ func findingOf(e Entry) rules.Finding {
 
 func traceWith(outcome rules.Outcome, touched bool, findings ...rules.Finding) Trace {
 	result := &rules.Result{Findings: findings, Verdicts: []rules.Verdict{{Rule: noSFI.Rule, Outcome: outcome}}}
-	return Trace{Result: result, Touched: func(string) bool { return touched }}
+	return Trace{Result: result, Verdicts: slices.Values(result.Verdicts), Touched: func(string) bool { return touched }}
 }
 
 func TestMatch(t *testing.T) {
@@ -62,7 +63,7 @@ func TestGoneOnlyIfItCouldHaveBeenFound(t *testing.T) {
 	overflowing := traceWith(rules.Fail, true)
 	overflowing.Result.Omitted.Findings = 1
 	for why, run := range map[string]Evidence{
-		"the rule was skipped":                  {Traces: []Trace{{Result: &rules.Result{}}}},
+		"the rule was skipped":                  {Traces: []Trace{{Result: &rules.Result{}, Verdicts: slices.Values([]rules.Verdict{})}}},
 		"the rule does not apply":               {Traces: []Trace{traceWith(rules.NotApplicable, true)}},
 		"the input cannot show the rule":        {Traces: []Trace{traceWith(rules.NotObservable, true)}},
 		"the rule was not exercised":            {Traces: []Trace{traceWith(rules.NotExercised, true)}},

@@ -1,7 +1,7 @@
 package baseline
 
 import (
-	"slices"
+	"iter"
 
 	"github.com/tracecheck/tracecheck/internal/story"
 	"github.com/tracecheck/tracecheck/rules"
@@ -17,6 +17,8 @@ type Evidence struct {
 // Trace is one checked trace.
 type Trace struct {
 	Result *rules.Result
+	// Verdicts stands for those of Result, which a long run keeps in another form.
+	Verdicts iter.Seq[rules.Verdict]
 	// Touched reports whether the trace had a command for a file of the card.
 	Touched func(file string) bool
 	Story   []story.Entry
@@ -124,11 +126,16 @@ func (e Evidence) whyUnjudged(key Key) string {
 }
 
 func (t Trace) scrutinyOf(key Key) scrutiny {
-	i := slices.IndexFunc(t.Result.Verdicts, func(v rules.Verdict) bool { return v.Rule == key.Rule })
-	if i < 0 {
-		return unselected
+	var outcome rules.Outcome
+	for verdict := range t.Verdicts {
+		if verdict.Rule == key.Rule {
+			outcome = verdict.Outcome
+			break
+		}
 	}
-	switch t.Result.Verdicts[i].Outcome {
+	switch outcome {
+	case "":
+		return unselected
 	case rules.NotApplicable:
 		return inapplicable
 	case rules.NotObservable:

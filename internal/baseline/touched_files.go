@@ -31,5 +31,16 @@ func (u *Usage) Observe(step *card.Step, _ []*rules.Finding) {
 	}
 }
 
+// Finish lets go of the card, and of the files that the trace did not use.
+func (u *Usage) Finish() {
+	touched := map[string]bool{}
+	for file, used := range u.used {
+		if used {
+			touched[file] = true
+		}
+	}
+	*u = Usage{used: touched}
+}
+
 // Touched reports whether the trace had a command for a file of the baseline.
 func (u *Usage) Touched(file string) bool { return u.used[file] }

@@ -46,7 +46,7 @@ func (r *Run) chronicle(t *Trace, failures []*failure) (c chronicle) {
 	for i, f := range failures {
 		c.lines = append(c.lines, storyLine{failureLine, f.Frame, fmt.Sprintf("%s (%s, see above)", failureLabel(i, failures), f.Kind)})
 	}
-	summary := cmp.Or(sessionsOf(t), &story.Summary{})
+	summary := cmp.Or(t.Sessions, &story.Summary{})
 	runs, sessionsLeftOut := r.tellingRuns(summary, maxRuns)
 	for i := range runs {
 		c.addRun(&runs[i], failures)

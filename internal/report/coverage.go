@@ -108,7 +108,7 @@ func mergeVerdicts(traces []Trace) []rules.Verdict {
 	var merged []rules.Verdict
 	position := map[rules.ID]int{}
 	for t := range traces {
-		for _, verdict := range traces[t].Verdicts {
+		for verdict := range traces[t].EachVerdict {
 			i, seen := position[verdict.Rule]
 			if !seen {
 				position[verdict.Rule] = len(merged)

@@ -37,6 +37,11 @@ func TestArraysAreNeverNull(t *testing.T) {
 	}
 }
 
+type junitSuites struct {
+	junitCounts
+	Suites []junitSuite `xml:"testsuite"`
+}
+
 func parseJUnit(t *testing.T, run *Run) junitSuites {
 	t.Helper()
 	var doc junitSuites
@@ -94,7 +99,7 @@ func TestSARIF(t *testing.T) {
 	assert.Equal(t, []string{"error", "unchanged", "warning", "new"}, []string{known.Level, known.BaselineState, fresh.Level, fresh.BaselineState})
 	assert.Len(t, known.Suppressions, 1)
 	assert.Empty(t, fresh.Suppressions)
-	assert.Equal(t, known.Fingerprints, again.Fingerprints)
+	assert.Equal(t, known.Fingerprints[causeHash], again.Fingerprints[causeHash])
 	assert.NotEqual(t, known.Fingerprints, fresh.Fingerprints)
 }
 

@@ -101,7 +101,7 @@ func (r *Run) stops(gate Gate, t *Trace) bool {
 			return true
 		}
 	}
-	return t.Omitted.Findings > 0 && slices.ContainsFunc(t.Verdicts, func(v rules.Verdict) bool {
+	return t.Omitted.Findings > 0 && slices.ContainsFunc(slices.Collect(t.EachVerdict), func(v rules.Verdict) bool {
 		severity, broken := severityOf(v.Outcome)
 		return broken && gate.reachedBy(severity)
 	})

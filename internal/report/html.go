@@ -66,7 +66,7 @@ func (r *Run) htmlTrace(t *Trace) (html.Trace, error) {
 		trace.Name = name(t)
 	}
 	alone.addFindings(&trace)
-	if summary := sessionsOf(t); summary != nil {
+	if summary := t.Sessions; summary != nil {
 		r.addSessions(&trace, summary)
 	}
 	return trace, nil

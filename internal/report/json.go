@@ -2,12 +2,11 @@ package report
 
 import (
 	"bufio"
-	"encoding/json"
+	"slices"
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/internal/baseline"
 	"github.com/tracecheck/tracecheck/internal/story"
-	"github.com/tracecheck/tracecheck/internal/view/console"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -93,21 +92,24 @@ func JSON(out *bufio.Writer, run *Run) error {
 			failureTallyOf(run.failures(run.Traces)), tallyOf(run.faults(run.Traces)), countsOf(run.Traces),
 		},
 	}
-	for i := range run.Traces {
-		doc.Traces = append(doc.Traces, newJSONTrace(run, &run.Traces[i]))
-	}
 	if run.Baseline != nil {
 		doc.Baseline = &jsonBaseline{run.Baseline.Path, run.Baseline.Missing}
 	}
 	if run.Coverage || len(run.Traces) > 1 {
 		doc.Coverage = new(CoverageOf(run.Traces))
 	}
-	return writeJSON(out, doc)
+	return writeJSONWithList(out, doc, "traces", 1, func(yield func(jsonTrace) bool) {
+		for i := range run.Traces {
+			if !yield(newJSONTrace(run, &run.Traces[i])) {
+				return
+			}
+		}
+	})
 }
 
 func newJSONTrace(run *Run, t *Trace) jsonTrace {
-	trace := jsonTrace{Result: t.Result, Findings: []jsonFinding{}, Story: []jsonEntry{}, Untold: t.Untold, Sessions: sessionsOf(t)}
-	trace.Verdicts = orEmpty(trace.Verdicts)
+	trace := jsonTrace{Result: t.Result, Findings: []jsonFinding{}, Story: []jsonEntry{}, Untold: t.Untold, Sessions: t.Sessions}
+	trace.Verdicts = orEmpty(slices.Collect(t.EachVerdict))
 	trace.CaptureProblems = orEmpty(trace.CaptureProblems)
 	for _, f := range t.Findings {
 		f.Also, f.Evidence = orEmpty(f.Also), orEmpty(f.Evidence)
@@ -134,10 +136,4 @@ func orEmpty[T any](list []T) []T {
 		return []T{}
 	}
 	return list
-}
-
-func writeJSON[T any](out *bufio.Writer, doc T) error {
-	encoder := json.NewEncoder(console.JSONWriter(out))
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(doc)
 }

@@ -2,8 +2,10 @@ package report
 
 import (
 	"bufio"
+	"crypto/sha256"
 	"encoding/xml"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 
@@ -11,13 +13,6 @@ import (
 	"github.com/tracecheck/tracecheck/internal/view/console"
 	"github.com/tracecheck/tracecheck/rules"
 )
-
-type junitSuites struct {
-	XMLName xml.Name `xml:"testsuites"`
-	Name    string   `xml:"name,attr"`
-	junitCounts
-	Suites []*junitSuite `xml:"testsuite"`
-}
 
 type junitCounts struct {
 	Tests    int `xml:"tests,attr"`
@@ -50,78 +45,148 @@ type junitReason struct {
 	Text    string `xml:",chardata"`
 }
 
-// JUnit writes a suite for each trace and a case for each failure and each rule.
-func JUnit(out *bufio.Writer, run *Run) error {
-	doc := junitSuites{Name: "tracecheck"}
-	poor := run.TooPoor()
-	for i := range run.Traces {
-		doc.addTrace(run, &run.Traces[i], slices.Contains(poor, &run.Traces[i]))
+func (n *junitCounts) add(cases []junitCase) {
+	for _, c := range cases {
+		n.Tests++
+		switch {
+		case c.Failure != nil:
+			n.Failures++
+		case c.Error != nil:
+			n.Errors++
+		case c.Skipped != nil:
+			n.Skipped++
+		}
 	}
-	for _, input := range run.Unreadable {
-		suite := doc.addSuite(InputName(input.Path))
-		doc.addCase(suite, input.Path, junitError("the trace is readable", input.Cause))
-	}
-	out.WriteString(xml.Header)
-	encoder := xml.NewEncoder(out)
-	encoder.Indent("", "  ")
-	if err := encoder.Encode(doc); err != nil {
-		return err
-	}
-	return out.WriteByte('\n')
 }
 
-func (doc *junitSuites) addTrace(run *Run, t *Trace, tooPoor bool) {
-	suite := doc.addSuite(t.Name())
+// junitReport makes its suites anew for each pass, so as to hold only one at a time.
+type junitReport struct {
+	run      *Run
+	brevity  brevity
+	suffixes map[string]string // of the class, by path
+}
+
+// JUnit writes a suite for each trace and a case for each failure and each rule.
+func JUnit(out *bufio.Writer, run *Run) error { return junitWithin(out, run, junitLimit) }
+
+func junitWithin(out io.Writer, run *Run, limit int) error {
+	j := junitReport{run: run, suffixes: classSuffixes(run)}
+	j.fit(limit)
+	var total junitCounts
+	for suite := range j.suites {
+		total.add(suite.Cases)
+	}
+	return j.write(out, total)
+}
+
+func (j *junitReport) write(out io.Writer, total junitCounts) error {
+	if _, err := io.WriteString(out, xml.Header); err != nil {
+		return err
+	}
+	encoder := xml.NewEncoder(out)
+	encoder.Indent("", "  ")
+	err := encoder.Encode(struct {
+		XMLName xml.Name `xml:"testsuites"`
+		Name    string   `xml:"name,attr"`
+		junitCounts
+		Suites *junitReport `xml:"testsuite"`
+	}{Name: "tracecheck", junitCounts: total, Suites: j})
+	if err == nil {
+		_, err = io.WriteString(out, "\n")
+	}
+	return err
+}
+
+// MarshalXML writes an element for each suite.
+func (j *junitReport) MarshalXML(encoder *xml.Encoder, start xml.StartElement) error {
+	for suite := range j.suites {
+		if err := encoder.EncodeElement(suite, start); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (j *junitReport) suites(yield func(*junitSuite) bool) {
+	poor := j.run.TooPoor()
+	for i := range j.run.Traces {
+		t := &j.run.Traces[i]
+		cases, output := junitCases(j.run, t, slices.Contains(poor, t))
+		if !yield(j.suite(t.Name(), t.Path, cases, output)) {
+			return
+		}
+	}
+	for _, input := range j.run.Unreadable {
+		if !yield(j.suite(InputName(input.Path), input.Path, []junitCase{junitError("the trace is readable", input.Cause)}, "")) {
+			return
+		}
+	}
+}
+
+func (j *junitReport) suite(name, path string, cases []junitCase, output string) *junitSuite {
+	suite := &junitSuite{Name: console.Escape(name), Cases: j.brevity.fold(cases), Output: output}
+	class, file := classOf(name)+j.suffixes[path], console.Escape(path)
+	for i := range suite.Cases {
+		suite.Cases[i].Class, suite.Cases[i].File = class, file
+	}
+	suite.add(suite.Cases)
+	return suite
+}
+
+// classOf has one dot only, since Jenkins splits a class at its last.
+func classOf(name string) string {
+	return "tracecheck." + strings.ReplaceAll(console.Escape(name), ".", "_")
+}
+
+// classSuffixes sets apart the paths that would share a class, such as a.txt and
+// a_txt, since GitLab tells cases apart by class and name. The first gets none.
+func classSuffixes(run *Run) map[string]string {
+	paths := slices.Clone(run.Elsewhere)
+	for i := range run.Traces {
+		paths = append(paths, run.Traces[i].Path)
+	}
+	for _, input := range run.Unreadable {
+		paths = append(paths, input.Path)
+	}
+	slices.Sort(paths)
+	suffixes, taken := map[string]string{}, map[string]bool{}
+	for _, path := range slices.Compact(paths) {
+		class := classOf(InputName(path))
+		if taken[class] {
+			suffixes[path] = fmt.Sprintf("~%.4x", sha256.Sum256([]byte(path)))
+		}
+		taken[class] = true
+	}
+	return suffixes
+}
+
+// junitCases also returns what is said of the trace as a whole.
+func junitCases(run *Run, t *Trace, tooPoor bool) (cases []junitCase, output string) {
 	if tooPoor {
-		doc.addCase(suite, t.Path, junitError("the trace can be judged", "incomplete: "+t.Incomplete))
+		cases = append(cases, junitError("the trace can be judged", "incomplete: "+t.Incomplete))
 	}
-	for _, c := range junitFailures(run, t) {
-		doc.addCase(suite, t.Path, c)
-	}
+	cases = append(cases, junitFailures(run, t)...)
 	faults := run.faults([]Trace{*t})
-	for _, verdict := range t.Verdicts {
-		doc.addCase(suite, t.Path, junitVerdict(run, t, verdict, faults))
+	for verdict := range t.EachVerdict {
+		cases = append(cases, junitVerdict(run, t, verdict, faults))
 	}
 	if len(t.InternalErrors) > 0 {
-		doc.addCase(suite, t.Path, junitError("no rule crashes", strings.Join(t.InternalErrors, "; ")))
+		cases = append(cases, junitError("no rule crashes", strings.Join(t.InternalErrors, "; ")))
 	}
 	for _, problem := range foldProblems(t) {
-		suite.Output += console.Escape("capture problem at "+problem.describe(run)) + "\n"
+		output += console.Escape("capture problem at "+problem.describe(run)) + "\n"
 	}
 	if run.FailOn.has(FailOnDoubt) {
 		c := junitCase{Name: "the capture is whole"}
 		if n := problemCount(t); n > 0 {
-			c.Failure = &junitReason{plural.Count(n, "capture problem"), "doubt", suite.Output}
+			c.Failure = &junitReason{plural.Count(n, "capture problem"), "doubt", output}
 		}
-		doc.addCase(suite, t.Path, c)
+		cases = append(cases, c)
 	}
 	for _, remark := range remarks(t) {
-		suite.Output += console.Escape(remark) + "\n"
+		output += console.Escape(remark) + "\n"
 	}
-}
-
-func (doc *junitSuites) addSuite(name string) *junitSuite {
-	suite := &junitSuite{Name: console.Escape(name)}
-	doc.Suites = append(doc.Suites, suite)
-	return suite
-}
-
-func (doc *junitSuites) addCase(suite *junitSuite, path string, c junitCase) {
-	// GitLab tells cases apart by class and name; Jenkins splits the class at its last dot.
-	c.Class = "tracecheck." + strings.ReplaceAll(suite.Name, ".", "_")
-	c.File = console.Escape(path)
-	suite.Cases = append(suite.Cases, c)
-	for _, counts := range []*junitCounts{&suite.junitCounts, &doc.junitCounts} {
-		counts.Tests++
-		switch {
-		case c.Failure != nil:
-			counts.Failures++
-		case c.Error != nil:
-			counts.Errors++
-		case c.Skipped != nil:
-			counts.Skipped++
-		}
-	}
+	return cases, output
 }
 
 func junitError(name, cause string) junitCase {

@@ -141,7 +141,7 @@ func (r *Run) highlight() string {
 	}
 	var furthest story.Stage
 	for i := range r.Traces {
-		for _, run := range cmp.Or(sessionsOf(&r.Traces[i]), &story.Summary{}).Runs {
+		for _, run := range cmp.Or(r.Traces[i].Sessions, &story.Summary{}).Runs {
 			furthest = max(furthest, run.Furthest)
 		}
 	}

@@ -20,14 +20,17 @@ type Run struct {
 	Skipped []string
 	// Partial is set if other jobs check the rest of the traces.
 	Partial bool
+	// Elsewhere are the paths that those jobs check.
+	Elsewhere []string
 	// Baseline is nil if the run is not compared with one.
 	Baseline *Comparison
 
-	FailOn   Gate
-	Version  string
-	Screen   console.Screen
-	Coverage bool // show coverage by clause
-	Verbose  bool // leave nothing out for brevity
+	FailOn    Gate
+	Version   string
+	Screen    console.Screen
+	Coverage  bool // show coverage by clause
+	Verbose   bool // leave nothing out for brevity
+	OmitKnown bool // leave out of SARIF what the baseline has
 }
 
 // Trace is one slot of one input.
@@ -37,11 +40,15 @@ type Trace struct {
 	// Story is what happened, in frame order, and Untold what it had no room for.
 	Story  []story.Entry
 	Untold story.Omitted
+	// Sessions is nil if the trace was not watched for them.
+	Sessions *story.Summary
 	// Observers watched the trace being checked; see ObserverOf.
 	Observers []rules.Observer
 	// Reread streams the input again, all slots. It is set only for formats
 	// that ask for it.
 	Reread func(use func(capture.Source) error) error
+
+	packed []packedVerdict
 }
 
 // ObserverOf returns the observer of type T that watched a trace.

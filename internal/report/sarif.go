@@ -26,14 +26,18 @@ func SARIF(out *bufio.Writer, run *Run) error {
 		Invocations: []sarifInvocation{{Successful: run.Complete(), Notifications: sarifNotifications(run)}},
 		Results:     []sarifResult{},
 	}
-	for t := range run.Traces {
-		trace := &run.Traces[t]
-		for _, result := range sarifResults(run, trace) {
-			result.RuleIndex = log.Tool.Driver.indexOf(result.RuleID)
-			log.Results = append(log.Results, result)
+	results := func(yield func(sarifResult) bool) {
+		for t := range run.Traces {
+			for _, result := range sarifResults(run, &run.Traces[t]) {
+				if result.RuleIndex = log.Tool.Driver.indexOf(result.RuleID); !yield(result) {
+					return
+				}
+			}
 		}
 	}
-	return writeJSON(out, sarifLog{Schema: sarifSchema, Version: "2.1.0", Runs: []sarifRun{log}})
+	results(func(sarifResult) bool { return true }) // to gather the rules, which are written first
+	const depthOfResults = 3
+	return writeJSONWithList(out, sarifLog{Schema: sarifSchema, Version: "2.1.0", Runs: []sarifRun{log}}, "results", depthOfResults, results)
 }
 
 // indexOf adds the rule to the driver's if it is not there yet.
@@ -84,7 +88,28 @@ func sarifResults(run *Run, t *Trace) (results []sarifResult) {
 			results = append(results, newSARIFResult(run, t, f, rules.Error, sarifSentence(t, same[0].Message, details(f, frames(f)))))
 		}
 	}
-	return results
+	addLineHashes(results)
+	return slices.DeleteFunc(results, func(r sarifResult) bool { return run.OmitKnown && len(r.Suppressions) > 0 })
+}
+
+// The names of the partial fingerprints. GitHub's code scanning reads only lineHash.
+const (
+	causeHash = "ruleFileCause/v1"
+	lineHash  = "primaryLocationLineHash"
+)
+
+// addLineHashes takes the results of one slot. GitHub's upload action hashes the
+// line of a result that has one, and warns if it finds another value there.
+func addLineHashes(results []sarifResult) {
+	seen := map[string]int{}
+	for _, result := range results {
+		if result.Locations[0].Physical.Region == nil {
+			// A recording without slots is of the first.
+			hash := fmt.Sprintf("%.8x", sha256.Sum256(fmt.Append(nil, result.Fingerprints[causeHash], max(result.Properties.Slot, 1))))
+			seen[hash]++
+			result.Fingerprints[lineHash] = fmt.Sprintf("%s:%d", hash, seen[hash])
+		}
+	}
 }
 
 // sarifSentence adds the slot to the first of the lines, which says where.
@@ -102,7 +127,7 @@ func newSARIFResult(run *Run, t *Trace, f *rules.Finding, level rules.Severity, 
 		Message:      sarifText(text),
 		Locations:    []sarifLocation{sarifPlace(t, f.Frame)},
 		Count:        max(1, f.Count),
-		Fingerprints: map[string]string{"ruleFileCause/v1": fingerprint(baseline.KeyOf(f))},
+		Fingerprints: map[string]string{causeHash: fingerprint(baseline.KeyOf(f))},
 		Properties:   sarifProperties{Frame: f.Frame, Slot: t.Slot, File: f.File, Party: f.Party, Also: f.Also},
 	}
 	for i, evidence := range f.Evidence {
@@ -139,7 +164,9 @@ func sarifNotifications(run *Run) []sarifNotification {
 		t := &run.Traces[i]
 		if !run.FailOn.has(FailOnFailure) {
 			for _, f := range run.failures(run.Traces[i : i+1]) {
-				add("warning", sarifSentence(t, "failure: "+f.Message, f.details(nil)), sarifPlace(t, f.Frame))
+				if !f.known || !run.OmitKnown {
+					add("warning", sarifSentence(t, "failure: "+f.Message, f.details(nil)), sarifPlace(t, f.Frame))
+				}
 			}
 		}
 		for _, problem := range foldProblems(t) {

@@ -9,16 +9,6 @@ import (
 	"github.com/tracecheck/tracecheck/internal/story"
 )
 
-// sessionsOf is nil if the trace was not watched for its sessions.
-func sessionsOf(t *Trace) *story.Summary {
-	tracker, found := ObserverOf[*story.Tracker](t)
-	if !found {
-		return nil
-	}
-	summary := tracker.Summary()
-	return &summary
-}
-
 // tellingRuns keeps the order, but if some runs must go, loops and causes stay.
 func (r *Run) tellingRuns(s *story.Summary, limit int) (runs []story.Streak, leftOut int) {
 	interest := func(run story.Streak) (points int) {
@@ -49,6 +39,6 @@ func joinAll[T fmt.Stringer](items []T) string {
 }
 
 func (r *Run) slowest(t *Trace) []story.ResponseTime {
-	times := cmp.Or(sessionsOf(t), &story.Summary{}).ResponseTimes
+	times := cmp.Or(t.Sessions, &story.Summary{}).ResponseTimes
 	return times[:r.shown(len(times), maxNamed)]
 }

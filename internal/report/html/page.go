@@ -110,10 +110,11 @@ type traceView struct {
 
 func view(index int, t *Trace) traceView {
 	r := t.Recorder
+	r.Finish()
 	marks := r.marks(t.Findings)
 	return traceView{
 		Trace: t, ID: fmt.Sprintf("trace%d", index), Chart: newChart(t, marks), Data: r.timelineData(marks),
-		Omissions: r.omissions(), Trees: r.files.Trees(r.narrator.ShowSecrets), Secrets: r.narrator.ShowSecrets,
+		Omissions: r.omissions(), Trees: r.trees, Secrets: r.narrator.ShowSecrets,
 	}
 }
 

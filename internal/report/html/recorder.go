@@ -29,6 +29,8 @@ type Recorder struct {
 	carrier  timeline.Carrier
 	files    filetree.Collector
 	limit    int
+	// trees take the place of files once the trace has ended.
+	trees []filetree.Tree
 
 	rows           []row
 	texts, details table
@@ -129,6 +131,13 @@ func (r *Recorder) Observe(s *card.Step, raised []*rules.Finding) {
 		added.raised = append(added.raised, timeline.IdentityOf(finding))
 	}
 	r.rows = append(r.rows, added)
+}
+
+// Finish lets go of the card once the trace has ended. It may be called again.
+func (r *Recorder) Finish() {
+	r.trees = append(r.trees, r.files.Trees(r.narrator.ShowSecrets)...)
+	r.files, r.narrator, r.carrier = filetree.Collector{}, timeline.Narrator{ShowSecrets: r.narrator.ShowSecrets}, timeline.Carrier{}
+	r.details.index = nil
 }
 
 // maxEvents leaves room for resets and the like beside the exchanges.
