@@ -85,6 +85,9 @@ const (
 	UnknownReset ResetKind = iota
 	ColdReset
 	WarmReset
+	// ToolReset, cold or warm, is made by a tool at a card reader. That resets the
+	// card whenever it is run or told to, so many of them are no sign of trouble.
+	ToolReset
 )
 
 // Frame is one unit of an input. It and its byte slices are valid until the
@@ -97,7 +100,7 @@ type Frame struct {
 	Slot             Slot
 	Kind             Kind
 	From             Side      // of PPS and Wire frames
-	Reset            ResetKind // of Reset frames
+	Reset            ResetKind // of Reset frames; an ATR frame may say ToolReset
 	Supply           Supply    // of PowerOff frames
 	// Masked is set where the input itself says so. Package decode also knows
 	// a mask by its look.

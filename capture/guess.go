@@ -13,6 +13,7 @@ const Guess Format = "guess"
 var guessFormat = logFormat{
 	name:    Guess,
 	sight:   Sight{Guessed: true},
+	byTool:  true,
 	grammar: func() grammar { return &guesser{} },
 }
 

@@ -123,6 +123,9 @@ func (x *guessedExchange) prefersAnswer(s *cuedRun, how fit) bool {
 	if len(x.command) == 0 || len(x.answer) > 0 || isSameCommand(x.command, s.data) {
 		return false
 	}
+	if how == exact && x.hasStatus() && !lacksData(x.command, x.status[:]) { // that exchange is whole
+		return false
+	}
 	hasStatus := endsInFamiliarStatus(s.data)
 	asked := len(s.data) == x.asked() || hasStatus && len(s.data) == x.asked()+statusWordLength
 	if x.answers(s.cue) && (!s.own || wordingOf(s.label) != x.wording) {

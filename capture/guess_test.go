@@ -70,7 +70,7 @@ var wordings = map[string]struct{ text, want string }{
 	"CSV":                  {"time,command,answer¶0.5,00A4000C022FE2,9000¶0.7,00B000000A,980010214365870921F79000", both},
 	"JSON lines":           {`{"t":1700000000,"command":"00A4000C022FE2","response":"9000"}¶{"t":1700000001,"command":"00B000000A","response":"980010214365870921F7","sw":"9000"}`, both},
 	"JSON":                 {`[¶ {¶  "apdu": "00B000000A",¶  "data": "980010214365870921F7",¶  "sw": "9000"¶ }¶]`, iccid},
-	"log in JSON":          {`{"log":"APDU: 00 A4 00 0C 02 2F E2\n","stream":"stdout"}¶{"log":"SW: 6A 82\n","stream":"stdout"}`, notFound},
+	"after prose with in":  {"and in the reader:¶> 00 A4 00 0C 02 2F E2¶got 90 00 : fine¶> 00 B0 00 00 0A¶got 98 00 10 21 43 65 87 09 21 F7 90 00 : fine", both},
 	"0x and commas":        {"send [0x00, 0xA4, 0x00, 0x0C, 0x02, 0x2F, 0xE2]¶recv [0x6A, 0x82]", notFound},
 	"0x, unpadded":         {"tx: 0x0 0xa4 0x0 0xc 0x2 0x2f 0xe2¶rx: 0x90 0x0", selected},
 	"printf %x":            {"sim tx 0 a4 0 c 2 2f e2¶sim rx 90 0", selected},

@@ -27,6 +27,8 @@ type logFormat struct {
 	grammar func() grammar
 	// inJSON: the log is JSON, which otherwise only quotes traffic.
 	inJSON bool
+	// byTool: the log's resets are of the kind ToolReset.
+	byTool bool
 	// rate replaces the usual detection, for a grammar with weak markers.
 	rate func(head *sample, found tally) confidence
 }
@@ -90,7 +92,7 @@ func rateAboveOthers(head *sample, found tally) confidence {
 
 func (f logFormat) open(input *bufio.Reader) (Source, error) {
 	out := transcript{sight: f.sight, unstamps: true}
-	return &logSource{name: f.name, lines: newLineReader(input), grammar: f.grammar(), out: out}, nil
+	return &logSource{name: f.name, lines: newLineReader(input), grammar: f.grammar(), out: out, byTool: f.byTool}, nil
 }
 
 // logSource streams the frames of a log.
@@ -99,6 +101,7 @@ type logSource struct {
 	lines   *lineReader
 	grammar grammar
 	out     transcript
+	byTool  bool
 }
 
 func (s *logSource) Format() Format { return s.name }
@@ -108,6 +111,9 @@ func (s *logSource) Sight() Sight { return s.out.sight }
 func (s *logSource) Next() (*Frame, error) {
 	for {
 		if frame := s.out.take(); frame != nil {
+			if s.byTool && (frame.Kind == ATR || frame.Kind == Reset) && frame.Reset == UnknownReset {
+				frame.Reset = ToolReset
+			}
 			return frame, nil
 		}
 		if s.out.closed {

@@ -23,6 +23,11 @@ type atGrammar struct {
 
 	sessions atSessions
 	latest   atCommand
+	// chained is the rest of a line of commands, which waits for the answer to command number chainedTo.
+	chained   []byte
+	chainedTo int
+	// doubted: the latest refusal is a bare ERROR after a prefix, which another program may have logged.
+	doubted bool
 }
 
 // atCommand is the sort of command to which a result without a name would belong.
@@ -41,13 +46,10 @@ func (g *atGrammar) read(l *line, out *transcript) {
 		g.resume(l.text, out)
 		return
 	}
-	// oFono writes several lines as one, with a literal \r\n between them.
-	for text, more := l.text, true; more; {
-		var part []byte
-		if part, text, more = cut(text, `\r`); len(part) > 0 {
-			part, _ = cutPrefix(part, `\n`)
-			g.readPart(part, out)
-		}
+	for text := l.text; len(text) > 0; {
+		var first []byte
+		first, text = cutATLine(text)
+		g.readLine(first, out)
 	}
 }
 
@@ -58,7 +60,10 @@ func (g *atGrammar) readPart(text []byte, out *transcript) {
 		g.readBare(text, out)
 		return
 	}
-	arguments := skipSpace(rest[nameLength:])
+	name, arguments := [nameLength]byte(rest), skipSpace(rest[nameLength:])
+	if name[nameLength-1] == ' ' && hasPrefix(arguments, "=") {
+		name[nameLength-1], arguments = '=', skipSpace(arguments[1:])
+	}
 	if len(arguments) == 0 || arguments[0] == '?' {
 		g.noteOtherCommand(text)
 		return
@@ -66,7 +71,7 @@ func (g *atGrammar) readPart(text []byte, out *transcript) {
 	if !out.stamped {
 		out.takeTime(text[:len(text)-len(rest)])
 	}
-	switch string(rest[:nameLength]) {
+	switch string(name[:]) {
 	case "sim=":
 		g.sessions.current = basicSession
 		g.readString(Terminal, arguments, out)
@@ -75,6 +80,7 @@ func (g *atGrammar) readPart(text []byte, out *transcript) {
 		g.sessions.use(id)
 		g.readString(Terminal, value, out)
 	case "sim:", "gla:":
+		g.takeBackError(out)
 		g.readString(Card, arguments, out)
 	case "cho=":
 		aid, _ := cutArgument(arguments)
@@ -92,6 +98,7 @@ func (g *atGrammar) readPart(text []byte, out *transcript) {
 		id, request := cutArgument(arguments)
 		g.readRestrictedCommand(skipSpace(request), g.sessions.application(id), out)
 	case "rsm:", "rla:":
+		g.takeBackError(out)
 		readRestrictedAnswer(arguments, out)
 	case "me e":
 		g.fail(&equipmentErrors, arguments, out)
@@ -100,6 +107,20 @@ func (g *atGrammar) readPart(text []byte, out *transcript) {
 	default:
 		g.noteOtherCommand(text)
 	}
+	if name[nameLength-1] == '=' && g.latest != otherCommand && endsInError(text) {
+		out.refuse(PlainError)
+	}
+}
+
+// takeBackError lets a command have the answer that comes after what passed for its refusal.
+func (g *atGrammar) takeBackError(out *transcript) {
+	if f := out.newest(); g.doubted && g.latest != otherCommand && f.isRefused() {
+		if f.Relay.Refusal, f.Withheld, out.awaiting = "", false, true; f.Relay.Verbatim {
+			f.Relay = nil
+		}
+		out.tally.answers--
+	}
+	g.doubted = false
 }
 
 // noteOtherCommand keeps the error of another command from passing for the answer that a SIM command lacks.
@@ -114,11 +135,12 @@ func (g *atGrammar) noteOtherCommand(text []byte) {
 
 // request starts a Pair for a command that the modem composes.
 func (g *atGrammar) request(sort atCommand, command []byte, relay *Relay, out *transcript) {
-	out.scratch, g.latest = command, sort
+	echoes := g.latest == sort && out.awaiting
+	out.scratch, g.latest, g.doubted = command, sort, false
 	switch waiting := out.newest(); {
 	case relay == nil:
 		out.lose(unreadableLine)
-	case out.awaiting && waiting.Relay != nil && bytes.Equal(waiting.Data, command) && bytes.Equal(waiting.Relay.Path, relay.Path):
+	case echoes && waiting.Relay != nil && bytes.Equal(waiting.Data, command) && bytes.Equal(waiting.Relay.Path, relay.Path):
 		out.tally.traffic++ // the modem's echo
 	default:
 		out.command(command)
@@ -140,7 +162,13 @@ func (g *atGrammar) readBare(text []byte, out *transcript) {
 	if !out.awaiting {
 		return
 	}
-	prefix := text[:bytes.LastIndexAny(text, " \t")+1]
+	if _, failure, found := cut(text, ".mobileequipment."); found && g.latest != otherCommand { // as mmcli words +CME ERROR
+		_, reason, _ := cut(failure, ":")
+		out.refuse(equipmentErrors.refusal(reason))
+		return
+	}
+	text = bytes.TrimRight(text, "' ")
+	prefix := text[:bytes.LastIndexAny(text, " \t'")+1]
 	last := text[len(prefix):]
 	prefix = bytes.TrimSpace(prefix)
 	switch endsProse := len(prefix) > 0 && isWordByte(prefix[len(prefix)-1]) && !isDigit(prefix[len(prefix)-1]); {
@@ -149,6 +177,7 @@ func (g *atGrammar) readBare(text []byte, out *transcript) {
 	case endsProse && !bytes.HasSuffix(prefix, []byte("rx")) || g.latest == otherCommand:
 		g.noteOtherCommand(text)
 	case string(last) == "error":
+		g.doubted = len(prefix) > 0
 		out.refuse(PlainError)
 	case g.latest == openChannel && isMostlyHex(last):
 		g.opened(last, out)
@@ -210,8 +239,11 @@ func (g *atGrammar) resume(text []byte, out *transcript) {
 }
 
 func (g *atGrammar) deliver(value []byte, out *transcript) {
-	from := g.partialFrom
-	g.partialFrom, g.latest = UnknownSide, genericAccess
+	from, echoes := g.partialFrom, g.latest == genericAccess && out.awaiting
+	g.partialFrom, g.latest, g.doubted = UnknownSide, genericAccess, false
+	if from == Card && out.withholdHidden(value) {
+		return
+	}
 	data, ok := out.hex(value)
 	switch {
 	case !ok:
@@ -219,7 +251,7 @@ func (g *atGrammar) deliver(value []byte, out *transcript) {
 		out.lose(wrongLength)
 	case from == Card:
 		out.answer(data)
-	case out.awaiting && out.newest().Relay == nil && bytes.Equal(out.newest().Data, data): // the modem's echo
+	case echoes && out.newest().Relay == nil && bytes.Equal(out.newest().Data, data): // the modem's echo
 		out.tally.traffic++
 	default:
 		if len(data) > 0 && g.sessions.takesOver(data[0]) {

@@ -40,6 +40,10 @@ func readRestrictedAnswer(text []byte, out *transcript) {
 		out.lose(unreadableLine)
 	case refusal != "":
 		out.refuse(refusal)
+	case isHidden(value):
+		out.withhold([]byte{byte(sw1), byte(sw2)})
+		out.tally.answers++
+		out.tally.traffic++
 	default:
 		if data, ok := out.hex(value); ok {
 			out.answerWith(data, byte(sw1), byte(sw2))
@@ -47,9 +51,9 @@ func readRestrictedAnswer(text []byte, out *transcript) {
 	}
 }
 
-// readDecimal allows for a remark or a closing mark after a line's last number.
+// readDecimal allows for 0x, which some modems take, and for a remark or a closing mark after a line's last number.
 func readDecimal(field []byte) (number int, whole bool) {
-	number, rest, found := cutNumber(field)
+	number, rest, found := cutInteger(field)
 	return number, found && (len(rest) == 0 || strings.IndexByte(" \t;.'\"`<\\)]", rest[0]) >= 0)
 }
 

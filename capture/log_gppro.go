@@ -9,6 +9,7 @@ import (
 var gpProFormat = logFormat{
 	name:    "gppro",
 	sight:   Sight{Masking: NeverMasks},
+	byTool:  true,
 	grammar: func() grammar { return &gpProGrammar{} },
 }
 

@@ -75,7 +75,7 @@ func (g *modemManagerGrammar) receive(text []byte, out *transcript) {
 
 func (g *modemManagerGrammar) readLine(text []byte, out *transcript) {
 	if text, _ = cutPrefix(text, "<lf>"); len(text) > 0 {
-		g.at.readPart(text, out)
+		g.at.readLine(text, out)
 		g.at.flush(out)
 	}
 }

@@ -6,6 +6,7 @@ import "time"
 var pcscdFormat = logFormat{
 	name:    "pcscd",
 	sight:   Sight{AllTraffic: true, Masking: NeverMasks},
+	byTool:  true,
 	grammar: func() grammar { return &pcscdGrammar{} },
 	rate:    rateAboveOthers,
 }

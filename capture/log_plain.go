@@ -143,8 +143,10 @@ func readPlainReset(text []byte, out *transcript) bool {
 		out.reset(ColdReset)
 	case "warm":
 		out.reset(WarmReset)
+	case "tool":
+		out.reset(ToolReset)
 	default:
-		out.lose("RESET takes cold, warm or nothing")
+		out.lose("RESET takes cold, warm, tool or nothing")
 		return false
 	}
 	out.tally.traffic++

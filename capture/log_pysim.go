@@ -5,6 +5,7 @@ import "bytes"
 var pySimFormat = logFormat{
 	name:    "pysim",
 	sight:   Sight{Resets: true, AllTraffic: true, Masking: NeverMasks},
+	byTool:  true,
 	grammar: func() grammar { return &pySimGrammar{} },
 }
 

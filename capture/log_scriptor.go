@@ -3,6 +3,7 @@ package capture
 var scriptorFormat = logFormat{
 	name:    "scriptor",
 	sight:   Sight{Resets: true, AllTraffic: true, Masking: NeverMasks},
+	byTool:  true,
 	grammar: func() grammar { return &scriptorGrammar{} },
 	rate:    rateAboveOthers,
 }

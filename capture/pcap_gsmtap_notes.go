@@ -25,7 +25,7 @@ func (s *packetSource) convertNoted() *Frame {
 	}
 	f.Kind, f.Withheld, f.Stalled = Kind(note.Kind), note.Withheld, note.Stalled
 	f.Masked, f.Replaced = Mask{Data: note.MaskedData, Response: note.MaskedResponse}, note.Replaced
-	f.From, f.Reset = min(Side(note.From), Card), min(ResetKind(note.Reset), WarmReset)
+	f.From, f.Reset = min(Side(note.From), Card), min(ResetKind(note.Reset), ToolReset)
 	switch {
 	case f.Kind == Damage:
 		return asDamage(f, printable(m.Payload))

@@ -68,6 +68,8 @@ func (f *Frame) refuse(refusal Refusal) {
 	f.Relay.Refusal, f.Response, f.Withheld = refusal, f.Response[:0], true
 }
 
+func (f *Frame) isRefused() bool { return f.Relay != nil && f.Relay.Refusal != "" }
+
 // confirm gives a request the modem's bare word that it succeeded.
 func (f *Frame) confirm() { f.Relay.Confirmed, f.Withheld = true, true }
 

@@ -54,6 +54,15 @@ func (f logFormat) read(head *sample) reading {
 
 func (s search) open(input *bufio.Reader, head []byte) (Source, error) {
 	best, seen, score := detectFormat(head)
+	source, err := s.choose(input, best, seen, score)
+	if err != nil || !s.guesses {
+		return source, err
+	}
+	return noteSecondLog(source, seen), nil
+}
+
+// choose takes the format that detection found best in seen, or one that does better.
+func (s search) choose(input *bufio.Reader, best format, seen *sample, score confidence) (Source, error) {
 	if score == possible && s.guesses { // bare hex, which may be part of a table
 		if open := findRawExcerpt(seen); open != nil {
 			return open(input)
@@ -71,7 +80,7 @@ func (s search) open(input *bufio.Reader, head []byte) (Source, error) {
 		return open(input)
 	}
 	refused := refusal(seen)
-	if len(head) == headSize && !seen.isManual(0) {
+	if len(seen.bytes) == headSize && !seen.isManual(0) {
 		if source, err := s.readOn(input); source != nil || err != nil {
 			return source, err
 		}
@@ -81,6 +90,11 @@ func (s search) open(input *bufio.Reader, head []byte) (Source, error) {
 
 // find chooses a format for traffic amid prose, Markdown or JSON, or returns nil.
 func (s search) find(head *sample) func(*bufio.Reader) (Source, error) {
+	if s.guesses {
+		if stored := findInJSON(head); stored.explained > 0 {
+			return stored.open
+		}
+	}
 	var marked, worded reading
 	highest := notMine
 	for _, log := range logs {
@@ -184,6 +198,9 @@ func isBetterGuessed(name Format, head *sample) bool {
 	if name == rawHex { // whole APDUs with direction marks can pass for the bytes of the line
 		layout, survey, _ := surveyHex(head.lines())
 		guessed := guessFormat.read(head)
+		if survey.Framed == survey.ATRBytes && 2*countByteLines(head.lines()) <= head.textKind().content { // a tool that prints the ATR on each run
+			return !layout.dump && guessed.traffic > 0
+		}
 		return !layout.dump && survey.LineOnly == 0 && guessed.explained > survey.Framed
 	}
 	if !slices.Contains(commonWording, name) || name == plainFormat.name && surveyPlain(head.lines()).declared {
@@ -279,10 +296,15 @@ func nearestMiss(head *sample) string {
 		}
 	}
 	switch {
+	case nearest.name == atFormat.name && nearest.failed.Problem == strayAnswer:
+		return fmt.Sprintf(": the nearest is at, which fails at line %d (%s; turn the modem's echo on with ATE1)", nearest.failed.Position, strayAnswer)
 	case nearest.failed.Kind == Damage:
 		return fmt.Sprintf(": the nearest is %s, which fails at line %d (%s)", nearest.name, nearest.failed.Position, nearest.failed.Problem)
 	case nearest.traffic > 0:
 		return fmt.Sprintf(": the nearest is %s, but its lines seem to be only examples in other text", nearest.name)
+	}
+	if slices.ContainsFunc(head.lines(), func(l line) bool { return contains(l.text, "at+c") }) {
+		return ": it has AT commands, but none that shows the card's answers, as AT+CRSM, AT+CSIM and AT+CGLA do"
 	}
 	var scan byteScanner
 	for _, l := range head.lines() {

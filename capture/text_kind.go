@@ -12,7 +12,8 @@ type textKind struct {
 	// besideJSON counts the lines that are no JSON, as in the log of a tool that prints its results so.
 	besideJSON int
 	markdown   bool
-	content    int // lines that are no comment, heading or fence
+	book       bool // many pages of running text, such as a standard
+	content    int  // lines that are no comment, heading or fence
 }
 
 var (
@@ -52,16 +53,17 @@ func (s *sample) isProgram() bool {
 	return startsWithAny(first.text, markupStarts) || s.textKind().program && !opensWithWords
 }
 
-// isManual holds for a Markdown page with a title, in which traffic is a rare example.
+// isManual holds for a book, or a Markdown page with a title, in which traffic is a rare example.
 func (s *sample) isManual(trafficLines int) bool {
 	const contentPerExample = 4
 	kind := s.textKind()
-	return kind.markdown && hasPrefix(s.lines()[0].text, "# ") && trafficLines*contentPerExample < kind.content
+	return (kind.book || kind.markdown && hasPrefix(s.lines()[0].text, "# ")) && trafficLines*contentPerExample < kind.content
 }
 
 func classifyText(lines []line) *textKind {
+	const shortestBook, linesPerSentence, stampLength = 1000, 10, 16
 	var kind textKind
-	source, json := 0, 0
+	source, json, sentences := 0, 0, 0
 	for i := range lines {
 		text := lines[i].text
 		marked := startsWithAny(text, markdownStarts)
@@ -73,6 +75,9 @@ func classifyText(lines []line) *textKind {
 		if startsWithAny(lines[i].written, sourceStarts) && isCodeLine(text) {
 			source++
 		}
+		if !bytes.ContainsAny(text[:min(len(text), stampLength)], "0123456789") && contains(text, " the ") {
+			sentences++
+		}
 		if isJSONLine(text) {
 			json++
 		} else if !isDigit(text[0]) {
@@ -81,6 +86,7 @@ func classifyText(lines []line) *textKind {
 	}
 	kind.program = len(lines) > 0 && startsWithAny(lines[0].text, markupStarts) ||
 		source >= 2 && source*200 > len(lines)
+	kind.book = len(lines) >= shortestBook && sentences*linesPerSentence > len(lines)
 	kind.json = json*4 > len(lines)*3
 	return &kind
 }

@@ -71,3 +71,20 @@ func cutNumber(text []byte) (value int, rest []byte, found bool) {
 	}
 	return value, text[n:], true
 }
+
+// cutInteger is cutNumber that also reads hex after "0x".
+func cutInteger(text []byte) (value int, rest []byte, found bool) {
+	const mostDigits = 7
+	digits, isHex := cutPrefix(text, "0x")
+	if !isHex {
+		return cutNumber(text)
+	}
+	n := 0
+	for ; n < len(digits) && isHexDigit(digits[n]); n++ {
+		value = value<<4 | int(hexClass[digits[n]])
+	}
+	if n == 0 || n > mostDigits {
+		return 0, text, false
+	}
+	return value, digits[n:], true
+}

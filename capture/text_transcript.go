@@ -59,6 +59,7 @@ type transcript struct {
 	// statusApart: the log does not write the status word at the end of the data.
 	statusApart bool
 	maskedLines []Position // the latest with masked digits
+	omission    Position   // a line that stands for others, if no frame has followed it
 }
 
 func (t *transcript) read(rules grammar, l *line) {
@@ -73,6 +74,9 @@ func (t *transcript) read(rules grammar, l *line) {
 	case l.masked:
 		t.readMasked(rules, l)
 	case len(l.text) > 0:
+		if isOmission(l.text) && !t.sight.ByteOffsets {
+			t.omission = l.number
+		}
 		rules.read(l, t)
 	}
 }
@@ -109,6 +113,9 @@ func (t *transcript) newest() *Frame {
 
 // add starts a frame with a copy of data.
 func (t *transcript) add(kind Kind, data []byte) *Frame {
+	if t.omission != 0 && t.position > t.omission {
+		t.markOmission()
+	}
 	t.settle()
 	t.markMasks(t.position)
 	if t.count == len(t.frames) {

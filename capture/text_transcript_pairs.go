@@ -34,9 +34,11 @@ func (t *transcript) answer(data []byte) {
 }
 
 func (t *transcript) answerHex(text []byte) {
-	if data, ok := t.hex(text); ok {
-		t.answer(data)
-	} else {
+	var rest []byte
+	if t.scratch, rest = appendHex(t.scratch[:0], text); len(rest) == 0 {
+		t.answer(t.scratch)
+	} else if !t.withholdHidden(text) {
+		t.lose(unreadableLine)
 		t.orphaned = false
 	}
 }

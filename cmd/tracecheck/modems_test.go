@@ -186,3 +186,10 @@ func TestRedactKeepsTheModemsWordAndNoSecret(t *testing.T) {
 		assert.Len(t, failuresIn(t, out), 2, name)
 	}
 }
+
+func TestAnOpenedApplicationNamesTheFilesOfItsChannel(t *testing.T) {
+	for aid, file := range map[string]string{"A0000000871002": "EF.IMSI?", "A0000000871004": "EF.IST?"} {
+		log := `AT+CCHO="` + aid + "\"\n+CCHO: 7\n" + `AT+CGLA=7,14,"02A4000C026F07"` + "\n" + `+CGLA: 4,"9000"` + "\n"
+		assert.Contains(t, shownBy("decode", writeFile(t, t.TempDir(), "modem.log", log)), "2 SELECT "+file)
+	}
+}

@@ -131,3 +131,39 @@ func TestShardsAreDealtTracesOnly(t *testing.T) {
 		assert.Equal(t, want, filepath.Base(results[0].Path))
 	}
 }
+
+func TestRunsOfAToolAreNoResetLoop(t *testing.T) {
+	const atr = "3B9F96801FC78031A073BE21136743200718000001A5"
+	folder := t.TempDir()
+	require.Len(t, failuresIn(t, writeFile(t, folder, "phone.txt", strings.Repeat("ATR "+atr+"\n> 00A4040000\n< 6A82\n", 4))), 1)
+	for name, run := range map[string]string{
+		"gp.log":    `SCardConnect("Reader", T=*) -> T=0, ` + atr + "\nA>> T=0 (4+0000) 00A40400 00\nA<< (0000+2) (12ms) 6A82\n",
+		"pcscd.log": "Card ATR: " + atr + "\nAPDU: 00 A4 04 00 00\nSW: 6A 82\n",
+		"own.log":   "card says " + atr + "\nsend 00A4040000\nrecv 6A82\n",
+	} {
+		log := writeFile(t, folder, name, strings.Repeat(run, 4))
+		text, packets := log+".txt", log+".pcapng"
+		tracecheck("redact", log, "-o", packets)
+		tracecheck("redact", packets, "-o", text)
+		for _, path := range []string{log, packets, text} {
+			assert.Equal(t, 4, resultsOf(t, path)[0].Resets, path)
+			assert.Empty(t, failuresIn(t, path), path)
+		}
+	}
+}
+
+func TestFillerIsNotShownAsAValue(t *testing.T) {
+	for _, log := range []string{
+		"> 00A4080C022FE2\n< 9000\n> 00B000000A\n< 980001xxxxxxxxxxxxxx9000\n",
+		"> 81E2910006BF3E035C015A\n< BF3E125A10890010xxxxxxxxxxxxxxxxxxxxxxxxxx9000\n",
+	} {
+		shown := tracecheckWithInput(log, "decode", "-").stdout
+		assert.Contains(t, shown, "data not logged")
+		assert.NotContains(t, shown, "890010")
+	}
+}
+
+func TestAnExcerptsFileIsAssumed(t *testing.T) {
+	const excerpt = "> 00A4000C022FE2\n< 9000\n> 00B000000A\n< 980010214365870921F79000\n"
+	assert.Contains(t, unwrapped(tracecheckWithInput(excerpt, "decode", "-").stdout), "READ BINARY EF.ICCID? OK "+sampleICCID)
+}

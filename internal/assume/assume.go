@@ -15,6 +15,7 @@ import (
 type Files struct {
 	channels [decode.Channels]selection
 	tree
+	opened openedApplications
 }
 
 // selection is what is believed to be current on a channel. Unlike the card's
@@ -50,6 +51,9 @@ func (f *Files) ofExchange(s *card.Step) (file *card.File, assumed bool) {
 		return f.requested(s)
 	}
 	current := &f.channels[s.Channel]
+	if f.opened.count > 0 && s.Channel != 0 {
+		f.opened.claim(current)
+	}
 	if !proved(s.File) && s.Scope != card.Opaque {
 		if likeliest := f.likeliest(s, current); likeliest != nil && !tooDeep(likeliest) {
 			f.follow(s, current, likeliest)

@@ -71,7 +71,7 @@ func (t *loopTeller) interrupt(b *book, why interruption) {
 		t.close(b, e.Reached >= IMSIRead && !e.clue.troubled() && (!e.short() || e.Reached > t.run.Furthest))
 	case why != sessionEnded:
 	case e.Reached == Nothing && e.Exchanges == 0: // there may be no card
-	case t.excuses(b, e) || !e.short() || !e.FromReset || e.paused || e.intended(b):
+	case t.excuses(b, e) || !e.short() || !e.FromReset || e.paused || e.byTool || e.intended(b):
 		t.close(b, e.Reached >= IMSIRead && (!e.short() || e.served(b)))
 		t.startedUp = e.readIMSI || !e.FromReset && !e.from.time.IsZero() || t.startedUp && !e.clue.troubled()
 	case t.telling.clue.troubled() && !e.clue.troubled() && e.Reached >= Initialised && e.Reached > t.run.Furthest:

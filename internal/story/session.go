@@ -116,6 +116,8 @@ type session struct {
 	started, fromReset bool
 	// paused: the clock jumped, so its length is not known.
 	paused bool
+	// byTool: it began with a reset that a user's tool made.
+	byTool bool
 	span
 	progress
 }

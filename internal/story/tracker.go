@@ -50,6 +50,7 @@ func (t *Tracker) Observe(s *card.Step, _ []*rules.Finding) {
 		if b.begin(b.now, true); len(event.Reset.ATR) > 0 {
 			b.session.reached = AnsweredReset
 		}
+		b.session.byTool = event.Reset.Kind == capture.ToolReset
 	case decode.PowerOffEvent:
 		t.endSession(b.now, ByPowerOff, 0)
 		b.poweredOff = true

@@ -12,7 +12,9 @@ import (
 // lengths need more than one.
 const maxPart = 60_000
 
-var resetTexts = [...]string{capture.UnknownReset: "reset", capture.ColdReset: "cold reset", capture.WarmReset: "warm reset"}
+var resetTexts = [...]string{
+	capture.UnknownReset: "reset", capture.ColdReset: "cold reset", capture.WarmReset: "warm reset", capture.ToolReset: "reset by a tool",
+}
 
 type pcapngWriter struct {
 	file              *Datagrams

@@ -13,7 +13,9 @@ import (
 // bytesPerLine is where a value is wrapped; an ordinary APDU fits on one line.
 const bytesPerLine = 1024
 
-var resetKeywords = [...]string{capture.UnknownReset: "RESET", capture.ColdReset: "RESET cold", capture.WarmReset: "RESET warm"}
+var resetKeywords = [...]string{
+	capture.UnknownReset: "RESET", capture.ColdReset: "RESET cold", capture.WarmReset: "RESET warm", capture.ToolReset: "RESET tool",
+}
 
 var powerKeywords = [...]string{capture.PowerRemoved: "POWER off", capture.NeverPowered: "POWER never", capture.NeverClocked: "POWER no-clock"}
 

@@ -9,6 +9,8 @@ type Survey struct {
 	// LineOnly counts the pieces that a log of APDUs would not show so: ATRs
 	// among the bytes, T=0 commands with an ACK or a NULL, and T=1 blocks.
 	LineOnly int
+	// ATRBytes is the part of Framed that is answers to reset.
+	ATRBytes int
 
 	run int
 }
@@ -44,6 +46,9 @@ func (s *Survey) count(f *Framer, p piece) {
 		return
 	}
 	s.Framed += p.end - f.at
+	if p.kind == atrPiece {
+		s.ATRBytes += p.end - f.at
+	}
 	s.run++
 	s.Run = max(s.Run, s.run)
 	if p.kind != tpduPiece || p.end-f.at > headerLength+statusLength {

@@ -23,6 +23,8 @@ type Call struct {
 	Last bool
 	// Masked reports that the logger hid the request.
 	Masked bool
+	// answerMasked: the answer has filler in place of some of its bytes.
+	answerMasked bool
 	// Request is the start of the joined blocks, up to the first that the log lacks. Answer is the latest block's.
 	Request, Answer []byte
 	Result          Result
@@ -83,6 +85,7 @@ func (c *Calls) block(ch *channel, x *decode.Exchange) *Call {
 		c.begin(ch, x)
 	}
 	call.Block, call.Last, call.Answer = number, x.P1 == lastBlock, x.Response
+	call.answerMasked = x.Masked.Response
 	if call.whole = call.whole && !lost; call.whole && !repeated {
 		call.Request = append(call.Request, x.Data[:min(len(x.Data), maxRequest-len(call.Request))]...)
 	}

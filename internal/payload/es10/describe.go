@@ -27,7 +27,7 @@ func (c *Call) Outline() outline.Outline {
 		parts = append(parts, "masked by the logger")
 	case c.Function == Unnamed:
 		parts = append(parts, "its start not logged")
-	case explain != nil && c.Result.Outcome != Pending:
+	case explain != nil && c.Result.Outcome != Pending && !c.answerMasked:
 		request, answer := c.inside()
 		if about := explain(&o, request, answer); about != "" {
 			parts = append(parts, about)

@@ -78,6 +78,9 @@ func fileCommand(s *card.Step, hidden secret.Found) outline.Outline {
 	if s.Operation == fcp.Update {
 		data, spans = s.Data, hidden.Data
 	}
+	if s.Operation == fcp.Read && s.Masked.Response { // filler would read as a shorter number or an empty file
+		data = nil
+	}
 	size := when(len(data) > 0, plural.Count(len(data), "byte"))
 	var o outline.Outline
 	switch s.Command {

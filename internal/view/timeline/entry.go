@@ -73,7 +73,7 @@ type TPDU struct {
 }
 
 var resetNames = map[capture.ResetKind]string{
-	capture.UnknownReset: "RESET", capture.ColdReset: "COLD RESET", capture.WarmReset: "WARM RESET",
+	capture.UnknownReset: "RESET", capture.ColdReset: "COLD RESET", capture.WarmReset: "WARM RESET", capture.ToolReset: "RESET",
 }
 
 // Describe puts a reading in words, in place of what the entry held.
