@@ -150,5 +150,3 @@ func (t *contentTeller) tell(b *book, record, differences int, fromStart bool, b
 	}
 	p.note(change)
 }
-
-func (*contentTeller) interrupt(*book, interruption) {}

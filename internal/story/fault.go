@@ -67,5 +67,3 @@ func tellNoData(b *book, g *glimpse) {
 	})
 	b.awaitRecovery(p, g)
 }
-
-func (faultTeller) interrupt(*book, interruption) {}

@@ -5,7 +5,6 @@ import (
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/internal/card"
 )
 
 const (
@@ -58,8 +57,6 @@ func (c *chain) savesPower() bool {
 }
 
 func (c *chain) loops() bool { return c.repeats() && !c.savesPower() }
-
-func (*loopTeller) exchange(*book, *card.Step) {}
 
 func (t *loopTeller) interrupt(b *book, why interruption) {
 	e := &b.ended

@@ -83,5 +83,3 @@ func adviceOnModem(s *card.Step) string {
 	}
 	return unseen + "check that the modem finds the card ready (AT+CPIN?), and the file's path and length"
 }
-
-func (modemTeller) interrupt(*book, interruption) {}

@@ -86,5 +86,3 @@ func (t pinTeller) foundBlocked(b *book, s *card.Step) {
 		t.blocked(b, s, "the card reports that %s is blocked")
 	}
 }
-
-func (pinTeller) interrupt(*book, interruption) {}

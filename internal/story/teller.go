@@ -2,16 +2,6 @@ package story
 
 import "github.com/tracecheck/tracecheck/internal/card"
 
-// A teller follows one subject through the exchanges of a slot, and writes what
-// happened into the book. Its memory is bounded, and a routine exchange costs it
-// no allocation.
-type teller interface {
-	// exchange takes the next exchange. The step and its bytes are valid only during the call.
-	exchange(b *book, s *card.Step)
-	// interrupt settles or drops what the teller was waiting for.
-	interrupt(b *book, why interruption)
-}
-
 // interruption is a break in the traffic.
 type interruption uint8
 
@@ -27,21 +17,50 @@ const (
 	traceEnded
 )
 
-// newTellers lists the tellers, in the order in which they hear of an exchange.
-func newTellers() []teller {
-	return []teller{
-		leavingTeller{},
-		new(muteTeller),
-		faultTeller{},
-		new(refusalTeller),
-		modemTeller{},
-		pinTeller{},
-		new(authenticationTeller),
-		new(registrationTeller),
-		new(identityTeller),
-		new(contentTeller),
-		new(profileTeller),
-		new(loopTeller),
-		new(toolkitTeller),
-	}
+// tellers each follow one subject through the exchanges of a slot, and write what
+// happened into the book. A teller's memory is bounded, and a routine exchange costs
+// it no allocation. They are called by name, since an interface costs as much as they do.
+type tellers struct {
+	leaving        leavingTeller
+	mute           muteTeller
+	fault          faultTeller
+	refusal        refusalTeller
+	modem          modemTeller
+	pin            pinTeller
+	authentication authenticationTeller
+	registration   registrationTeller
+	identity       identityTeller
+	content        contentTeller
+	profile        profileTeller
+	loop           loopTeller
+	toolkit        toolkitTeller
+}
+
+// exchange takes the next exchange. The step and its bytes are valid only during the call.
+func (t *tellers) exchange(b *book, s *card.Step) {
+	t.leaving.exchange(b, s)
+	t.mute.exchange(b, s)
+	t.fault.exchange(b, s)
+	t.refusal.exchange(b, s)
+	t.modem.exchange(b, s)
+	t.pin.exchange(b, s)
+	t.authentication.exchange(b, s)
+	t.registration.exchange(b, s)
+	t.identity.exchange(b, s)
+	t.content.exchange(b, s)
+	t.profile.exchange(b, s)
+	t.toolkit.exchange(b, s)
+}
+
+// interrupt settles or drops what the tellers were waiting for.
+func (t *tellers) interrupt(b *book, why interruption) {
+	t.leaving.interrupt(b, why)
+	t.mute.interrupt(b, why)
+	t.refusal.interrupt(b, why)
+	t.authentication.interrupt(b, why)
+	t.registration.interrupt(b, why)
+	t.identity.interrupt(b, why)
+	t.profile.interrupt(b, why)
+	t.loop.interrupt(b, why)
+	t.toolkit.interrupt(b, why)
 }

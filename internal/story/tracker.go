@@ -25,7 +25,7 @@ type Tracker struct {
 	shift   time.Duration
 	files   assume.Files
 	book    book
-	tellers []teller
+	tellers tellers
 	history history
 	times   responseTimes
 	closed  bool
@@ -36,9 +36,6 @@ type Tracker struct {
 // Observe takes the next event.
 func (t *Tracker) Observe(s *card.Step, _ []*rules.Finding) {
 	b, event := &t.book, s.Event
-	if t.tellers == nil {
-		t.tellers = newTellers()
-	}
 	t.followClock(event)
 	b.file, b.assumed = t.files.Of(s)
 	switch event.Kind {
@@ -89,9 +86,7 @@ func (t *Tracker) exchange(s *card.Step) {
 	}
 	b.follow(s)
 	b.noticeRecovery(s)
-	for _, each := range t.tellers {
-		each.exchange(b, s)
-	}
+	t.tellers.exchange(b, s)
 	b.last = b.session.to
 	if !s.End.IsZero() {
 		t.times.add(s)
@@ -123,11 +118,7 @@ func (t *Tracker) endSession(at moment, by Ender, leftOut int) {
 	b.session = session{}
 }
 
-func (t *Tracker) interrupt(why interruption) {
-	for _, each := range t.tellers {
-		each.interrupt(&t.book, why)
-	}
-}
+func (t *Tracker) interrupt(why interruption) { t.tellers.interrupt(&t.book, why) }
 
 func (t *Tracker) close() {
 	if t.closed {
