@@ -105,9 +105,9 @@ type Reading struct {
 
 // Field finds a field by its name, whether it is in use or not.
 func (r *Reading) Field(name string) (Field, bool) {
-	for _, field := range r.Fields {
-		if field.Name == name {
-			return field, true
+	for i := range r.Fields {
+		if field := &r.Fields[i]; field.Name == name {
+			return *field, true
 		}
 	}
 	return Field{}, false
@@ -122,8 +122,8 @@ func (r *Reading) Number(name string) (int, bool) {
 // All yields the fields of a kind that are in use.
 func (r *Reading) All(kind Kind) iter.Seq[Field] {
 	return func(yield func(Field) bool) {
-		for _, field := range r.Fields {
-			if field.Kind == kind && !field.Unused && !yield(field) {
+		for i := range r.Fields {
+			if field := &r.Fields[i]; field.Kind == kind && !field.Unused && !yield(*field) {
 				return
 			}
 		}

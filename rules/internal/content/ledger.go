@@ -1,6 +1,8 @@
 package content
 
 import (
+	"slices"
+
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode/fcp"
 	"github.com/tracecheck/tracecheck/internal/card"
@@ -21,7 +23,9 @@ type ledger struct {
 	mf    *card.File
 	began capture.Position
 	files map[*card.File]*file
-	bytes int
+	// latest is the file that was opened last, and as a rule is next.
+	latest *file
+	bytes  int
 	// epoch is the frame since which nothing is known or likely to have changed the card.
 	// Only facts from there on are held against each other.
 	epoch capture.Position
@@ -75,6 +79,9 @@ func (l *ledger) follow(c *rule.Check) {
 }
 
 func (l *ledger) open(of *card.File) *file {
+	if l.latest != nil && l.latest.File == of {
+		return l.latest
+	}
 	f := l.files[of]
 	if f == nil {
 		f = &file{File: of, structure: of.Spec.Structure, overwritten: of.Updated}
@@ -83,6 +90,7 @@ func (l *ledger) open(of *card.File) *file {
 		}
 		l.files[of] = f
 	}
+	l.latest = f
 	return f
 }
 
@@ -97,15 +105,16 @@ func (l *ledger) current(p *piece) bool {
 }
 
 // parts returns the current and well-coded parts of a transparent file below a root.
-func (l *ledger) parts(root *card.File, path spec.Path) (parts []*piece) {
-	if f := l.files[root.Find(path)]; f != nil {
-		for _, run := range f.runs {
-			if l.current(run) && run.sound() {
-				parts = append(parts, run)
-			}
-		}
+func (l *ledger) parts(root *card.File, path spec.Path) []*piece {
+	f := l.files[root.Find(path)]
+	if f == nil {
+		return nil
 	}
-	return parts
+	unfit := func(run *piece) bool { return !l.current(run) || !run.sound() }
+	if !slices.ContainsFunc(f.runs, unfit) {
+		return f.runs
+	}
+	return slices.DeleteFunc(slices.Clone(f.runs), unfit)
 }
 
 // start is the part that the file begins with, or nil.

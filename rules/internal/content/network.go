@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/tracecheck/tracecheck/internal/card"
-	"github.com/tracecheck/tracecheck/internal/payload/content"
 	"github.com/tracecheck/tracecheck/internal/spec"
 	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
@@ -82,8 +81,10 @@ func (s *subscription) path(id spec.Path) spec.Path { return s.directory.Spec.Pa
 // networks lists the used entries of a file.
 func (s *subscription) networks(id spec.Path) (entries []field) {
 	for _, run := range s.parts(s.directory.Root(), s.path(id)) {
-		for entry := range run.reading().All(content.Network) {
-			entries = append(entries, field{entry, run})
+		if entries == nil {
+			entries = run.networks()
+		} else {
+			entries = append(entries, run.networks()...)
 		}
 	}
 	return entries

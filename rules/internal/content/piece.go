@@ -34,6 +34,8 @@ type piece struct {
 	echo bool
 
 	decoded *content.Reading
+	// listed are the networks in decoded, once asked for.
+	listed []field
 	// judged are its faults when it was last judged, and cause is that of its finding.
 	judged []content.Fault
 	cause  string
@@ -44,9 +46,20 @@ func (p *piece) end() int { return p.offset + len(p.data) }
 func (p *piece) reading() *content.Reading {
 	if p.decoded == nil {
 		reading := p.file.coding.Read(content.Piece{Data: p.data, Offset: p.offset, Size: p.size})
-		reading.Outline, p.decoded = outline.Outline{}, &reading
+		reading.Outline, p.decoded, p.listed = outline.Outline{}, &reading, nil
 	}
 	return p.decoded
+}
+
+// networks lists the entries that are in use. Every start-up reads them again.
+func (p *piece) networks() []field {
+	if reading := p.reading(); p.listed == nil {
+		p.listed = []field{}
+		for entry := range reading.All(content.Network) {
+			p.listed = append(p.listed, field{entry, p})
+		}
+	}
+	return slices.Clip(p.listed)
 }
 
 // sound reports a piece whose fields can be believed. A garbled one has its one finding already.

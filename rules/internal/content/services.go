@@ -53,9 +53,10 @@ func (l *ledger) service(usim *card.File, number spec.Service) field {
 
 func (l *ledger) serviceIn(root *card.File, table spec.Path, number spec.Service) field {
 	for _, run := range l.parts(root, table) {
-		for service := range run.reading().All(content.Service) {
-			if service.Number == int(number) {
-				return field{service, run}
+		fields := run.reading().Fields
+		for i := range fields {
+			if service := &fields[i]; service.Number == int(number) && service.Kind == content.Service && !service.Unused {
+				return field{*service, run}
 			}
 		}
 	}
