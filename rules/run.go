@@ -63,7 +63,7 @@ func newRun(settings *Checker, slot capture.Slot, sight capture.Sight) *run {
 		Sight: sight, Release: settings.card.Release, Options: settings.card.Options, Keys: settings.keys, ClockHz: settings.options.ClockHz,
 	}}
 	for i, each := range settings.rules {
-		r.states[i].Rule = each
+		r.states[i] = rule.Running{Rule: each, Check: each.Check}
 		if each.Needs.Unmet(&r.check.Given) == "" {
 			r.enlist(&r.states[i])
 		}

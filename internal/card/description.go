@@ -10,14 +10,16 @@ import (
 
 // readFCP parses the answer, unless it repeats the FCP known for the likely file.
 func (s *Step) readFCP(likely *File) {
-	if s.Scope == GSM || !s.Whole() || len(s.Response) == 0 || s.cutByLe() {
+	if s.Scope == GSM || !s.Whole() || len(s.Response) == 0 {
 		return
 	}
 	if likely != nil && likely.FCP.known && bytes.Equal(likely.FCP.value.Raw, s.Response) {
 		s.FCP = likely.FCP.value
 		return
 	}
-	s.FCP, s.FCPError = fcp.Parse(s.Response)
+	if !s.cutByLe() {
+		s.FCP, s.FCPError = fcp.Parse(s.Response)
+	}
 }
 
 // AskedForPart reports that the terminal took just the bytes it asked for, so the card may have had more.

@@ -125,20 +125,21 @@ func responseIsAnnounced(c *rule.Check) {
 	if !known || c.Command == decode.Select && (!apdu.WantsFCP(c.Exchange) || !rule.SelectsUICCFile(c.Exchange)) {
 		return
 	}
-	f := rule.Fault{Expected: "61xx or a warning, and the data by GET RESPONSE"}
+	var what string
 	switch {
 	case len(t.Received) > 0:
-		f.Message = "returns its response without a GET RESPONSE"
+		what = "returns its response without a GET RESPONSE"
 	case t.Status == decode.SWSuccess && c.Ending != decode.Withheld && alwaysResponds(c.Exchange):
-		f.Message = "succeeds without announcing its response"
+		what = "succeeds without announcing its response"
 	case t.Status.SW1() == rule.MoreData || len(c.TPDUs) > 1:
 		c.Pass()
 		return
 	default:
 		return
 	}
-	f.Message, f.Observed = c.CommandName()+" "+f.Message, describeAnswer(c, t)
-	c.Fail(ofTPDU(c, f))
+	c.Fail(ofTPDU(c, rule.Fault{
+		Message: c.CommandName() + " " + what, Expected: "61xx or a warning, and the data by GET RESPONSE", Observed: describeAnswer(c, t),
+	}))
 }
 
 func alwaysResponds(x *decode.Exchange) bool {

@@ -35,7 +35,7 @@ var caseTwoRules = []rule.Rule{
 	{
 		ID:  "6.4.3.1.5.1/CR2",
 		How: "A command that asks for too much and gets neither data nor 6Cxx must get a warning or an error." + howLuicc,
-		On:  onAnyAnswer, When: rule.ReceivesUnderT0, Needs: rule.NeedsTransport, RestsOn: rule.OnSelection, Topic: rule.OutcomeTopic,
+		On:  onAnyAnswer, When: rule.ReceivesNothingUnderT0, Needs: rule.NeedsTransport, RestsOn: rule.OnSelection, Topic: rule.OutcomeTopic,
 		Check: meets(tooManyAskedAbnormal),
 	},
 	// Asking for all there is draws all of it (TS 102 221 clause 7.3.1.1.5.1).
@@ -49,7 +49,7 @@ var caseTwoRules = []rule.Rule{
 	{
 		ID:  "6.4.3.1.5.1/CR4",
 		How: "A command that asks for all there is and gets no data must get a warning or an error." + howLuicc,
-		On:  onAnyAnswer, When: rule.ReceivesUnderT0, Needs: rule.NeedsTransport, RestsOn: rule.OnSelection, Topic: rule.OutcomeTopic,
+		On:  onAnyAnswer, When: rule.ReceivesNothingUnderT0, Needs: rule.NeedsTransport, RestsOn: rule.OnSelection, Topic: rule.OutcomeTopic,
 		Check: meets(allAskedAbnormal),
 	},
 	// Asking for a part draws it, and word of the rest (TS 102 221 clause 7.3.1.1.5.1).
@@ -63,7 +63,7 @@ var caseTwoRules = []rule.Rule{
 	{
 		ID:  "6.4.3.1.5.1/CR6",
 		How: "A command that asks for part of the data and gets none must get a warning or an error." + howLuicc,
-		On:  onAnyAnswer, When: rule.ReceivesUnderT0, Needs: rule.NeedsTransport, RestsOn: rule.OnSelection, Topic: rule.OutcomeTopic,
+		On:  onAnyAnswer, When: rule.ReceivesNothingUnderT0, Needs: rule.NeedsTransport, RestsOn: rule.OnSelection, Topic: rule.OutcomeTopic,
 		Check: meets(partAskedAbnormal),
 	},
 	// Success brings data, and failure none (TS 102 221 clause 7.3.1.1.2).

@@ -1,6 +1,8 @@
 package rule
 
 import (
+	"slices"
+
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/internal/card"
@@ -32,8 +34,7 @@ func (c *Check) classify() exchangeKind {
 func (r *Rule) admits(kind exchangeKind) bool {
 	t := &r.On
 	earlier := card.Origin{Command: kind.earlierCommand, P1: byte(kind.earlierMethod), Channel: kind.earlierChannel, Traits: kind.earlierTraits}
-	return t.commands&(1<<kind.command) != 0 &&
-		(t.otherScopes || kind.met&OutsideUICC == 0) && (t.incomplete || kind.met&AnswerIncomplete == 0) &&
+	return (t.otherScopes || kind.met&OutsideUICC == 0) && (t.incomplete || kind.met&AnswerIncomplete == 0) &&
 		(r.When == 0 || r.When&kind.met != 0) && (t.earlier == nil || t.earlier(earlier))
 }
 
@@ -43,13 +44,16 @@ const planBits = 14
 // Planner finds the rules to run for an exchange. Exchanges come in few kinds,
 // so the list for each is made once and kept until another takes its place.
 type Planner struct {
-	rules []*Running
-	plans [1 << planBits]*plan
+	rules     []*Running
+	byCommand [64][]*Running
+	plans     [1 << planBits]*plan
 }
 
 type plan struct {
 	kind  exchangeKind
 	rules []*Running
+	// room holds the rules of most plans, which spares a fetch from memory.
+	room [27]*Running
 }
 
 // Add appends a rule that runs for exchanges.
@@ -76,8 +80,12 @@ func (p *Planner) RulesFor(c *Check) []*Running {
 }
 
 func (p *Planner) newPlan(kind exchangeKind) *plan {
+	if p.byCommand[kind.command] == nil {
+		p.byCommand[kind.command] = slices.DeleteFunc(slices.Clone(p.rules), func(r *Running) bool { return r.On.commands&(1<<kind.command) == 0 })
+	}
 	made := &plan{kind: kind}
-	for _, state := range p.rules {
+	made.rules = made.room[:0]
+	for _, state := range p.byCommand[kind.command] {
 		if state.admits(kind) {
 			made.rules = append(made.rules, state)
 		}

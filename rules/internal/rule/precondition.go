@@ -38,6 +38,8 @@ const (
 	WithData
 	// ReceivesUnderT0: the input shows that a T=0 command outside class A0 asked for data, itself or by GET RESPONSE.
 	ReceivesUnderT0
+	// ReceivesNothingUnderT0: as before, and some TPDU got neither data nor 61xx or 6Cxx.
+	ReceivesNothingUnderT0
 	// UnderT1: the input shows the transport, and that is T=1.
 	UnderT1
 	// SelectionShown: the answer tests the known application, directory or EF of its channel; see Check.ShownSelection.
@@ -119,7 +121,7 @@ func (c *Check) preconditions() Precondition {
 			when(len(step.FCP.PINs) > 0 && shown.Identity != card.Differs && slices.ContainsFunc(step.Card.PINs(), setByCommand), PINStatusShown)
 	}
 	if c.Sight.Transport {
-		met |= when(c.receivesUnderT0(), ReceivesUnderT0) | when(c.Uses(atr.T1), UnderT1)
+		met |= c.transportPreconditions()
 	}
 	if step.Command == decode.Select {
 		return met | selectPreconditions(step)
@@ -127,8 +129,19 @@ func (c *Check) preconditions() Precondition {
 	return met | c.filePreconditions()
 }
 
-func (c *Check) receivesUnderT0() bool {
-	return c.Scope != card.GSM && c.Ending != decode.Withheld && (len(c.TPDUs) > 1 || c.Lc == 0) && c.Uses(atr.T0)
+func (c *Check) transportPreconditions() Precondition {
+	if !c.Uses(atr.T0) {
+		return when(c.Uses(atr.T1), UnderT1)
+	}
+	if c.Scope == card.GSM || c.Ending == decode.Withheld || len(c.TPDUs) == 1 && c.Lc != 0 {
+		return 0
+	}
+	for i := range c.TPDUs {
+		if t := &c.TPDUs[i]; len(t.Received) == 0 && !Steers(t.Status) {
+			return ReceivesUnderT0 | ReceivesNothingUnderT0
+		}
+	}
+	return ReceivesUnderT0
 }
 
 func setByCommand(pin *card.PIN) bool {
