@@ -1,14 +1,16 @@
 #!/usr/bin/env bash
-# Times `tracecheck report` with every rule on, on a workload made by repeating a trace.
+# Times `tracecheck report` with every rule on, and `tracecheck decode`, on a long trace.
 #
-#   scripts/benchmark.sh session.pcapng [FRAMES]   a capture: to a million frames, beside tshark and capinfos
-#   scripts/benchmark.sh session.log               any other input: to 100 MB
-#   scripts/benchmark.sh random [FRAMES]           a random session of the test card, as a capture
+#   scripts/benchmark.sh [random [FRAMES]]         a random session of the test card, as a capture
+#   scripts/benchmark.sh session.pcapng [FRAMES]   a capture, repeated to a million frames
+#   scripts/benchmark.sh session.log               any other input, repeated to 100 MB
+#
+# On a capture, tshark and capinfos are timed too.
 #
 # Needs GNU time, and Wireshark's command-line tools for a capture.
 set -euo pipefail
 
-trace=${1:?usage: scripts/benchmark.sh TRACE|random [FRAMES]}
+trace=${1:-random}
 frames=${2:-1000000}
 runs=${RUNS:-5}
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -69,11 +71,14 @@ bytes=$(wc -c <"$work/workload")
 echo "workload: $((bytes / 1000000)) MB"
 
 measure "tracecheck report" "${report[@]}" "$work/workload"
-ours=$seconds
-ratio "MB/s" "$((bytes / 1000))e-3" "$ours"
+reported=$seconds
+ratio "MB/s" "$((bytes / 1000))e-3" "$reported"
+measure "tracecheck decode" "$work/tracecheck" decode "$work/workload"
+decoded=$seconds
 if $is_capture; then
   measure "tshark -r" tshark -r "$work/workload"
-  ratio "tshark / tracecheck" "$seconds" "$ours"
+  ratio "tshark / report" "$seconds" "$reported"
+  ratio "tshark / decode" "$seconds" "$decoded"
   measure "capinfos -c" capinfos -c "$work/workload"
-  ratio "tracecheck / capinfos" "$ours" "$seconds"
+  ratio "report / capinfos" "$reported" "$seconds"
 fi
