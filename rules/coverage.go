@@ -7,6 +7,7 @@ import (
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/gsmtap"
 )
 
 // cutOneIn is the share of answers that a snap length may cut. It is small
@@ -57,9 +58,10 @@ func (c *coverage) followEvent(event *decode.Event) {
 		c.whole++
 		return
 	}
-	if c.damaged++; c.damaged == 1 {
+	if c.damaged == 0 {
 		c.firstDamage = event.Problem
 	}
+	c.damaged += max(1, gsmtap.DroppedIn(event.Problem))
 	if event.Problem == capture.CutBySnapLength {
 		c.cut++
 	}

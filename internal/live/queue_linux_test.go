@@ -100,6 +100,20 @@ func TestDropsAfterTheLastPacketCount(t *testing.T) {
 	c.sniffer(t, 0)(burst)
 	result := c.finish(t)[0]
 	assert.Equal(t, gap(result.Exchanges+1, burst-result.Exchanges), result.CaptureProblems)
+	assert.Contains(t, result.Incomplete, fmt.Sprintf("(%d of %d)", burst-result.Exchanges, burst), "most of it is lost")
+}
+
+func TestASmallGapLeavesATraceGoodEnough(t *testing.T) {
+	c := newCramped(t)
+	send := c.sniffer(t, 0)
+	send(burst)
+	for range burst {
+		c.catchUp(t)
+		send(1)
+	}
+	result := c.finish(t)[0]
+	assert.Len(t, result.CaptureProblems, 1)
+	assert.Empty(t, result.Incomplete)
 }
 
 func TestDropsConcernEverySlot(t *testing.T) {

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"math"
 	"net/netip"
@@ -12,6 +11,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/tracecheck/tracecheck/internal/gsmtap"
 	"github.com/tracecheck/tracecheck/internal/tracefile"
 )
 
@@ -92,12 +92,9 @@ func (c *stream) markGap(total uint32, known bool) error {
 	if !known || total == c.dropped {
 		return nil
 	}
-	missing := "1 packet is missing here: it"
-	if lost := total - c.dropped; lost > 1 {
-		missing = fmt.Sprintf("%d packets are missing here: they", lost)
-	}
+	lost := total - c.dropped
 	c.dropped = total
-	return c.file.WriteGap(time.Now(), missing+" came faster than tracecheck listen could read")
+	return c.file.WriteGap(time.Now(), gsmtap.Dropped(lost))
 }
 
 // number counts hosts from 1, so that the file keeps them apart and names none.
