@@ -20,13 +20,15 @@ type atGrammar struct {
 	partialFrom Side
 	partialLine Position
 	digits      int
+	// unclosed is a whole line of restricted access with such a string.
+	unclosed []byte
 
 	sessions atSessions
 	latest   atCommand
 	// chained is the rest of a line of commands, which waits for the answer to command number chainedTo.
 	chained   []byte
 	chainedTo int
-	// doubted: the latest refusal is a bare ERROR after a prefix, which another program may have logged.
+	// doubted: the latest refusal may be another's: a bare ERROR after a log's prefix, or an error of the SMS commands.
 	doubted bool
 }
 
@@ -44,6 +46,10 @@ const (
 func (g *atGrammar) read(l *line, out *transcript) {
 	if g.partialFrom != UnknownSide {
 		g.resume(l.text, out)
+		return
+	}
+	if g.unclosed != nil {
+		g.resumeRestricted(l, out)
 		return
 	}
 	for text := l.text; len(text) > 0; {
@@ -70,6 +76,10 @@ func (g *atGrammar) readPart(text []byte, out *transcript) {
 	}
 	if !out.stamped {
 		out.takeTime(text[:len(text)-len(rest)])
+	}
+	if name[0] == 'r' && isOneOf(name[:nameLength-1], "rsm", "rla") && endsInOpenString(text) {
+		g.unclosed, g.partialLine = bytes.Clone(text), out.position
+		return
 	}
 	switch string(name[:]) {
 	case "sim=":
@@ -191,6 +201,7 @@ func (g *atGrammar) readBare(text []byte, out *transcript) {
 // fail takes what follows "+CME E" or "+CMS E".
 func (g *atGrammar) fail(scheme *errorScheme, text []byte, out *transcript) {
 	if reason, found := cutPrefix(text, "rror"); found && g.latest != otherCommand && out.awaiting {
+		g.doubted = scheme == &messageErrors
 		out.refuse(scheme.refusal(reason))
 	}
 }
@@ -262,6 +273,10 @@ func (g *atGrammar) deliver(value []byte, out *transcript) {
 }
 
 func (g *atGrammar) flush(out *transcript) {
+	if g.unclosed != nil {
+		g.unclosed = append(g.unclosed, "..."...) // so that it reads as shortened
+		g.readUnclosed(out)
+	}
 	if g.partialFrom != UnknownSide {
 		g.partialFrom = UnknownSide
 		out.lose(unreadableLine)

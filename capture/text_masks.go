@@ -2,7 +2,7 @@ package capture
 
 import "bytes"
 
-// People hide digits with x before they post a log. The line reader makes filler
+// People hide digits with x, * or ? before they post a log. The line reader makes filler
 // of those, so that every grammar reads the line, and the transcript marks the frame.
 
 const (
@@ -14,29 +14,53 @@ const (
 // fillMasks fills in the words that are bytes but for some "xx".
 func fillMasks(text []byte) (masked bool) {
 	text, _, _ = cut(text, "# ")
+	crossOut(text, "**")
+	crossOut(text, "??")
 	for {
 		at := bytes.Index(text, []byte("xx"))
 		if at < 0 {
 			return masked
 		}
-		start, end := at, at
-		for start > 0 && isWordByte(text[start-1]) {
-			start--
-		}
-		for end < len(text) && isWordByte(text[end]) {
-			end++
-		}
+		start, end := at-len(lastWord(text[:at])), at+len(firstWord(text[at:]))
 		word := text[start:end]
 		if string(word) == "0xxx" {
 			word = word[len("0x"):]
 		}
-		if len(bytes.Trim(word, "0123456789abcdefx")) == 0 {
+		if isBytesOrMasks(word) {
 			fillWord(word)
 			masked = true
 		}
 		text = text[end:]
 	}
 }
+
+// crossOut writes x for marks that stand for digits: whole bytes after a byte and before
+// another, or a run of stars, too long to be emphasis, in a word of digits.
+func crossOut(text []byte, pair string) {
+	const shortestRun = 4
+	isByte := func(word []byte) bool { return len(word) == 2 && isBytesOrMasks(word) || string(word) == pair }
+	for end := 0; ; {
+		skipped := bytes.Index(text[end:], []byte(pair))
+		if skipped < 0 {
+			return
+		}
+		start, before := end+skipped, lastWord(text[end:end+skipped])
+		end = len(text) - len(bytes.TrimLeft(text[start:], pair))
+		after := firstWord(text[end:])
+		previous, next := bytes.TrimSuffix(text[max(0, start-len("000 ")):start], []byte(" ")), bytes.TrimPrefix(text[end:], []byte(" "))
+		next, _, _ = cut(next[:min(len(next), len("00 "))], " ")
+		amidBytes := end-start == len(pair) && len(before)+len(after) == 0 &&
+			isByte(lastWord(previous)) && (isByte(next) || bytes.HasSuffix(previous, []byte("xx")))
+		inWord := pair == "**" && end-start >= shortestRun && len(before)+len(after) > 0 && isBytesOrMasks(before) && isBytesOrMasks(after)
+		if amidBytes || inWord {
+			for i := start; i < end; i++ {
+				text[i] = 'x'
+			}
+		}
+	}
+}
+
+func isBytesOrMasks(word []byte) bool { return len(bytes.Trim(word, "0123456789abcdefx")) == 0 }
 
 // fillWord writes ff for each byte that has an x. Nobody counts those, so one too many becomes a space.
 func fillWord(word []byte) {

@@ -7,7 +7,34 @@ import (
 
 // People shorten a log before they post it: they leave out lines, or the middle of a value.
 
-const linesLeftOut = "the text says that lines are left out here"
+const (
+	linesLeftOut = "the text says that lines are left out here"
+	anotherRun   = "another run or excerpt starts here; what happened to the card in between is not shown"
+)
+
+// omission is a line that shows traffic to be missing, while no frame has followed it.
+type omission struct {
+	line    Position
+	problem string
+}
+
+// noteOmission takes a line that is no traffic. Only a log that claims to show all
+// traffic needs to be told of a second run.
+func (t *transcript) noteOmission(l *line) {
+	switch {
+	case isOmission(l.text):
+		t.omission = omission{l.number, linesLeftOut}
+	case t.sight.AllTraffic && t.omission.line == 0 && startsAnotherRun(l.text):
+		t.omission = omission{l.number, anotherRun}
+	}
+}
+
+// startsAnotherRun holds for a code fence, a shell's prompt with a command, and the line with which reader tools open.
+func startsAnotherRun(text []byte) bool {
+	prompt, _, found := cut(text, "$ ")
+	return found && (len(prompt) == 0 || contains(prompt, "@") && bytes.Count(prompt, []byte(" ")) <= 1) ||
+		hasPrefix(text, "```") || hasPrefix(text, "using reader")
+}
 
 // isOmission holds for a line such as "...", "[...]" or "<snip>".
 func isOmission(text []byte) bool {
@@ -28,12 +55,14 @@ func isOmission(text []byte) bool {
 
 // markOmission puts a gap before the first frame after an omission. One before or
 // after all the traffic is no loss, since every log starts and ends somewhere.
-func (t *transcript) markOmission() {
-	at := t.omission
-	if t.omission = 0; t.count > 0 {
+// A run that starts with a reset needs none.
+func (t *transcript) markOmission(next Kind) {
+	left := t.omission
+	t.omission = omission{}
+	if t.count > 0 && (left.problem == linesLeftOut || next != ATR && next != Reset && next != Damage) {
 		tally := t.tally
-		t.lose(linesLeftOut)
-		t.newest().Position, t.tally = at, tally
+		t.lose(left.problem)
+		t.newest().Position, t.tally = left.line, tally
 	}
 }
 

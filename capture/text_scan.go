@@ -53,6 +53,24 @@ func cutWord(text []byte) (word, rest []byte) {
 	return text[:n], skipSpace(text[n:])
 }
 
+// firstWord returns the letters and digits with which text starts.
+func firstWord(text []byte) []byte {
+	n := 0
+	for n < len(text) && isWordByte(text[n]) {
+		n++
+	}
+	return text[:n]
+}
+
+// lastWord returns those with which it ends.
+func lastWord(text []byte) []byte {
+	n := len(text)
+	for n > 0 && isWordByte(text[n-1]) {
+		n--
+	}
+	return text[n:]
+}
+
 func isWordByte(c byte) bool { return isHexDigit(c) || hexClass[c] == hexLetter }
 
 func isDigit(c byte) bool { return c-'0' <= 9 }

@@ -59,7 +59,7 @@ type transcript struct {
 	// statusApart: the log does not write the status word at the end of the data.
 	statusApart bool
 	maskedLines []Position // the latest with masked digits
-	omission    Position   // a line that stands for others, if no frame has followed it
+	omission    omission
 }
 
 func (t *transcript) read(rules grammar, l *line) {
@@ -74,10 +74,10 @@ func (t *transcript) read(rules grammar, l *line) {
 	case l.masked:
 		t.readMasked(rules, l)
 	case len(l.text) > 0:
-		if isOmission(l.text) && !t.sight.ByteOffsets {
-			t.omission = l.number
+		traffic := t.tally.traffic
+		if rules.read(l, t); t.tally.traffic == traffic && len(l.text) > 0 && !t.sight.ByteOffsets {
+			t.noteOmission(l)
 		}
-		rules.read(l, t)
 	}
 }
 
@@ -113,8 +113,8 @@ func (t *transcript) newest() *Frame {
 
 // add starts a frame with a copy of data.
 func (t *transcript) add(kind Kind, data []byte) *Frame {
-	if t.omission != 0 && t.position > t.omission {
-		t.markOmission()
+	if t.omission.line != 0 && t.position > t.omission.line {
+		t.markOmission(kind)
 	}
 	t.settle()
 	t.markMasks(t.position)

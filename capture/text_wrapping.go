@@ -10,7 +10,7 @@ const (
 )
 
 // oddities start what restoreCharacters, cutComment and fillMasks look for.
-var oddities = [...]string{"\x00", "\x1B", "\xC2", "\xE2", "\x93", "\x94", "&", "//", "xx", "XX"}
+var oddities = [...]string{"\x00", "\x1B", "\xC2", "\xE2", "\x93", "\x94", "&", "//", "xx", "XX", "**", "??"}
 
 // typography is what stands for plain characters. None is shorter than they are.
 var typography = []struct{ written, meant string }{
@@ -134,6 +134,11 @@ func cutComment(text []byte) []byte {
 func trimCodeMarks(text []byte, arrows *int) []byte {
 	if len(text) < len("```markdown") && hasPrefix(text, "```") || len(text) < 2 {
 		return text
+	}
+	if bold, found := cutPrefix(text, "**"); found && len(bold) > len("**") && bold[0] != '*' {
+		if bold, found = bytes.CutSuffix(bold, []byte("**")); found {
+			text = bold
+		}
 	}
 	if first, last := text[0], text[len(text)-1]; first != '`' && last != '`' && last != ']' && last != '>' && text[1] != 'c' && text[1] != 'p' {
 		return text
