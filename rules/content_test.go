@@ -121,6 +121,7 @@ func TestContentFindings(t *testing.T) {
 		"two copies of EF.AD": {inUSIM + holds("6FAD", "00000002") + exchange("00A4080C", "7F206FAD", "") + reads(0, "00000003"),
 			"mnc-length EF.AD card 1"},
 		"a reserved MNC length":       {inUSIM + holds("6FAD", "00000004"), "coding EF.AD card 1"},
+		"a blank MNC length":          {inUSIM + holds("6FAD", "000000FF"), "coding EF.AD card 1"},
 		"the same under 7.1/CR12":     {inUSIM + holds("6FAD", "00000004") + offers(), ""},
 		"read again":                  {powerUp + inUSIM + holds("6F7B", badNetwork) + powerUp + inUSIM + holds("6F7B", badNetwork), "coding EF.FPLMN card 1"},
 		"a field across two reads":    {inUSIM + selects("6F7B") + reads(0, "6A") + reads(1, "F210"+ff(9)), "coding EF.FPLMN card 1"},

@@ -20,7 +20,7 @@ func imsFiles() codings {
 	}).listing())
 	configuration := objects(tag(0x80, code("encoding", 1)), tag(0x81, document("configuration"))).unjudged().personal()
 	return codings{
-		"EF.IMPI":      isim("4.2.2", sole(0x80, text("identity")).personal()),
+		"EF.IMPI":      isim("4.2.2", sole(0x80, text("identity").evenFF()).personal()),
 		"EF.DOMAIN":    isim("4.2.3", sole(0x80, text("domain"))),
 		"EF.IMPU":      isim("4.2.4", sole(0x80, text("identity")).personal()),
 		"EF.P-CSCF":    isim("4.2.8", servers),

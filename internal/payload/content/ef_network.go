@@ -12,7 +12,7 @@ func networkFiles() codings {
 		"EF.PLMNwAcT":  usim("4.2.5", selector),
 		"EF.OPLMNwAcT": usim("4.2.53", selector),
 		"EF.HPLMNwAcT": usim("4.2.54", selector),
-		"EF.FPLMN":     usim("4.2.16", networks.volatile()),
+		"EF.FPLMN":     usim("4.2.16", networks), // not volatile: a new entry often tells why a phone has no service
 		"EF.EHPLMN":    usim("4.2.84", networks),
 		"EF.PLMNsel":   sim("10.3.4", networks),
 

@@ -15,6 +15,11 @@ func subscriptionFiles() codings {
 		0x00: "normal operation", 0x01: "normal operation with specific facilities", 0x02: "maintenance",
 		0x04: "cell test", 0x80: "type approval", 0x81: "type approval with specific facilities",
 	})
+	mncDigits := numeric("MNC digits", 1, mncLength).bits(0x0F)
+	administrative := func(length part) part {
+		facilities := flags("facilities", "ciphering indicator", "operator CSG entries only", "ProSe for public safety", "extended DRX", "5G ProSe")
+		return seq(mode, rfu(1), facilities.when("mode", bitSet(0x01)), length).says("{mode}", ", {MNC digits}-digit MNC")
+	}
 	groupIdentifier := seq(padded("identifier")).says("group {identifier}")
 	priorities := func(name string) part { return flags(name, "A", "B", "0", "1", "2", "3", "4") }
 	groups := repeat(digits("group", 4))
@@ -30,11 +35,10 @@ func subscriptionFiles() codings {
 		"EF.GID1": usim("4.2.10", groupIdentifier),
 		"EF.GID2": usim("4.2.11", groupIdentifier),
 		"EF.ACC":  usim("4.2.15", seq(numeric("access classes", 2, accessClasses)).says("access class {access classes}")),
-		"EF.AD": usim("4.2.18", seq(
-			mode, rfu(1),
-			flags("facilities", "ciphering indicator", "operator CSG entries only", "ProSe for public safety", "extended DRX", "5G ProSe").when("mode", bitSet(0x01)),
-			numeric("MNC digits", 1, mncLength).bits(0x0F),
-		).says("{mode}", ", {MNC digits}-digit MNC")),
+
+		// A USIM must give the length of the MNC; a SIM may leave it out.
+		"EF.AD":          usim("4.2.18", administrative(mncDigits.evenFF())),
+		"DF.GSM/EF.AD":   sim("10.3.18", administrative(mncDigits)),
 		"ADF.ISIM/EF.AD": isim("4.2.5", seq(mode).says("{mode}")),
 
 		"EF.ACMmax": usim("4.2.7", numeric("maximum", 3, func(v *value) string { return choose(v.Number == 0, "no limit", plural.Count(v.Number, "unit")) })),

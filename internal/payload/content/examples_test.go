@@ -157,6 +157,7 @@ var tolerated = []string{
 	"EF.5GS3GPPLOCI FFFFFFFFFFFFFFFFFFFFFFFFFF FEFEFEFEFEFE 01", "EF.EPSLOCI 0BF6FFFFFFFFFFFFFFFFFFFF FFFFFFFFFF FF",
 	"EF.MSISDN 0B1121F3FFFFFFFFFFFFFFFF FFFF", "EF.ADN 800416FF 03FFBA21FFFFFFFFFFFFFFFF FFFF", "EF.MSISDN 00FFFFFFFFFFFFFFFFFFFFFF FFFF",
 	"EF.SMSP E1 FFFFFFFFFFFFFFFFFFFFFFFF 099121436587092143F5FFFF 0000FF", "EF.IMPU 8000FF", "EF.P-CSCF 800000FF", "EF.ePDGSelection 8005 00F1100100",
+	"DF.GSM/EF.AD 00FFFFFF", "EF.FPLMN 00FFFF 00FF00", "EF.MSISDN 0B9121F30000000000000000 FFFF", "EF.IMPI 8000FFFF",
 }
 
 // faulty gives each fault's class, field, first byte and what was found.
@@ -168,6 +169,9 @@ var faulty = []struct{ file, data, faults string }{
 	{"EF.IMSI", "080A10101032547698", "reserved in IMSI at 0: type 2"},
 	{"EF.IMSI", "020910FFFFFFFFFFFF", "length in IMSI at 0: 3 digits"},
 	{"EF.AD", "03000004", "reserved in mode at 0: the reserved value 03|reserved in MNC digits at 3: 4"},
+	{"EF.AD", "000000FF", "reserved in MNC digits at 3: 15"},
+	{"EF.IMPI", "8003 FFFFFF FF", "text in identity at 2: FF inside the length of the text"},
+	{"EF.MSISDN", "0B91 21F30400000000000000 FFFF", "filler in number at 0: a digit after an F"},
 	{"EF.LI", "656E 9511", "text in language 2 at 2: 9511"},
 	{"EF.UMPC", "0505000000", "reserved in maximum current at 0: 5 mA"},
 	{"EF.FPLMN", "00F110 00F1D0", "digits in entry 2 at 3: the nibble D"},

@@ -53,7 +53,7 @@ func PLMN(data []byte) string {
 	return strings.TrimSuffix(n[:thirdMNCDigit]+"-"+n[thirdMNCDigit+1:]+n[thirdMNCDigit:][:1], "F")
 }
 
-// plmn is a network. Working cards also mark an unused one by the MCC 000, or by one byte three times.
+// plmn is a network. Working cards also mark an unused one by the MCC 000, by any mix of 0 and F, or by one byte three times.
 func plmn(name string) part { return network(name, "") }
 
 // wildPLMN is a network in which D stands for any digit.
@@ -63,7 +63,7 @@ func network(name, wild string) part {
 	return field(name, plmnSize, Network, func(v *value) {
 		text := PLMN(v.Raw)
 		filled := v.Raw[0] == v.Raw[1] && v.Raw[1] == v.Raw[2] && v.Raw[0] > 0x99 && !strings.HasPrefix(text, wild+wild+"*")
-		if text == "" || strings.HasPrefix(text, "000") || filled || wild == "" && text == "***-***" {
+		if strings.Trim(text, "0F-") == "" || strings.HasPrefix(text, "000") || filled || wild == "" && text == "***-***" {
 			return
 		}
 		v.Value, v.Text = text, text
@@ -101,8 +101,12 @@ func address(name string, most int, unit string, digitsIn func(length int) int) 
 		case v.Raw[1]&typeOfNumber == alphanumeric:
 			v.Text = fmt.Sprintf("%X", unpadded(v.Raw[2:]))
 		default:
-			v.Text = v.checkFiller(nibbles[:digitsIn(length)])
-			// Some cards fill up with 00.
+			// Some cards fill up with 00, within the length or beyond it.
+			within := nibbles[:digitsIn(length)]
+			if number, filler, _ := strings.Cut(within, "F"); number != "" && strings.Trim(filler, "0F") == "" {
+				within = number
+			}
+			v.Text = v.checkFiller(within)
 			if beyond, _, _ := strings.Cut(nibbles[len(v.Text):], "F"); strings.Trim(beyond, "0") != "" {
 				v.fault(BadLength, "a length that covers the digits", fmt.Sprintf("a length of %d, and further digits after it", length))
 			}

@@ -77,6 +77,7 @@ func TestEachKindOfDifference(t *testing.T) {
 		{"a reserved byte", diff.Content, ad + read(0, "00000002"), ad + read(0, "00010002"), []string{"ADF.USIM/EF.AD, byte 2: 00 -> 01"}},
 		{"other records", diff.Content, pick("6F98") + readRecord(1, "01") + readRecord(2, "02"), pick("6F98") + readRecord(2, "03") + readRecord(3, "04"), []string{"ADF.USIM/6F98, record 2 byte 1: 02 -> 03"}},
 		{"a read after a lost SELECT", diff.Content, ad + read(0, "00000002"), transparent("6FAD", 4, 1, "880118") + read(0, name), nil},
+		{"a forbidden network", diff.Content, pick("6F7B") + read(0, "FFFFFF"), pick("6F7B") + read(0, "62F210"), []string{"ADF.USIM/EF.FPLMN, entry 1: none -> 262-01"}},
 		{"a location", diff.Content, pick("6F7E") + read(0, "0A0B0C0D00F1100001FF00"), pick("6F7E") + read(0, "0A0B0C0E00F1100002FF00"), nil},
 
 		{"a missing file", diff.File, pick("6F46"), exchange("00A4000C026F46", "6A82"), []string{"ADF.USIM/EF.SPN, file: present -> not found"}},

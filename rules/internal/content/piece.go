@@ -134,10 +134,15 @@ func (p *piece) blame(f rule.Fault, byTerminal bool, others ...*piece) rule.Faul
 	}
 	if byTerminal {
 		f.Cause += writtenCause
-	} else if p.file.coding.Marks()&content.Volatile != 0 && p.file.Spec.Access[fcp.Update] != "ADM" {
+	} else if p.file.isKeptByTerminal() {
 		f.Caveat = "a terminal may have written this before the trace began"
 	}
 	return f
+}
+
+// isKeptByTerminal reports a file that terminals write by themselves.
+func (f *file) isKeptByTerminal() bool {
+	return f.Spec.Name == "EF.FPLMN" || f.coding.Marks()&content.Volatile != 0 && f.Spec.Access[fcp.Update] != "ADM"
 }
 
 // writtenCause keeps the terminal's findings apart from the card's.
