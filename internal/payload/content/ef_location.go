@@ -67,10 +67,11 @@ func locationFiles() codings {
 		"EF.5GS3GPPLOCI":  usim("4.4.11.2", fiveG),
 		"EF.5GSN3GPPLOCI": usim("4.4.11.3", fiveG),
 
+		// A terminal writes over what another has stored, whatever its structure, so old bytes may follow.
 		"EF.NETPAR": usim("4.2.57", objects(
 			tag(0xA0, objects(tag(0x80, frequency("camped on")), tag(0x81, repeat(frequency("neighbour")).named("neighbours"))).named("GSM")),
 			tag(0xA1, cells.named("FDD")), tag(0xA2, cells.named("TDD")),
-		).personal().volatile()),
+		).unjudged().personal().volatile()),
 		"EF.BCCH": sim("10.3.14", seq(field("channels", 16, Words, broadcastChannels)).personal().volatile()),
 		"EF.CPBCCH": usim("4.4.3.4", repeat(field("carrier", 2, Words, func(v *value) {
 			const unused, highBand = 0x80, 0x04

@@ -58,7 +58,7 @@ func (p part) unshown() part { p.quiet = true; return p }
 // byFirst is for a layout that is unused if its first field is, whatever the others hold.
 func (p part) byFirst() part { p.keyed = true; return p }
 
-// unjudged is for a coding that is known at second hand only, and so gives no faults.
+// unjudged is for a coding that is known at second hand only, or that sound content need not follow, and so gives no faults.
 func (p part) unjudged() part { p.lenient = true; return p }
 
 // when leaves a part unused unless the number in an earlier field passes a test.
