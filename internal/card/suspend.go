@@ -46,7 +46,7 @@ func (c *Card) finishSuspend(s *Step) {
 	case s.Result == Refused:
 	case s.P1 == apdu.Suspend && s.Result == Done:
 		channels := c.Channels
-		c.Suspension = Suspension{Saved: learned(true, s.Origin), channels: &channels}
+		c.Suspension = Suspension{Saved: learned(true, s.Origin), channels: &channels, verified: make([]PIN, 0, len(c.pins.known))}
 		for _, pin := range c.pins.known {
 			c.Suspension.verified = append(c.Suspension.verified, *pin)
 		}
@@ -68,7 +68,7 @@ func (c *Card) resume(saved *Suspension) {
 	}
 	c.GSMSession.forget()
 	c.pins.forgetAll()
-	for _, pin := range saved.verified {
-		c.pins.known = append(c.pins.known, &pin)
+	for i := range saved.verified {
+		c.pins.known = append(c.pins.known, &saved.verified[i])
 	}
 }

@@ -114,6 +114,9 @@ func (l *ledger) parts(root *card.File, path spec.Path) []*piece {
 	if !slices.ContainsFunc(f.runs, unfit) {
 		return f.runs
 	}
+	if len(f.runs) == 1 {
+		return nil
+	}
 	return slices.DeleteFunc(slices.Clone(f.runs), unfit)
 }
 

@@ -1,8 +1,6 @@
 package rule
 
 import (
-	"slices"
-
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/internal/card"
@@ -19,8 +17,14 @@ type exchangeKind struct {
 	earlierChannel decode.Channel
 }
 
-func (c *Check) classify() exchangeKind {
-	kind := exchangeKind{met: c.preconditions(), command: c.Command}
+// commandRules are the rules that may run for a command, and the preconditions that they ask about.
+type commandRules struct {
+	rules []*Running
+	asked Precondition
+}
+
+func (c *Check) classify(asked Precondition) exchangeKind {
+	kind := exchangeKind{met: c.preconditions() & asked, command: c.Command}
 	if kind.met&SelectionShown != 0 {
 		fact, _ := c.ShownSelection()
 		kind.earlierTraits, kind.earlierCommand, kind.earlierChannel = fact.Traits, fact.Command, min(fact.Channel, 1)
@@ -45,7 +49,7 @@ const planBits = 14
 // so the list for each is made once and kept until another takes its place.
 type Planner struct {
 	rules     []*Running
-	byCommand [64][]*Running
+	byCommand [64]commandRules
 	plans     [1 << planBits]*plan
 }
 
@@ -57,14 +61,21 @@ type plan struct {
 }
 
 // Add appends a rule that runs for exchanges.
-func (p *Planner) Add(r *Running) { p.rules = append(p.rules, r) }
+func (p *Planner) Add(r *Running) {
+	p.rules = append(p.rules, r)
+	for command := range p.byCommand {
+		if of := &p.byCommand[command]; r.On.commands&(1<<command) != 0 {
+			of.rules, of.asked = append(of.rules, r), of.asked|r.When|OutsideUICC|AnswerIncomplete
+		}
+	}
+}
 
 // Rules lists the rules that were added.
 func (p *Planner) Rules() []*Running { return p.rules }
 
 // RulesFor returns the rules whose trigger and preconditions admit the exchange.
 func (p *Planner) RulesFor(c *Check) []*Running {
-	kind := c.classify()
+	kind := c.classify(p.byCommand[c.Command].asked)
 	const spread = 0x9E3779B97F4A7C15 // Fibonacci hashing
 	earlier := uint64(kind.earlierTraits)<<24 | uint64(kind.earlierCommand)<<16 | uint64(kind.earlierMethod)<<8 | uint64(kind.earlierChannel)
 	place := ((uint64(kind.met)<<6|uint64(kind.command))*spread + earlier) * spread >> (64 - planBits)
@@ -80,12 +91,9 @@ func (p *Planner) RulesFor(c *Check) []*Running {
 }
 
 func (p *Planner) newPlan(kind exchangeKind) *plan {
-	if p.byCommand[kind.command] == nil {
-		p.byCommand[kind.command] = slices.DeleteFunc(slices.Clone(p.rules), func(r *Running) bool { return r.On.commands&(1<<kind.command) == 0 })
-	}
 	made := &plan{kind: kind}
 	made.rules = made.room[:0]
-	for _, state := range p.byCommand[kind.command] {
+	for _, state := range p.byCommand[kind.command].rules {
 		if state.admits(kind) {
 			made.rules = append(made.rules, state)
 		}

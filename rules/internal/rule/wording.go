@@ -33,6 +33,9 @@ func Seen(origin card.Origin, format string, values ...any) Evidence {
 	if origin == (card.Origin{}) {
 		return Evidence{}
 	}
+	if len(values) == 0 {
+		return Evidence{origin.Frame, format, origin.Since}
+	}
 	return Evidence{origin.Frame, fmt.Sprintf(format, values...), origin.Since}
 }
 
