@@ -111,6 +111,14 @@ func TestQuotedLineEndsAreBytes(t *testing.T) {
 		table += fmt.Sprintf("\"Async Serial\",\"data\",0.%d,0.001,\"%s\"\n", i+1, value)
 	}
 	assert.Equal(t, "970A0D222C2041", wireOf(t, rawCSV, table))
+
+	// A spreadsheet saves it with CR LF, and keeps only the quotes that it needs.
+	saved := "name,type,start_time,duration,data\r\n"
+	for i, value := range []string{`\x97`, "\"\n\"", `","`, "A"} {
+		saved += fmt.Sprintf("Async Serial,data,0.%d,0.001,%s\r\n", i+1, value)
+	}
+	assert.Equal(t, "970A2C41", wireOf(t, rawCSV, saved))
+	assert.Equal(t, "970A41", wireOf(t, rawCSV, "data,start_time\n\\x97,0.1\n\"\n\",0.2\nA,0.3\n"), "with the time last")
 }
 
 func TestSigrokInDecimalWithItsBits(t *testing.T) {

@@ -33,8 +33,11 @@ type csvLayout struct {
 // csvGrammar reads one byte from each row.
 type csvGrammar struct {
 	csvLayout
-	clock  logClock
-	fields [maxColumns][]byte
+	// broken is a row up to a value that is the line end brokenBy, if its time is still to come.
+	broken   []byte
+	brokenBy byte
+	clock    logClock
+	fields   [maxColumns][]byte
 }
 
 func detectCSV(head *sample) confidence {
@@ -198,8 +201,16 @@ func (g *csvGrammar) read(l *line, out *transcript) {
 	if g.radix == characters {
 		text = l.written
 	}
+	ending := l.ending
+	rest, resumes := cutPrefix(text, `"`)
+	if resumes = resumes && g.broken != nil; resumes {
+		text, ending = append(g.broken, rest...), g.brokenBy
+	}
 	fields := g.split(text)
-	if l.number <= g.header || len(fields) <= g.time {
+	if g.broken = nil; l.number <= g.header || len(fields) <= g.time {
+		if len(fields) == g.value+1 && string(fields[g.value]) == `"` {
+			g.broken, g.brokenBy = bytes.Clone(text[:len(text)-1]), l.ending
+		}
 		return
 	}
 	at, timed := g.readTime(fields[g.time])
@@ -207,8 +218,8 @@ func (g *csvGrammar) read(l *line, out *transcript) {
 	readable := len(fields) > g.value
 	// A quote that the line leaves open holds the line end itself. Logic 1 writes
 	// a quote bare, but has further columns.
-	if readable && len(fields) == g.value+1 && string(fields[g.value]) == `"` {
-		value[0] = l.ending
+	if readable && (resumes || len(fields) == g.value+1 && string(fields[g.value]) == `"`) {
+		value[0] = ending
 	} else if readable {
 		value[0], readable = g.radix.read(fields[g.value])
 	}
