@@ -99,7 +99,7 @@ func (s *packetSource) holdsSIMTraffic() bool {
 
 // isCommonGap reports whether the message says that the recorder lost packets, of whatever slot.
 func (s *packetSource) isCommonGap() bool {
-	return s.message.Text && s.finder.datagram.source == gsmtap.RecorderPort
+	return s.message.Text && s.finder.source == gsmtap.RecorderPort
 }
 
 // convert makes a frame of the message, or returns nil if more is needed.
