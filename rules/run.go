@@ -13,6 +13,7 @@ import (
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/payload/content"
 	"github.com/tracecheck/tracecheck/internal/spec"
+	"github.com/tracecheck/tracecheck/internal/view/secret"
 	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
 
@@ -246,14 +247,18 @@ func (r *run) result() Result {
 	incomplete := r.whyIncomplete(findings)
 	return Result{
 		Slot: r.slot, Exchanges: r.check.Exchanges, Resets: r.resets,
-		Judged: r.coverage.judged, Incomplete: incomplete, Card: summarise(r.card),
+		Judged: r.coverage.judged, Incomplete: incomplete, Card: r.summarise(),
 		Findings: findings, Verdicts: verdicts, CaptureProblems: append([]CaptureProblem{}, r.problems...),
 		Notes: r.notes, Omitted: Omitted{r.findingsLeftOut, r.problemsLeftOut}, InternalErrors: r.internalErrors,
 	}
 }
 
-func summarise(state *card.Card) CardSummary {
+func (r *run) summarise() CardSummary {
+	state := r.card
 	summary := CardSummary{ATR: fmt.Sprintf("%X", state.ATR), ICCID: content.ICCID(state.ICCID)}
+	if !r.settings.options.ShowSecrets {
+		summary.ATR = secret.InATR(state.ATR).Hex(state.ATR)
+	}
 	if likely := &state.LikelyICCID; summary.ICCID == "" && content.ICCID(likely.Content) != "" {
 		if summary.ICCID, summary.ICCIDBasis = content.ICCID(likely.Content), Assumed; likely.Relayed {
 			summary.ICCIDBasis = ModemsWord

@@ -2,7 +2,6 @@ package main
 
 import (
 	"bufio"
-	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -100,15 +99,14 @@ func (c *decodeCommand) run(path string) error {
 		Narrator: timeline.Narrator{ShowSecrets: c.input.showSecrets, Hex: verbose || !text, Details: verbose},
 		Joins:    text && !verbose && !c.noFold, WarnOnce: text && !verbose,
 	}
-	name, stored := report.InputName(path), path
-	if c.filter.NeedsStory() {
-		if stored, err = c.rereadable(path); err != nil {
-			return fmt.Errorf("%s: %w", name, err)
-		}
+	inputs, err := c.inputsFor(checker, &c.input, c.filter.NeedsStory(), path)
+	if err != nil {
+		return err
 	}
+	in := inputs[0]
 	// Only the whole trace settles a finding's severity, so a file is checked first.
-	if stored != standardStream && c.sizeOf(stored) > 0 {
-		if err = c.preview(path, stored, checker, stream); len(stream.Final) == 0 {
+	if in.stored != standardStream && c.sizeOf(in.stored) > 0 {
+		if err = c.preview(in, checker, stream); len(stream.Final) == 0 {
 			return err
 		}
 	}
@@ -118,7 +116,7 @@ func (c *decodeCommand) run(path string) error {
 		if stream.Writer = c.writer(out, screen); c.check.readAhead {
 			stream.Writer = timeline.InBackground(stream.Writer)
 		}
-		results, readErr = c.watch(path, stored, &c.input, checker, stream.Observer, out)
+		results, readErr = c.watch(in, &c.input, checker, stream.Observer, out)
 		if stream.Close(); len(results) == 0 {
 			return readErr
 		}
@@ -128,15 +126,15 @@ func (c *decodeCommand) run(path string) error {
 		return err
 	}
 	if stream.Written == 0 {
-		c.complainf("nothing in %s matches the filters", name)
+		c.complainf("nothing in %s matches the filters", report.InputName(path))
 	}
 	return c.trouble(results, readErr)
 }
 
 // preview gives the stream what only the whole trace tells.
-func (c *decodeCommand) preview(path, stored string, checker *rules.Checker, stream *timeline.Stream) (err error) {
+func (c *decodeCommand) preview(in input, checker *rules.Checker, stream *timeline.Stream) (err error) {
 	trackers := map[capture.Slot]*story.Tracker{}
-	stream.Final, err = c.watch(path, stored, &c.input, checker, func(slot capture.Slot) rules.Observer {
+	stream.Final, err = c.watch(in, &c.input, checker, func(slot capture.Slot) rules.Observer {
 		trackers[slot] = new(story.Tracker)
 		return trackers[slot]
 	}, nil)
@@ -159,13 +157,13 @@ func (c *decodeCommand) writer(out *bufio.Writer, screen console.Screen) timelin
 
 // watch checks one trace under the eyes of observers, which may write to out.
 func (a *app) watch(
-	path, stored string, input *inputFlags, checker *rules.Checker, observer func(capture.Slot) rules.Observer, out *bufio.Writer,
+	in input, flags *inputFlags, checker *rules.Checker, observer func(capture.Slot) rules.Observer, out *bufio.Writer,
 ) (results []rules.Result, err error) {
-	err = a.readTrace(path, stored, input.format, func(source capture.Source) (err error) {
+	err = a.readTrace(in.path, in.stored, flags.format, func(source capture.Source) (err error) {
 		if out != nil {
 			source = whileWritable{source, a}
 		}
-		results, err = checker.Watch(source, observer)
+		results, err = in.watch(checker, source, observer)
 		return err
 	})
 	return results, err

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tracecheck/tracecheck/capture"
+	"github.com/tracecheck/tracecheck/internal/redact"
 	"github.com/tracecheck/tracecheck/internal/report"
 	"github.com/tracecheck/tracecheck/internal/view/console"
 	"github.com/tracecheck/tracecheck/internal/view/diff"
@@ -61,16 +62,26 @@ func (c *diffCommand) run(paths []string) error {
 	if err := c.checkOutput(c.output.path, paths...); err != nil {
 		return err
 	}
+	checker, err := c.newChecker(&checkFlags{readAhead: true}, &inputFlags{showSecrets: c.input.showSecrets})
+	if err != nil {
+		return err
+	}
+	inputs, err := c.inputsFor(checker, &c.input, false, paths...)
+	if err != nil {
+		return err
+	}
 	var traces [2]*diff.Trace
 	var troubles []error
 	for i, path := range paths {
-		slots, readErr := c.record(path)
+		slots, readErr := c.record(inputs[i], checker)
 		if len(slots) == 0 {
 			return readErr
 		}
-		var err error
 		if traces[i], err = c.choose(slots, c.slots[i]); err != nil {
 			return fmt.Errorf("%s: %w", report.InputName(path), err)
+		}
+		if c.input.redact {
+			traces[i].Notes = append(traces[i].Notes, redact.Note)
 		}
 		if readErr != nil {
 			traces[i].Notes = append(traces[i].Notes, "it could not be read to its end")
@@ -94,14 +105,10 @@ func (c *diffCommand) run(paths []string) error {
 }
 
 // record reads every slot of an input. What was readable comes with the error.
-func (c *diffCommand) record(path string) (slots []*diff.Trace, err error) {
-	checker, err := c.newChecker(&checkFlags{readAhead: true}, &inputFlags{showSecrets: c.input.showSecrets})
-	if err != nil {
-		return nil, err
-	}
-	err = c.readTrace(path, path, c.input.format, func(source capture.Source) error {
+func (c *diffCommand) record(in input, checker *rules.Checker) (slots []*diff.Trace, err error) {
+	err = c.readTrace(in.path, in.stored, c.input.format, func(source capture.Source) error {
 		recorders := map[capture.Slot]*diff.Recorder{}
-		results, err := checker.Watch(source, func(slot capture.Slot) rules.Observer {
+		results, err := in.watch(checker, source, func(slot capture.Slot) rules.Observer {
 			recorders[slot] = diff.NewRecorder()
 			return recorders[slot]
 		})
@@ -109,8 +116,8 @@ func (c *diffCommand) record(path string) (slots []*diff.Trace, err error) {
 			return errOnlyDamage
 		}
 		for _, result := range results {
-			result.Path = path
-			slots = append(slots, &diff.Trace{Recorder: recorders[result.Slot], Result: result, Sight: source.Sight(), Name: report.InputName(path)})
+			result.Path = in.path
+			slots = append(slots, &diff.Trace{Recorder: recorders[result.Slot], Result: result, Sight: source.Sight(), Name: report.InputName(in.path)})
 		}
 		return err
 	})

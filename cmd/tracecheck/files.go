@@ -61,11 +61,15 @@ func (c *filesCommand) run(path string) error {
 	if err := c.checkOutput(c.output.path, path); err != nil {
 		return err
 	}
+	inputs, err := c.inputsFor(checker, &c.input, false, path)
+	if err != nil {
+		return err
+	}
 	if c.changes {
-		return c.listChanges(path, checker)
+		return c.listChanges(inputs[0], checker)
 	}
 	collectors := map[capture.Slot]*filetree.Collector{}
-	results, readErr := c.watch(path, path, &c.input, checker, func(slot capture.Slot) rules.Observer {
+	results, readErr := c.watch(inputs[0], &c.input, checker, func(slot capture.Slot) rules.Observer {
 		collectors[slot] = new(filetree.Collector)
 		return collectors[slot]
 	}, nil)

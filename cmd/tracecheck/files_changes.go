@@ -22,9 +22,9 @@ type slotChanges struct {
 	diff.Changes
 }
 
-func (c *filesCommand) listChanges(path string, checker *rules.Checker) error {
+func (c *filesCommand) listChanges(in input, checker *rules.Checker) error {
 	recorders := map[capture.Slot]*diff.Recorder{}
-	results, readErr := c.watch(path, path, &c.input, checker, func(slot capture.Slot) rules.Observer {
+	results, readErr := c.watch(in, &c.input, checker, func(slot capture.Slot) rules.Observer {
 		recorders[slot] = diff.NewRecorder()
 		return recorders[slot]
 	}, nil)
@@ -33,7 +33,7 @@ func (c *filesCommand) listChanges(path string, checker *rules.Checker) error {
 	}
 	document := changesDocument{Schema: 1}
 	for _, result := range results {
-		document.Traces = append(document.Traces, slotChanges{path, result.Slot, recorders[result.Slot].Changes(c.input.showSecrets)})
+		document.Traces = append(document.Traces, slotChanges{in.path, result.Slot, recorders[result.Slot].Changes(c.input.showSecrets)})
 	}
 	err := c.writeOutput(c.output.path, func(out *bufio.Writer, screen console.Screen) error {
 		if c.output.format == "json" {

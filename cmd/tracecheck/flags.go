@@ -82,12 +82,14 @@ type inputFlags struct {
 	format      capture.Format
 	slot        capture.Slot
 	showSecrets bool
+	redact      bool
 }
 
-// register adds --input-format, --slot and --show-secrets.
+// register adds --input-format, --slot, --show-secrets and --redact.
 func (f *inputFlags) register(cmd *cobra.Command) {
 	f.registerSource(cmd)
 	f.registerSecrets(cmd)
+	f.registerRedact(cmd)
 }
 
 func (f *inputFlags) registerSource(cmd *cobra.Command) {

@@ -107,7 +107,7 @@ func (c *listenCommand) follow(ctx context.Context, socket *live.Socket, save io
 		news = c.stderr
 	}
 	announcer := &announcer{out: bufio.NewWriter(news), screen: console.Detect(news), baseline: &c.baseline, stories: map[capture.Slot]*story.Tracker{}}
-	return b.checkSource(name, source, announcer)
+	return b.checkSource(input{path: name}, source, announcer)
 }
 
 type nopCloser struct{ io.Writer }

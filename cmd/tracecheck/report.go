@@ -20,6 +20,7 @@ type reportFlags struct {
 	coverage  bool
 	verbose   bool
 	omitKnown bool
+	redacted  bool
 }
 
 // register adds --format, -o, --fail-on, the baseline flags, --coverage and -v.
@@ -71,7 +72,7 @@ func (c *reportCommand) run(args []string) error {
 	if err != nil {
 		return err
 	}
-	c.check.readAhead = true
+	c.check.readAhead, c.redacted = true, c.input.redact
 	checker, err := c.newChecker(&c.check, &c.input)
 	if err != nil {
 		return err
@@ -115,6 +116,9 @@ func (a *app) conclude(flags *reportFlags, run *report.Run) error {
 		})
 		if err != nil {
 			return err
+		}
+		if format.caution != "" && !flags.redacted {
+			a.complainf("%s", format.caution)
 		}
 	}
 	switch {

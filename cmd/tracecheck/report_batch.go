@@ -60,29 +60,32 @@ func (b *batch) checkFile(path string, readAs capture.Format) (result checked) {
 		}
 	}()
 	format := reportFormatNamed(b.flags.output.format)
-	stored := path
-	if format.rereads {
-		if stored, result.err = b.rereadable(path); result.err != nil {
+	in := []input{{path: path, stored: path}}
+	if format.rereads || b.input.redact {
+		if in[0].stored, result.err = b.rereadable(path); result.err != nil {
 			return result
 		}
 	}
-	read := func(use func(capture.Source) error) error { return b.openTrace(stored, readAs, use) }
+	if b.input.redact {
+		b.addRedactor(b.checker, readAs, in)
+	}
+	read := func(use func(capture.Source) error) error { return b.openTrace(in[0].stored, readAs, use) }
 	result.err = read(func(source capture.Source) (err error) {
-		result.traces, err = b.checkSource(path, source)
+		result.traces, err = b.checkSource(in[0], source)
 		return err
 	})
 	for i := 0; format.rereads && i < len(result.traces); i++ {
-		result.traces[i].Reread = read
+		result.traces[i].Reread, result.traces[i].Redactor = read, in[0].redactor
 	}
 	return result
 }
 
 // checkSource checks a source with the observers that format and baseline need,
 // and with any that watch all slots.
-func (b *batch) checkSource(path string, source capture.Source, shared ...rules.Observer) ([]report.Trace, error) {
+func (b *batch) checkSource(in input, source capture.Source, shared ...rules.Observer) ([]report.Trace, error) {
 	makers := slices.Concat(reportFormatNamed(b.flags.output.format).observers, b.flags.baseline.observers())
 	watching := map[capture.Slot]observers{}
-	results, err := b.checker.Watch(source, func(slot capture.Slot) rules.Observer {
+	results, err := in.watch(b.checker, source, func(slot capture.Slot) rules.Observer {
 		all := append(observers{new(story.Tracker)}, shared...)
 		for _, newObserver := range makers {
 			all = append(all, newObserver(b))
@@ -92,7 +95,7 @@ func (b *batch) checkSource(path string, source capture.Source, shared ...rules.
 	})
 	traces := make([]report.Trace, len(results))
 	for i, result := range results {
-		result.Path = path
+		result.Path = in.path
 		traces[i] = report.Trace{Result: result, Unit: report.UnitOf(source), Observers: watching[result.Slot]}
 		traces[i].Finish()
 	}

@@ -18,9 +18,11 @@ var reportFormats = []reportFormat{
 	{name: "junit", write: report.JUnit, showsUnreadable: true},
 	{name: "sarif", write: report.SARIF, showsUnreadable: true},
 	{name: "markdown", write: report.Markdown, showsUnreadable: true},
-	{name: "html", write: report.HTML, observers: []newObserver{newRecorder}, binary: true},
+	{name: "html", write: report.HTML, observers: []newObserver{newRecorder}, binary: true, caution: pageCaution},
 	{name: "pcapng", write: report.Pcapng, rereads: true, oneInput: true, binary: true, observers: []newObserver{newPacketObserver}},
 }
+
+const pageCaution = "the page holds any ICCID, IMSI, EID, phone number, IMEI, location and messages of the trace; report --redact writes one to send"
 
 type reportFormat struct {
 	name  string
@@ -37,6 +39,8 @@ type reportFormat struct {
 	// showsUnreadable: the format is written even if no trace could be read, so
 	// that CI shows the cause and not an earlier report.
 	showsUnreadable bool
+	// caution is said on standard error unless the output is redacted.
+	caution string
 }
 
 // newObserver makes the observer of one slot of one trace.

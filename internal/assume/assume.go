@@ -154,11 +154,11 @@ func Step(s *card.Step, file *card.File) card.Step {
 	return supposed
 }
 
-// Secrets returns the secrets of a step about an assumed file. An assumption may
-// mask more than the trace alone does, and never less.
+// Secrets returns the secrets of a step about a file that may be assumed.
 func Secrets(s *card.Step, file *card.File) secret.Found {
-	if found := secret.InStep(s); found.Any() || file == s.File {
-		return found
+	if file == s.File {
+		return secret.InStep(s)
 	}
-	return secret.Find(s.Exchange, secret.FileOf(file))
+	supposed := Step(s, file)
+	return secret.InAssumed(s, &supposed)
 }

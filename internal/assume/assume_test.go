@@ -126,8 +126,8 @@ func (c *score) add(t *testing.T, damaged []decode.Event, truth map[capture.Posi
 		case assumed && file.Path() != want:
 			c.wrong++
 		}
-		if secret.InStep(s).Any() {
-			assert.Equal(t, secret.InStep(s), assume.Secrets(s, file))
+		if s.Exchange != nil && secret.Find(s.Exchange, secret.FileOf(s.File)).Any() {
+			assert.True(t, assume.Secrets(s, file).Any(), "frame %d", s.Frame)
 		}
 	})
 }

@@ -4,19 +4,17 @@ import (
 	"regexp"
 	"sync"
 
+	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/atr"
 	"github.com/tracecheck/tracecheck/internal/checksum"
+	"github.com/tracecheck/tracecheck/internal/view/secret"
 )
 
 // answerToReset keeps an ATR, which names a product and not a card. Bytes after
 // its end, and whatever else was taken for one, are blanked.
 func (r *Redactor) answerToReset(answer []byte) Category {
-	const direct, inverse = 0x3B, 0x3F
 	length, _ := atr.Length(answer)
-	if len(answer) > 0 && answer[0] != direct && answer[0] != inverse {
-		length = 1
-	}
-	category := blankAfter(answer, length)
+	category := blankSurplus(answer, secret.InATR)
 	parsed, err := atr.Parse(answer)
 	if sum := checksum.XOR(answer); r.strayIdentities(answer) {
 		if _, hasTCK := parsed.TCK(); hasTCK && err == nil {
@@ -27,19 +25,15 @@ func (r *Redactor) answerToReset(answer []byte) Category {
 	return category
 }
 
-func blankAfterPPS(pps []byte) Category {
-	if len(pps) < 2 {
-		return harmless
-	}
-	return blankAfter(pps, atr.PPSLength(pps[1]))
+func blankPPS(pps decode.PPS) Category {
+	return max(blankSurplus(pps.Request, secret.InPPS), blankSurplus(pps.Response, secret.InPPS))
 }
 
-func blankAfter(data []byte, length int) Category {
-	if len(data) <= length {
-		return harmless
+func blankSurplus(data []byte, surplus func([]byte) secret.Spans) Category {
+	if surplus(data).Clear(data) {
+		return Damaged
 	}
-	clear(data[length:])
-	return Damaged
+	return harmless
 }
 
 var longNumber = sync.OnceValue(func() *regexp.Regexp {

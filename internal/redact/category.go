@@ -22,6 +22,7 @@ const (
 	PhoneBook
 	IMS
 	Toolkit
+	EUICC
 	OtherFiles
 	Proprietary
 	UnknownCommands
@@ -36,8 +37,8 @@ func (c Category) String() string {
 		Location: "location and temporary identities", Messages: "messages",
 		PhoneBook: "phone book and call records", IMS: "IMS identities",
 		Toolkit: "toolkit and OTA payloads, IMEI", OtherFiles: "other files not known to be harmless",
-		Proprietary: "proprietary parts of FCPs", UnknownCommands: "other commands, such as an eUICC's (EID)",
-		Damaged: "damaged frames",
+		Proprietary: "proprietary parts of FCPs", UnknownCommands: "other commands",
+		EUICC: "an eUICC's calls (EID, ICCIDs)", Damaged: "damaged frames",
 	}[c]
 }
 

@@ -18,15 +18,16 @@ const (
 // fileCommand replaces what a command carries of a file's content.
 func (r *Redactor) fileCommand(s *step) Category {
 	file := fileOf(s.Step)
-	category := r.survey.category(s.Step)
+	category := r.survey.category(s.named)
 	content, other := s.Response, s.Data
 	writes := s.Command == decode.UpdateBinary || s.Command == decode.UpdateRecord || s.Command == decode.SetData
 	if writes {
 		content, other = other, content
 	}
 	switch {
-	case category == harmless && writes && s.Result == card.Refused:
-		// It may have been meant for a file that the terminal failed to select.
+	case (category == harmless || category == ICCID || category == Subscriber) && s.secrets.Any(), // no part of it may stay
+		category == harmless && writes && s.Result == card.Refused:
+		// A refused write may have been meant for a file that the terminal failed to select.
 		category = OtherFiles
 		clear(other)
 	case category == harmless:
@@ -63,7 +64,7 @@ func (r *Redactor) transparent(file *card.File, category Category, offset int, d
 	case category == Subscriber:
 		r.supi(offset, data)
 	default:
-		r.random.replaceBeside(templates()[file.Name()], keyOf(file), offset, data)
+		r.random.replaceBeside(templates()[file.Name()], r.survey.use(keyOf(file)).kept, keyOf(file), offset, data)
 	}
 }
 

@@ -54,7 +54,7 @@ func (r *Redactor) Editor() tracefile.Editor {
 		case decode.ResetEvent:
 			category = r.answerToReset(event.Reset.ATR)
 		case decode.PPSEvent:
-			category = max(blankAfterPPS(event.PPS.Request), blankAfterPPS(event.PPS.Response))
+			category = blankPPS(event.PPS)
 		case decode.ProblemEvent:
 			category, event.Problem = Damaged, withoutNumbers(event.Problem)
 		}
@@ -93,6 +93,9 @@ func (r *Redactor) command(s *step) Category {
 		r.pins(s.Data)
 		clear(s.Response)
 		return PINs
+	case s.call != nil:
+		r.call(s)
+		return EUICC
 	case s.Command == decode.UnknownCommand || s.Class.SecureMessaging():
 		return blankUnknown(s.Exchange)
 	case onEF && operation < fcp.Deactivate:
@@ -119,6 +122,9 @@ func (r *Redactor) command(s *step) Category {
 		clear(s.Data)
 		r.suci(s.Response)
 		return Subscriber
+	case decode.Fetch, decode.TerminalResponse, decode.Envelope:
+		r.toolkit(s)
+		return Toolkit
 	case decode.GetResponse:
 		return r.orphan(s.Exchange)
 	}
@@ -147,15 +153,6 @@ func (r *Redactor) orphan(x *decode.Exchange) Category {
 // blankPayloads is for the commands whose content no rule compares.
 func blankPayloads(x *decode.Exchange) Category {
 	switch x.Command {
-	case decode.Fetch:
-		clear(x.Data)
-		blankToolkitTemplate(x.Response)
-	case decode.Envelope:
-		blankToolkitTemplate(x.Data)
-		clear(x.Response)
-	case decode.TerminalResponse:
-		blankTerminalResponse(x.Data)
-		clear(x.Response)
 	case decode.TerminalProfile, decode.TerminalCapability:
 		clear(x.Response)
 	case decode.ManageChannel:

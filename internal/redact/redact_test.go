@@ -41,7 +41,7 @@ func TestWhatIsReplaced(t *testing.T) {
 		"IMSI by SFI":         "> 00B0870009\n< 08091010 [3254769810] 9000",
 		"three-digit MNC":     "> 00B0870009\n< 08390114 [5]0[21436587] 9000\n> 00B0830004\n< 00000003 9000",
 		"service table":       selecting("6F38") + "> 00B0000004\n< 9E6B1DFC 9000",
-		"location":            selecting("6F7E") + "> 00D600000B [11223344 62F210 1234] FF [00]\n< 9000",
+		"location":            selecting("6F7E") + "> 00D600000B [11223344] 62F210 [1234] FF 00\n< 9000",
 		"message":             selecting("6F3C") + "> 00B2010408\n< [0107919471] FFFFFF 9000\n> 00B2020404\n< 00FFFFFF 9000",
 		"unknown file":        selecting("6F99") + "> 00B0000004\n< [01020304] 9000\n> 00DC010402 [0102]\n< 6981",
 		"no file known":       "GAP x\n> 00B0000004\n< [01020304] 9000\n> 00B2010402\n< [0102] 9000",
@@ -51,7 +51,7 @@ func TestWhatIsReplaced(t *testing.T) {
 		"changed EF.ARR":      selecting("6F06") + "> 00B2010405\n< 8001019000 9000\n> 00B2010405\n< 8001019700 9000",
 		"write to wrong file": selecting("6FAD") + "> 00A4000C026F3C\n< 6A82\n> 00DC010404 [01079194]\n< 6981",
 		"counter":             selecting("6F99") + "> 8032000001 01\n< 000501 9000\n> 00B2010402\n< 0005 9000\n> 00B0000002\n< [0102] 9000",
-		"IMSI in EF.SPN":      selecting("6F46") + "> 00B0000009\n< 08[0910103254769810] 9000",
+		"IMSI in EF.SPN":      selecting("6F46") + "> 00B0000009\n< [080910103254769810] 9000",
 		"PIN":                 "> 0020000108 [31323334]FFFFFFFF\n< 9000\n> 002C000110 [3132333435363738][30303030]FFFFFFFF\n< 9000",
 		"PIN, wrong class":    "> F020000104 [31323334]\n< 6E00",
 		"3G authentication":   "> 0088008122 10" + rand16 + "10" + key + "\n< DB04[01020304] 10" + key + "10" + rand16 + "9000",
@@ -59,10 +59,10 @@ func TestWhatIsReplaced(t *testing.T) {
 		"2G authentication":   "> A088000010" + rand16 + "\n< [0102030405060708090A0B0C] 9000",
 		"resume token":        "> 8076000004 00010002\n< 0002[0102030405060708] 9000\n> 8076010008 [0102030405060708]\n< 9000",
 		"null-scheme SUCI":    "> 8078000100\n< A10D 0100F110F0FF0000 [2143658709] 9000",
-		"SEND SMS":            "> 8012000011\n< D00F 8103011300 82028183 8B04[01020304] 9000",
+		"SEND SMS":            "> 8012000011\n< D00F 8103011300 82028183 8B04 01[020304] 9000",
 		"IMEI":                "> 8014000016 8103012601 82028281 830100 9408[1A32547698103254]\n< 9000",
-		"SMS-PP download":     "> 80C200000C D10A 82028381 8B04[01020304]\n< [027100] 9000",
-		"EID":                 "> 80E2910006 BF3E03[5C015A]\n< [BF3E065A0489049032] 9000",
+		"SMS-PP download":     "> 80C200000C D10A 82028381 8B04 01[020304]\n< 027100[01020304] 9000",
+		"EID":                 "> 80E2910006 BF3E035C015A\n< BF3E065A04[89049032] 9000",
 		"unknown command":     "> 80EE000002 [0102]\n< [0304] 9000",
 		"secure messaging":    "> 0CB0000002 [0102]\n< [0304] 9000",
 		"FCP":                 "> 00A40004023F00\n< 6213 82027821 A507 800171 D002[1234] 8104 00000001 9000",
@@ -123,7 +123,7 @@ func TestListedFilesAreInTheFileTable(t *testing.T) {
 }
 
 func TestPINsStayApartAndAreNoOriginals(t *testing.T) {
-	r := New(NewSurvey(false))
+	r := New(NewSurvey())
 	pin := func(n int) []byte { return fmt.Appendf(nil, "%04d\xFF\xFF\xFF\xFF", n) }
 	for n := range 1000 {
 		r.survey.addPINs(pin(n))
@@ -195,7 +195,7 @@ func TestTestAlgorithmStaysRecognisable(t *testing.T) {
 	require.NoError(t, err)
 	v := subscriber.Vector(aka.RAND{1, 2, 3, 4, 5, 6, 7, 8, 9}, subscriber.Sizes()[0])
 	response := slices.Concat([]byte{0xDB, byte(len(v.RES))}, v.RES, []byte{16}, v.CK, []byte{16}, v.IK, []byte{8}, v.Kc())
-	New(NewSurvey(false)).authenticationResult(response, nil)
+	New(NewSurvey()).authenticationResult(response, nil)
 	values := fields(response)
 	assert.NotEqual(t, v.CK, values[1])
 	assert.True(t, aka.IsTestAlgorithm(values[1], values[2]))
@@ -203,7 +203,7 @@ func TestTestAlgorithmStaysRecognisable(t *testing.T) {
 }
 
 func TestSUCIStaysWellFormed(t *testing.T) {
-	r := New(NewSurvey(false))
+	r := New(NewSurvey())
 	home, err := aka.HomeNetworkKey{31: 7}.Public(aka.ProfileB)
 	require.NoError(t, err)
 	output, err := aka.Conceal(aka.ProfileB, home, bytes.Repeat([]byte{9}, 32), testkit.Hex(t, "2143658709"))
@@ -234,7 +234,7 @@ func FuzzRedact(f *testing.F) {
 		{"00A4000402 6F07", "6204 82024121"}, {"00B0870009", "080910103254769810"}, {"00A2010604 0C414344", "01"},
 		{"8078000100", "A10D0100F110F0FF00002143658709"}, {"8078000100", "A10C11747970652E757365726964"},
 		{"0088008102 0101", "DB0101010201030104"}, {"80DB008006 800401020304", ""}, {"8012000007", "D0058103011300"},
-		{"8032000001 01", "000101"}, {"0089808503 530101", "7303800100"},
+		{"8032000001 01", "000101"}, {"80E2910011 BF310EA00C5A0A98000100000000000091", "BF3103800105"}, {"0089808503 530101", "7303800100"},
 	} {
 		f.Add(testkit.Hex(f, seed[0]), testkit.Hex(f, seed[1]))
 	}

@@ -7,7 +7,10 @@ import (
 	"github.com/tracecheck/tracecheck/internal/view/secret"
 )
 
-var secretsReplaced = []string{"The PIN or keys in this exchange are made up; --show-secrets keeps the real ones."}
+var (
+	secretsReplaced = []string{"The PIN or keys in this exchange are made up; --show-secrets keeps the real ones."}
+	surplusBlanked  = []string{"The bytes past the end are zeros here; --show-secrets keeps the real ones."}
+)
 
 // SecretsEditor returns an editor for one slot that replaces only what the other
 // outputs mask. Bytes cannot be masked in a capture, and one fixed value would
@@ -17,17 +20,16 @@ func (r *Redactor) SecretsEditor() tracefile.Editor {
 	return func(event *decode.Event) []string {
 		s := slot.follow(event)
 		if event.Kind != decode.ExchangeEvent {
+			if max(blankSurplus(event.Reset.ATR, secret.InATR), blankPPS(event.PPS)) != harmless {
+				return surplusBlanked
+			}
 			return nil
 		}
-		found := secret.InStep(s.Step)
+		found := s.secrets
 		if !found.Any() {
 			return nil
 		}
-		if r.exchange(&s) == harmless && r.survey.category(s.Step) == harmless {
-			// It does not fit the file that it seems to be from.
-			r.random.scramble(s.Data)
-			r.random.scramble(s.Response)
-		}
+		r.exchange(&s)
 		inData, inResponse := found.Data.KeepOnly(s.Data, r.data), found.Response.KeepOnly(s.Response, r.response)
 		if inData || inResponse {
 			return secretsReplaced

@@ -7,11 +7,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/decode/fcp"
-	"github.com/tracecheck/tracecheck/decode/tlv"
 	"github.com/tracecheck/tracecheck/internal/card"
+	"github.com/tracecheck/tracecheck/internal/view/secret"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -43,33 +44,49 @@ type fileUse struct {
 	patterns [][]byte
 	// increased: the card treats it as a counter. holdsRules: an FCP names it as its EF_ARR.
 	increased, holdsRules bool
-	// doubted: some content does not fit, as when a sniffer has missed the
+	// doubted: some content is not valid for it, as when a sniffer has missed the
 	// SELECT of another file.
 	doubted bool
+	// unnamed: somewhere it is not even assumed to be a standard file, and so is replaced.
+	unnamed bool
+	// kept are the bytes of a location file that stay.
+	kept map[placedByte]bool
 }
 
 // Survey is what must be known of a whole trace before any of it is replaced.
-// It must see the steps of every slot.
+// It must see every slot, and may cover several traces.
 type Survey struct {
-	mayDrop    bool
 	files      map[fileKey]*fileUse
 	patterns   int
 	pins       map[string]bool
 	identities identities
-	requests   requests
 	// miscoded are the paths of the files that have a finding of the content rules.
 	miscoded map[string]bool
 	// sizes has, by path, the one size of all that is read or written of a file, or else inParts.
 	sizes map[string]int
 }
 
-// NewSurvey starts a survey. mayDrop says that the source can lose frames unnoticed.
-func NewSurvey(mayDrop bool) *Survey {
-	return &Survey{mayDrop: mayDrop, files: map[fileKey]*fileUse{}, pins: map[string]bool{}, miscoded: map[string]bool{}, sizes: map[string]int{}}
+// NewSurvey starts a survey.
+func NewSurvey() *Survey {
+	return &Survey{files: map[fileKey]*fileUse{}, pins: map[string]bool{}, miscoded: map[string]bool{}, sizes: map[string]int{}}
 }
 
-// Observe takes one step of the trace.
-func (v *Survey) Observe(s *card.Step, raised []*rules.Finding) {
+// Take surveys a trace, and returns what the checker finds in it.
+func (v *Survey) Take(checker *rules.Checker, source capture.Source) ([]rules.Result, error) {
+	return checker.Watch(source, func(capture.Slot) rules.Observer { return v.Slot(source.Sight().MayDrop) })
+}
+
+// Slot returns the observer of one slot. mayDrop says that the source can lose frames unnoticed.
+func (v *Survey) Slot(mayDrop bool) rules.Observer { return &surveyor{Survey: v, mayDrop: mayDrop} }
+
+type surveyor struct {
+	*Survey
+	mayDrop bool
+	namer   namer
+}
+
+func (v *surveyor) Observe(s *card.Step, raised []*rules.Finding) {
+	step := v.namer.name(s)
 	for _, finding := range raised {
 		if strings.HasPrefix(string(finding.Rule), "content/") {
 			v.miscoded[finding.File] = true
@@ -78,7 +95,7 @@ func (v *Survey) Observe(s *card.Step, raised []*rules.Finding) {
 	if s.Event.Kind != decode.ExchangeEvent {
 		return
 	}
-	s = v.requests.name(s)
+	s = step.Step
 	v.identities.add(s)
 	if presentsPIN(s.Exchange) {
 		v.addPINs(s.Data)
@@ -87,8 +104,25 @@ func (v *Survey) Observe(s *card.Step, raised []*rules.Finding) {
 		v.note(fileKey(s.FCP.Security.ARR)).holdsRules = true
 	}
 	if file := fileOf(s); file != nil {
-		v.addUse(s, v.note(keyOf(file)))
+		use, isSecret := v.note(keyOf(file)), step.secrets.Any()
+		use.unnamed = use.unnamed || file.Spec == nil && len(s.FileContent()) > 0
+		use.doubted = use.doubted || v.doubts(step)
+		use.addRegistration(s, isSecret)
+		v.addUse(s, use)
 		v.addSize(s, file)
+	}
+}
+
+// doubts reports content that is not valid for its file. Only a source that loses
+// nothing proves a fault to be the file's own, or the card's.
+func (v *surveyor) doubts(s named) bool {
+	switch proved := !v.mayDrop && !s.assumed; {
+	case s.Result == card.Refused, proved && len(s.Data) == 0 && s.Obstacles != 0:
+		return false
+	case s.secrets.Any():
+		return true
+	default:
+		return !proved && secret.FitOf(s.Step) != secret.Fits
 	}
 }
 
@@ -111,7 +145,6 @@ func (v *Survey) note(key fileKey) *fileUse {
 }
 
 func (v *Survey) addUse(s *card.Step, use *fileUse) {
-	use.doubted = use.doubted || v.mayDrop && misfits(s) && !isRuleOrDirectoryEntry(s)
 	switch s.Command {
 	case decode.ReadRecord:
 		use.addLength(len(s.Response))
@@ -129,38 +162,6 @@ func (v *Survey) addUse(s *card.Step, use *fileUse) {
 			v.patterns += len(use.patterns) - before
 		}
 	}
-}
-
-// misfits reports content that the card accepted or returned, and that cannot be the file's.
-func misfits(s *card.Step) bool {
-	size := max(len(s.Data), len(s.Response))
-	switch {
-	case s.Result != card.Done:
-		return false
-	case s.Obstacles&card.WrongStructure != 0 || s.Shown.Data == card.Differs && s.Record.Returned == 0:
-		return true
-	case s.Description == nil:
-		return false
-	case s.Command == decode.ReadBinary || s.Command == decode.UpdateBinary:
-		return s.Description.Size >= 0 && apdu.Offset(s.Header)+size > s.Description.Size
-	case s.Command == decode.ReadRecord || s.Command == decode.UpdateRecord:
-		return s.Description.RecordLength > 0 && size > s.Description.RecordLength
-	}
-	return false
-}
-
-// isRuleOrDirectoryEntry reports a record that is plainly from an EF_ARR or from
-// EF_DIR, whichever was meant. Many findings rest on these files.
-func isRuleOrDirectoryEntry(s *card.Step) bool {
-	const accessMode, applicationTemplate = "\x80\x01", 0x61
-	record := s.Response
-	if s.Command == decode.UpdateRecord {
-		record = s.Data
-	} else if s.Command != decode.ReadRecord {
-		return false
-	}
-	return isBlank(record) ||
-		(bytes.HasPrefix(record, []byte(accessMode)) || record[0] == applicationTemplate) && tlv.Validate(record) == nil
 }
 
 func (u *fileUse) addLength(length int) {
@@ -181,13 +182,13 @@ func (v *Survey) use(key fileKey) *fileUse {
 	if use := v.files[key]; use != nil {
 		return use
 	}
-	return &fileUse{doubted: v.mayDrop}
+	return &fileUse{doubted: true}
 }
 
 // category says what a step's file holds. One that the file table does not list is
 // harmless only if it proves to be an EF_ARR or a counter.
-func (v *Survey) category(s *card.Step) Category {
-	file := fileOf(s)
+func (v *Survey) category(s named) Category {
+	file := fileOf(s.Step)
 	if file == nil {
 		return OtherFiles
 	}
@@ -198,7 +199,7 @@ func (v *Survey) category(s *card.Step) Category {
 	} else if card.Fits(s.Command, fcp.Cyclic) { // only records can be rules or counts
 		listed = use.holdsRules || use.increased && (len(use.lengths) == 0 || slices.Max(use.lengths) <= maxCounterSize)
 	}
-	if !listed || category == harmless && use.doubted {
+	if !listed || s.assumed && use.unnamed || category == harmless && use.doubted {
 		return OtherFiles
 	}
 	return category

@@ -9,11 +9,8 @@ import (
 // The test-usim rules compare private files with the defaults of TS 34.108. A
 // default tells nothing about anybody, so what makes a file have it is kept.
 
-// Marks in a template, beside byte values.
-const (
-	anyByte = -1 - iota
-	twoDigits
-)
+// anyByte marks a place of a template that has no default.
+const anyByte = -1
 
 // template gives the byte that is kept at each place of a transparent file.
 type template []int
@@ -22,7 +19,7 @@ var templates = sync.OnceValue(func() map[string]template {
 	parsed := map[string]template{}
 	for name, text := range map[string]string{
 		"EF.LOCI":     "xx xx xx xx 42 F6 18 xx FE xx 01",
-		"EF.LOCIGPRS": "xx xx xx xx xx xx xx dd dd dd 00 00 xx 01",
+		"EF.LOCIGPRS": "xx xx xx xx xx xx xx xx xx xx 00 00 xx 01",
 		"EF.Kc":       "xx xx xx xx xx xx xx xx 07",
 		"EF.KcGPRS":   "xx xx xx xx xx xx xx xx 07",
 		"EF.Keys":     "07",
@@ -32,9 +29,7 @@ var templates = sync.OnceValue(func() map[string]template {
 	} {
 		for word := range strings.FieldsSeq(text) {
 			mark := anyByte
-			if value, err := strconv.ParseUint(word, 16, 8); word == "dd" {
-				mark = twoDigits
-			} else if err == nil {
+			if value, err := strconv.ParseUint(word, 16, 8); err == nil {
 				mark = int(value)
 			}
 			parsed[name] = append(parsed[name], mark)
@@ -43,22 +38,19 @@ var templates = sync.OnceValue(func() map[string]template {
 	return parsed
 })
 
-// replaceBeside replaces bytes as replaceAt does, but for those of the template.
-func (r *randomiser) replaceBeside(defaults template, file fileKey, offset int, data []byte) {
-	d := domain{file: file}
-	for ; offset < len(defaults) && len(data) > 0; offset, data = offset+1, data[1:] {
-		switch mark, b := defaults[offset], data[:1]; mark {
-		case int(b[0]):
-		case twoDigits:
-			r.replaceDigits(file, 2*offset, 0, b)
-		default:
-			// The permutation is one cycle, so a second step leads past the default.
-			if r.replaceAt(d, offset, b); int(b[0]) == mark {
-				r.replaceAt(d, offset, b)
-			}
+// replaceBeside replaces bytes as replaceAt does, but for those of the template and those to be kept.
+func (r *randomiser) replaceBeside(defaults template, kept map[placedByte]bool, file fileKey, offset int, data []byte) {
+	for i := range data {
+		at, b := offset+i, data[i:i+1]
+		stays := func() bool { return kept[placedByte{at, b[0]}] || at < len(defaults) && defaults[at] == int(b[0]) }
+		if stays() {
+			continue
+		}
+		// The permutation is one cycle, so further steps lead past the values that stay.
+		for r.replaceAt(domain{file: file}, at, b); stays(); {
+			r.replaceAt(domain{file: file}, at, b)
 		}
 	}
-	r.replaceAt(d, offset, data)
 }
 
 // chooseIMSIKey picks digit permutations under which each IMSI of the test

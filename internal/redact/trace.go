@@ -41,14 +41,9 @@ type Outcome struct {
 // Prepare reads a trace for the first time. The checker's findings are the ones
 // that redaction is to keep.
 func Prepare(input Input, checker *rules.Checker) (*Job, error) {
-	j := &Job{input: input, checker: checker}
+	j := &Job{input: input, checker: checker, survey: NewSurvey()}
 	return j, input(func(source capture.Source) (err error) {
-		j.original, err = checker.Watch(source, func(capture.Slot) rules.Observer {
-			if j.survey == nil {
-				j.survey = NewSurvey(source.Sight().MayDrop)
-			}
-			return j.survey
-		})
+		j.original, err = j.survey.Take(checker, source)
 		return err
 	})
 }

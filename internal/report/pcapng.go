@@ -22,16 +22,18 @@ const maxCommentedRepeats = 200_000
 
 // PacketObserver gathers what Pcapng needs of one slot.
 type PacketObserver struct {
-	survey  *redact.Survey // nil if secrets are shown
-	repeats map[*rules.Finding][]capture.Position
-	count   int
+	survey   *redact.Survey // nil if secrets are shown
+	surveyor rules.Observer
+	repeats  map[*rules.Finding][]capture.Position
+	count    int
 }
 
 // NewPacketObserver returns an observer for one slot.
 func NewPacketObserver(showSecrets bool) *PacketObserver {
 	o := &PacketObserver{repeats: map[*rules.Finding][]capture.Position{}}
 	if !showSecrets {
-		o.survey = redact.NewSurvey(false)
+		o.survey = redact.NewSurvey()
+		o.surveyor = o.survey.Slot(false)
 	}
 	return o
 }
@@ -39,7 +41,7 @@ func NewPacketObserver(showSecrets bool) *PacketObserver {
 // Observe notes the repeats that a finding only counts.
 func (o *PacketObserver) Observe(step *card.Step, raised []*rules.Finding) {
 	if o.survey != nil {
-		o.survey.Observe(step, raised)
+		o.surveyor.Observe(step, raised)
 	}
 	for _, f := range raised {
 		if f.Count > 1+len(f.Repeats) && o.count < maxCommentedRepeats {
@@ -63,7 +65,7 @@ func Pcapng(out *bufio.Writer, run *Run) error {
 					return commenter(run, &run.Traces[i])
 				}
 			}
-			return commenter(run, &Trace{})
+			return commenter(run, &Trace{Redactor: run.Traces[0].Redactor})
 		})
 	})
 }
@@ -74,7 +76,9 @@ func commenter(run *Run, trace *Trace) tracefile.Editor {
 		observer = NewPacketObserver(false)
 	}
 	mask := func(*decode.Event) []string { return nil }
-	if observer.survey != nil {
+	if trace.Redactor != nil {
+		mask = trace.Redactor.Editor()
+	} else if observer.survey != nil {
 		mask = redact.New(observer.survey).SecretsEditor()
 	}
 	waiting := observer.comments(run, trace)

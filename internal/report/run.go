@@ -5,6 +5,7 @@ package report
 import (
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/internal/baseline"
+	"github.com/tracecheck/tracecheck/internal/redact"
 	"github.com/tracecheck/tracecheck/internal/story"
 	"github.com/tracecheck/tracecheck/internal/view/console"
 	"github.com/tracecheck/tracecheck/rules"
@@ -47,6 +48,8 @@ type Trace struct {
 	// Reread streams the input again, all slots. It is set only for formats
 	// that ask for it.
 	Reread func(use func(capture.Source) error) error
+	// Redactor is set with Reread if what that streams is to be redacted.
+	Redactor *redact.Redactor
 
 	packed []packedVerdict
 }

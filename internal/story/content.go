@@ -8,6 +8,7 @@ import (
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/decode/fcp"
+	"github.com/tracecheck/tracecheck/internal/assume"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/payload/content"
 	"github.com/tracecheck/tracecheck/internal/plural"
@@ -114,7 +115,7 @@ func (t *contentTeller) read(b *book, s *card.Step, record, offset int) {
 	}
 	known := &watched.records[record]
 	before := known.at(offset, len(data))
-	if bytes.Equal(before, data) {
+	if bytes.Equal(before, data) || quotable[b.file.Name()] && assume.Secrets(s, b.file).Any() { // another file's, after a lost SELECT
 		return
 	}
 	if differences := known.differences(offset, data); differences > 0 {

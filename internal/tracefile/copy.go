@@ -195,14 +195,21 @@ func (c *copier) writeReset(event *decode.Event, comments []string) {
 	}
 }
 
-func (c *copier) writeExchange(x *decode.Exchange, comments []string) {
+// Spread gives the TPDUs of an exchange the bytes that an editor has left in the exchange itself.
+func Spread(x *decode.Exchange) {
 	response := x.Response
-	for i, tpdu := range x.TPDUs {
-		// The editor has changed the exchange's bytes, not those of its TPDUs.
+	for i := range x.TPDUs {
+		tpdu := &x.TPDUs[i]
 		tpdu.Received, response = response[:len(tpdu.Received)], response[len(tpdu.Received):]
 		if len(tpdu.Sent) > 0 {
 			tpdu.Sent = x.Data
 		}
+	}
+}
+
+func (c *copier) writeExchange(x *decode.Exchange, comments []string) {
+	Spread(x)
+	for i, tpdu := range x.TPDUs {
 		frame := c.commands.take(&tpdu)
 		if frame == nil {
 			frame = frameOf(x, &tpdu, i == len(x.TPDUs)-1)

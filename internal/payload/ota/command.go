@@ -149,9 +149,12 @@ type Command struct {
 	cut                     bool
 }
 
+// A command packet has CPL, CHL, SPI, KIc, KID, TAR, counter, padding count and checksum.
+const lengthsSize, commandCounterAt, commandPaddingAt = 3, 10, 15
+
 // ReadCommand reads a command packet, or its beginning, without allocating.
 func ReadCommand(packet []byte) (Command, bool) {
-	const lengthsSize, leastHeader, tarAt, counterAt, paddingAt = 3, 13, 7, 10, 15
+	const leastHeader, tarAt = 13, 7
 	if len(packet) < lengthsSize+leastHeader {
 		return Command{}, false
 	}
@@ -161,11 +164,11 @@ func ReadCommand(packet []byte) (Command, bool) {
 	}
 	c := Command{
 		SPI: SPI(packet[lengthsSize:]), cipherKey: packet[5], integrityKey: packet[6],
-		TAR: TAR(tlv.Uint(packet[tarAt:counterAt])), size: end - dataAt, cut: end > len(packet),
+		TAR: TAR(tlv.Uint(packet[tarAt:commandCounterAt])), size: end - dataAt, cut: end > len(packet),
 	}
 	if !c.SPI.Ciphered() {
-		end = max(dataAt, end-int(packet[paddingAt]))
-		c.Counter, c.Script = readCounter(packet[counterAt:]), packet[dataAt:min(end, len(packet))]
+		end = max(dataAt, end-int(packet[commandPaddingAt]))
+		c.Counter, c.Script = readCounter(packet[commandCounterAt:]), packet[dataAt:min(end, len(packet))]
 	}
 	return c, true
 }

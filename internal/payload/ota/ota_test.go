@@ -38,12 +38,12 @@ func TestScripts(t *testing.T) {
 		{"AA15 830101 220700A4000C026F07 220780D8010101BB00", "script chaining, SELECT, PUT KEY", "[BB]"},
 		{"AE80 22060020000A01CC 0000", "VERIFY PIN", "[CC]"},
 		{"00D6000010AABB", "UPDATE BINARY", "[AABB]"},
-		{"8103 830100", "trigger of an administration session", "[8103830100]"},
+		{"8103 830100", "trigger of an administration session", "[830100]"},
 		{"48656C6C6F21", "", "[48656C6C6F21]"},
 	} {
 		script := Script(testkit.Hex(t, example[0]))
 		assert.Equal(t, example[1], script.Describe(false).Summary)
-		assert.Equal(t, example[2], fmt.Sprintf("%X", script.Secrets()))
+		assert.Equal(t, example[2], fmt.Sprintf("%X", script.secrets()))
 	}
 }
 
@@ -87,9 +87,10 @@ func FuzzPackets(f *testing.F) {
 		}
 		if r, ok := ReadReceipt(packet, &c); ok {
 			assert.NotEmpty(t, r.Describe().Summary)
-			r.Secrets()
 		}
 		Script(packet).Describe(false)
-		Script(packet).Secrets()
+		for _, part := range append(CommandSecrets(packet), ReceiptSecrets(packet)...) {
+			assert.LessOrEqual(t, len(part), len(packet))
+		}
 	})
 }

@@ -203,23 +203,6 @@ func (r ScriptResult) String() string {
 	return ""
 }
 
-// Secrets returns what the script has read, which may be a key.
-func (r *Receipt) Secrets() (secrets [][]byte) {
-	const compactSize = 3
-	switch {
-	case len(r.Data) <= compactSize:
-	case r.Data[0] == definiteAnswers || r.Data[0] == indefiniteAnswers:
-		for tag, value := range objects(r.Data) {
-			if tag != executedTag && len(value) > 2 {
-				secrets = append(secrets, value[:len(value)-2])
-			}
-		}
-	default:
-		secrets = append(secrets, r.Data[compactSize:])
-	}
-	return secrets
-}
-
 // Describe tells the receipt. What a script has read is left to the bytes.
 func (r *Receipt) Describe() (o outline.Outline) {
 	o.Add("application", r.TAR.String())

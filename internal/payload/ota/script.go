@@ -150,17 +150,6 @@ func (s Script) compactSteps(yield func(step) bool) {
 	}
 }
 
-// Secrets returns the parts of the script that may hold a PIN or a key, which is
-// all that is not known to be harmless.
-func (s Script) Secrets() (secrets [][]byte) {
-	for step := range s.steps() {
-		if step.secret() && len(step.data) > 0 {
-			secrets = append(secrets, step.data)
-		}
-	}
-	return secrets
-}
-
 var (
 	stepNames     = map[byte]string{0: "unreadable", immediateActionTag: "immediate action", errorActionTag: "error action", chainingTag: "script chaining"}
 	chainingNames = map[byte]string{0x01: "first script", 0x11: "first script, kept over a reset", 0x02: "more scripts follow", 0x03: "last script"}

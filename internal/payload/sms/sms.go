@@ -163,6 +163,15 @@ func alphabetOf(scheme byte) alphabet {
 	return septets
 }
 
+// Personal returns the digits of the address, and the time or validity period.
+func (m Message) Personal() [][]byte { return [][]byte{m.address[2:], m.time} }
+
+// zeroed reports user data as redaction leaves it.
+func (m Message) zeroed() bool { return len(m.Data) > 1 && slices.Max(m.Data) == 0 }
+
+// IsText reports a message that is not binary.
+func (m Message) IsText() bool { return alphabetOf(m.scheme) != octets }
+
 // Text returns the text of a message that is not binary.
 func (m Message) Text() (string, bool) {
 	switch alphabetOf(m.scheme) {
@@ -203,7 +212,7 @@ func (m Message) Describe() outline.Outline {
 		brief = append(brief, "part "+place)
 	}
 	o.Add("user data", plural.Count(len(m.Data), "byte"))
-	if text, ok := m.Text(); ok && text != "" && m.Packet == NoPacket {
+	if text, ok := m.Text(); ok && text != "" && m.Packet == NoPacket && !m.zeroed() {
 		o.Add("text", text)
 		brief = append(brief, `"`+text+`"`)
 	}

@@ -191,6 +191,18 @@ func (r TLSRecord) endsSession() bool {
 	return false
 }
 
+// secrets leaves the headers of the records, and an alert in the clear.
+func (r TLSRecord) secrets() (parts [][]byte) {
+	for r.valid() {
+		end := min(len(r), tlsHeaderSize+tlv.Uint(r[3:tlsHeaderSize]))
+		if r[0] != tlsAlert || end > tlsHeaderSize+2 {
+			parts = append(parts, r[tlsHeaderSize:end])
+		}
+		r = r[end:]
+	}
+	return append(parts, r)
+}
+
 func channelData(value []byte) string {
 	size, record := plural.Count(len(value), "byte"), TLSRecord(value)
 	if alert := record.FatalAlert(); alert != "" {

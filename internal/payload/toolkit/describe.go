@@ -3,6 +3,7 @@ package toolkit
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/tracecheck/tracecheck/decode"
@@ -58,7 +59,7 @@ func (d *description) envelope() {
 	if !d.controls() {
 		return
 	}
-	answer := description{Turn: d.Turn}
+	answer := description{Turn: d.Turn, showSecrets: d.showSecrets}
 	answer.objects(setting{template: x.Data[0]}, body(x.Response))
 	verdict := outline.Named(controlResults, x.Response[0], "result")
 	d.Nodes = append(d.Nodes, outline.Node{Name: "the card's answer", Value: verdict, Children: answer.Nodes})
@@ -73,7 +74,7 @@ func (d *description) objects(where setting, objects Objects) {
 		case len(value) == 0:
 			d.Add(kind.name, "empty")
 			continue
-		case name == textTag && !d.showSecrets && hidesText(d.Command.Type, d.Move):
+		case !d.showSecrets && where.hides(name, d.Move):
 			d.Add(kind.name, "masked")
 			continue
 		case kind.name == objectKinds[tpduTag].name && isMessage:
@@ -81,6 +82,7 @@ func (d *description) objects(where setting, objects Objects) {
 			continue
 		case kind.name == objectKinds[fileListTag].name:
 			words, kind.brief = strings.Join(objects.Files(), ", "), inBrief
+		case harmlessBytes[name] == 0 && len(value) > 2 && slices.Max(value) == 0: // redacted
 		case kind.read != nil:
 			words = kind.read(value)
 		}

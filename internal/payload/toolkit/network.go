@@ -78,9 +78,11 @@ func callCause(value []byte) string {
 	return fmt.Sprintf("cause %d", value[at]&^lastOfGroup)
 }
 
+const broadcastHeaderSize = 6
+
 // broadcastPage reads the header of TS 23.041 clause 9.4.1.2.
 func broadcastPage(value []byte) string {
-	const pageAt = 5
+	const pageAt = broadcastHeaderSize - 1
 	if len(value) <= pageAt {
 		return ""
 	}
@@ -92,16 +94,23 @@ var measurementKinds = map[byte]string{
 	5: "E-UTRAN, same frequency", 6: "E-UTRAN, other frequencies", 7: "GERAN from E-UTRAN", 8: "UTRAN from E-UTRAN",
 }
 
-// pdnRequest finds the APN in a PDN CONNECTIVITY REQUEST (TS 24.301 clause 8.3.20).
-// The options after it may hold a password.
 func pdnRequest(value []byte) string {
+	if name, _ := splitPDNRequest(value); name != nil {
+		return "APN " + accessName(name)
+	}
+	return "no APN"
+}
+
+// splitPDNRequest finds the APN in a PDN CONNECTIVITY REQUEST (TS 24.301 clause 8.3.20).
+// The options after it may hold a password.
+func splitPDNRequest(value []byte) (name, options []byte) {
 	const optionsAt, accessNameElement, oneByteElement = 4, 0x28, 0x80
-	rest := value[min(len(value), optionsAt):]
+	rest := after(value, optionsAt)
 	for len(rest) > 0 && rest[0]&oneByteElement != 0 {
 		rest = rest[1:]
 	}
 	if len(rest) > 2 && rest[0] == accessNameElement && int(rest[1]) <= len(rest)-2 {
-		return "APN " + accessName(rest[2:2+int(rest[1])])
+		return rest[2 : 2+int(rest[1])], rest[2+int(rest[1]):]
 	}
-	return "no APN"
+	return nil, rest
 }

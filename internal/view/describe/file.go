@@ -17,6 +17,14 @@ import (
 // Masked is the summary of content that holds secrets.
 const Masked = "secret, masked"
 
+// Redacted is the summary of content that redaction has made up.
+const Redacted = "redacted"
+
+// IsRedacted reports content that says nothing any more. A location keeps its network and status.
+func IsRedacted(s *card.Step, file *card.File) bool {
+	return s.Exchange != nil && s.Replaced && (file == nil || content.LocationIn(file.Name()) == nil)
+}
+
 // Content decodes a record, or a transparent file from its start.
 func Content(file *card.File, data []byte, hidden secret.Spans) outline.Outline {
 	return ContentAt(file, 0, data, hidden)
@@ -83,6 +91,9 @@ func fileCommand(s *card.Step, hidden secret.Found) outline.Outline {
 	}
 	size := when(len(data) > 0, plural.Count(len(data), "byte"))
 	var o outline.Outline
+	if IsRedacted(s, s.File) {
+		return say(phrase(": ", when(s.Command == decode.ReadRecord || s.Command == decode.UpdateRecord, recordName(s)), Redacted))
+	}
 	switch s.Command {
 	case decode.ReadBinary, decode.UpdateBinary:
 		if offset := apdu.Offset(s.Header); offset > 0 {

@@ -182,7 +182,7 @@ func TestKeysStayMaskedUnderAnotherName(t *testing.T) {
 
 func values(t *testing.T, trace string) (all []string) {
 	t.Helper()
-	for _, file := range record(t, usim+trace).Changes(false).Files {
+	for _, file := range record(t, usim+trace).Changes(true).Files {
 		for _, v := range file.Values {
 			all = append(all, fmt.Sprintf("%d %s written=%t after=%d %v", file.Record, v.Hex, v.Written, v.AfterWrite, v.Fields))
 		}
@@ -216,7 +216,7 @@ func TestChangesKeepTheFirstValuesAndTheLatest(t *testing.T) {
 	for n := range 1000 {
 		trace.WriteString(write(0, fmt.Sprintf("%04X", n)))
 	}
-	kept := record(t, usim+pick("6F99")+trace.String()).Changes(false).Files[0].Values
+	kept := record(t, usim+pick("6F99")+trace.String()).Changes(true).Files[0].Values
 	require.Len(t, kept, 100)
 	assert.Equal(t, []string{"0000", "0031", "03B6", "03E7"}, []string{kept[0].Hex, kept[49].Hex, kept[50].Hex, kept[99].Hex})
 	assert.Equal(t, 900, kept[50].Skipped)

@@ -20,6 +20,7 @@ import (
 	"github.com/tracecheck/tracecheck/internal/plural"
 	"github.com/tracecheck/tracecheck/internal/view/describe"
 	"github.com/tracecheck/tracecheck/internal/view/outline"
+	"github.com/tracecheck/tracecheck/internal/view/secret"
 )
 
 // maxSheets of one topic are kept: the first ones and the latest.
@@ -121,7 +122,7 @@ func (r *Recorder) noteATR(event *decode.Event) {
 	r.note(topic{kind: ATR, subject: "ATR"}, answer, source{frame: event.Frame}, func(s *sheet) {
 		s.unlisted = content.None
 		s.addLeaves(slices.DeleteFunc(describe.ATR(answer).Nodes, func(n outline.Node) bool { return n.Name == "TCK" }))
-		s.add("bytes", fmt.Sprintf("%X", answer), 0)
+		s.add("bytes", secret.InATR(answer).Hex(answer), 0)
 	})
 }
 

@@ -34,6 +34,8 @@ type seenCard struct {
 	assumed      map[string]*card.File
 	// secretive files have carried secrets, whether or not their name says so.
 	secretive map[string]bool
+	// redacted files hold made-up bytes.
+	redacted map[string]bool
 	// relayed files are known, at least in part, by a modem's word.
 	relayed map[string]bool
 	leftOut bool
@@ -65,6 +67,9 @@ func (c *Collector) Observe(s *card.Step, _ []*rules.Finding) {
 	if s.Requested() && (seen.assumed[file.Path()] != nil || seen.missing[file.Path()] != nil) {
 		seen.relayed[file.Path()] = true
 	}
+	if describe.IsRedacted(s, file) && seen.keeps(file) {
+		seen.redacted[file.Path()] = true
+	}
 	// The card's state may keep content under another name than the assumed one.
 	for _, holder := range [...]*card.File{file, s.File} {
 		if seen.keeps(holder) && assume.Secrets(s, file).Any() {
@@ -88,7 +93,7 @@ func (c *Collector) cardOf(s *card.Step) *seenCard {
 	seen := &seenCard{
 		frame: s.Event.Frame, mf: s.Card.MF,
 		missing: map[string]*miss{}, unplaced: map[string]*card.File{}, assumed: map[string]*card.File{},
-		secretive: map[string]bool{}, relayed: map[string]bool{},
+		secretive: map[string]bool{}, redacted: map[string]bool{}, relayed: map[string]bool{},
 	}
 	c.cards = append(c.cards, seen)
 	return seen

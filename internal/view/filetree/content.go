@@ -38,6 +38,9 @@ func (b builder) parts(f *card.File) (parts []Part) {
 		} else {
 			part.Outline = describe.ContentAt(f, part.Offset, piece.Data, hidden)
 		}
+		if b.redacted[f.Path()] && part.Summary != content.Empty {
+			part.Outline = outline.Outline{Summary: describe.Redacted}
+		}
 		parts = append(parts, part)
 	}
 	for _, run := range joined(f.Content.Runs(), identity) {

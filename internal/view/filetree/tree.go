@@ -65,7 +65,7 @@ type Missing struct {
 func (c *Collector) Trees(showSecrets bool) []Tree {
 	var trees []Tree
 	for _, seen := range c.cards {
-		trees = append(trees, seen.tree(builder{card: &card.Card{MF: seen.mf}, secretive: seen.secretive, showSecrets: showSecrets}))
+		trees = append(trees, seen.tree(builder{card: &card.Card{MF: seen.mf}, secretive: seen.secretive, redacted: seen.redacted, showSecrets: showSecrets}))
 	}
 	if c.cardsLeftOut > 0 {
 		last := &trees[len(trees)-1]
@@ -95,6 +95,7 @@ func (c *seenCard) tree(b builder) Tree {
 type builder struct {
 	card        *card.Card
 	secretive   map[string]bool
+	redacted    map[string]bool
 	showSecrets bool
 	assumed     bool
 }

@@ -1,7 +1,6 @@
 package secret
 
 import (
-	"bytes"
 	"slices"
 
 	"github.com/tracecheck/tracecheck/decode/fcp"
@@ -46,6 +45,9 @@ var vendorFileIDs = []fcp.FID{
 // noKey is the highest key set identifier or sequence number.
 const noKey = 0x07
 
+// contextTag starts a NAS security context.
+const contextTag = 0xA0
+
 // maxKeyFileSize is above the size of EF.5GAUTHKEYS, the largest.
 const maxKeyFileSize = 128
 
@@ -54,13 +56,17 @@ func InBinary(file File, offset int, data []byte) Spans {
 	if offset == 0 && len(data) == 1+2*keySize && data[0] <= noKey {
 		file = file.or("EF.Keys")
 	}
+	// KAUSF, and then the tag of KSEAF.
+	if offset == 0 && len(data) >= 2+2*keySize && data[0] == 0x80 && data[1] == 2*keySize && (len(data) == 2+2*keySize || data[2+2*keySize] >= 0x81) {
+		file = file.or("EF.5GAUTHKEYS")
+	}
 	return file.secrets(offset, data, couldBeKeyBytes(offset, data))
 }
 
 // InRecord returns the secrets in a record or data object of a file.
 func InRecord(file File, data []byte) Spans {
 	// A NAS security context starts with a key set identifier and a key of 32 bytes.
-	if len(data) > aka.KcSize && data[0] == 0xA0 && data[2] == 0x80 && data[3] == 1 && data[5] == 0x81 && data[6] == 2*keySize {
+	if len(data) > aka.KcSize && data[0] == contextTag && data[2] == 0x80 && data[3] == 1 && data[5] == 0x81 && data[6] == 2*keySize {
 		file = file.or("EF.EPSNSC")
 	}
 	return file.secrets(0, data, false)
@@ -83,9 +89,12 @@ func (f File) or(keyFile string) File {
 
 func (f File) secrets(offset int, data []byte, looksSecret bool) Spans {
 	open, holdsKeys := keyFiles[f.Name]
+	if offset == 0 && len(data) > 0 && !opensAs(open, data[0]) { // another file's content
+		open = 0
+	}
 	start := min(max(0, open-offset), len(data))
 	switch {
-	case bytes.Count(data[start:], []byte{0xFF}) == len(data)-start: // that there is no key is no secret
+	case isBlank(data[start:]): // that there is no key is no secret
 		return nil
 	case holdsKeys, slices.Contains(filesWithSecrets, f.Name):
 		return from(start, data)
@@ -97,6 +106,14 @@ func (f File) secrets(offset int, data []byte, looksSecret bool) Spans {
 		return Whole(data)
 	}
 	return nil
+}
+
+// opensAs reports whether a key file with that many open bytes can start with this one.
+func opensAs(open int, first byte) bool {
+	if open > 1 {
+		return first == contextTag
+	}
+	return first <= noKey
 }
 
 // couldBeKeyBytes goes by size alone, for a file that is not identified. It

@@ -1,5 +1,5 @@
-// Package secret finds the PINs, unblock codes and keys in an exchange, so that
-// every view masks the same bytes. When in doubt it masks.
+// Package secret is the one judgement of what may be a PIN, a password or a key:
+// every view masks these bytes, and redaction replaces them. When in doubt it masks.
 package secret
 
 import (
@@ -54,6 +54,14 @@ func (s Spans) Hex(data []byte) string {
 		}
 	}
 	return string(text)
+}
+
+// Clear sets the secret bytes of data to zero, and reports whether there are any.
+func (s Spans) Clear(data []byte) bool {
+	for _, secret := range s {
+		clear(data[secret.from:secret.to])
+	}
+	return len(s) > 0
 }
 
 // KeepOnly undoes the changes to changed that are outside the secret parts, and

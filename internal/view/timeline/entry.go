@@ -86,10 +86,10 @@ func (n *Narrator) Describe(e *Entry, r *Reading) {
 	switch event.Kind {
 	case decode.ResetEvent:
 		e.Command, e.Outline = resetNames[event.Reset.Kind], n.memo.ATR(event.Reset.ATR)
-		e.Response = fmt.Sprintf("%X", event.Reset.ATR)
+		e.Response = n.hex(event.Reset.ATR, secret.InATR)
 	case decode.PPSEvent:
 		e.Command, e.Outline = "PPS", describe.PPS(event.PPS)
-		e.Data, e.Response = fmt.Sprintf("%X", event.PPS.Request), fmt.Sprintf("%X", event.PPS.Response)
+		e.Data, e.Response = n.hex(event.PPS.Request, secret.InPPS), n.hex(event.PPS.Response, secret.InPPS)
 	case decode.ProblemEvent:
 		e.Command, e.Summary = "CAPTURE PROBLEM", event.Problem
 	case decode.PowerOffEvent:
@@ -97,6 +97,13 @@ func (n *Narrator) Describe(e *Entry, r *Reading) {
 	case decode.ExchangeEvent:
 		n.exchange(e, r)
 	}
+}
+
+func (n *Narrator) hex(data []byte, secrets func([]byte) secret.Spans) string {
+	if n.ShowSecrets {
+		return fmt.Sprintf("%X", data)
+	}
+	return secrets(data).Hex(data)
 }
 
 func (n *Narrator) exchange(e *Entry, r *Reading) {
