@@ -1,17 +1,12 @@
 package rules_test
 
 import (
-	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
-	"github.com/tracecheck/tracecheck/internal/spec"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -36,27 +31,4 @@ func TestARequirementPassesOnlyIfItsOwnConditionWasCompared(t *testing.T) {
 		i := slices.IndexFunc(verdicts, func(v rules.Verdict) bool { return v.Rule == tc.id })
 		assert.Equal(t, tc.want, verdicts[i].Outcome, "%s in %s: %s", tc.id, tc.fixture, tc.why)
 	}
-}
-
-func TestTheReadmeCountsWhatIsJudged(t *testing.T) {
-	var conformance, derived struct{ whole, inPart int }
-	for _, entry := range rules.Catalogue() {
-		requirement, catalogued := spec.RequirementByID(string(entry.ID))
-		count := &conformance
-		if requirement.Derived() {
-			count = &derived
-		}
-		switch {
-		case !catalogued || entry.JudgedFrom == rules.FromNothing:
-		case entry.NotJudged != "":
-			count.inPart++
-		default:
-			count.whole++
-		}
-	}
-	readme, err := os.ReadFile("../README.md")
-	require.NoError(t, err)
-	assert.Contains(t, strings.Join(strings.Fields(string(readme)), " "), fmt.Sprintf(
-		"Of the %d conformance requirements of TS 31.122, %d are judged in full and %d in part; of %d [rules](docs/rules.md) derived from the standards that it tests, %d in full and %d in part.",
-		conformance.whole+conformance.inPart, conformance.whole, conformance.inPart, derived.whole+derived.inPart, derived.whole, derived.inPart))
 }

@@ -16,14 +16,8 @@ func readPage(t *testing.T, path string) string {
 	return strings.ReplaceAll(readFile(t, path), "\r\n", "\n")
 }
 
-func TestTheREADMEShowsWhatItsFirstCommandPrints(t *testing.T) {
-	shown := regexp.MustCompile("(?s)go run ./cmd/tracecheck ([^#]+)#.*?```text\n(.*?)```").FindStringSubmatch(readPage(t, "README.md"))
-	require.NotNil(t, shown)
-	assert.Equal(t, shown[2], succeed(t, strings.Fields(shown[1])...))
-}
-
 func TestThePagesShowWhatTheirCommandsPrint(t *testing.T) {
-	for _, page := range []string{"docs/field-case.md", "docs/comparing.md"} {
+	for _, page := range []string{"README.md", "docs/field-case.md", "docs/comparing.md"} {
 		t.Run(page, func(t *testing.T) { assertShowsWhatItsCommandsPrint(t, page) })
 	}
 }
