@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"math"
+	"slices"
 	"strconv"
 	"time"
 )
@@ -204,7 +205,7 @@ func (g *csvGrammar) read(l *line, out *transcript) {
 	ending := l.ending
 	rest, resumes := cutPrefix(text, `"`)
 	if resumes = resumes && g.broken != nil; resumes {
-		text, ending = append(g.broken, rest...), g.brokenBy
+		text, ending = slices.Concat(g.broken, rest), g.brokenBy
 	}
 	fields := g.split(text)
 	if g.broken = nil; l.number <= g.header || len(fields) <= g.time {

@@ -145,6 +145,7 @@ func TestRefusals(t *testing.T) {
 		{"class A0", gsmStarts + times(gsmIMSI+"< 9804\n", 3) + reset, "failed 3", "9804"},
 		{"challenges", phoneBoots + times(challenge+"< 6985\n", 3) + terminate, "failed 3", "AUTHENTICATE"},
 		{"an applet that is used anyway", open + noApplet + "> 012A010100\n< 6D00\n" + closeAgain, "failed", "F0010203040506 was not found"},
+		{"a driver that probes the card", "> 00A4040009A00000030800001000\n< 6A82\n> 00CA7F6800\n< 6D00\n", "", ""},
 		{"an applet that is looked for", phoneBoots + open + noApplet + closeAgain + terminate, "", ""},
 		{"the log ends", starts + deactivated, "", ""},
 		{"lost records", starts + deactivated + "GAP\n" + poll + poll + terminate, "", ""},

@@ -48,13 +48,6 @@ type suspect struct {
 	worked, idled int
 }
 
-// missingApplication is a refused selection on a channel that has no other application.
-type missingApplication struct {
-	glimpse
-	refused bool
-	page    *page
-}
-
 const (
 	// insistentTries of one command show that the terminal needs it.
 	insistentTries = 3
@@ -241,43 +234,4 @@ func adviceOn(g *glimpse) string {
 		return "compare the file's access rule with the PINs that were presented; `tracecheck files` shows it"
 	}
 	return "look at the answer to the file's SELECT: it may be deactivated, or have another size or structure than the terminal expects"
-}
-
-// followApplication tells of a missing application only if the terminal goes on
-// to talk to it. One that was just looking closes the channel or tries another.
-func (t *refusalTeller) followApplication(b *book, s *card.Step) {
-	m := &t.missing[s.Channel]
-	switch {
-	case s.Command == decode.ManageChannel:
-		if s.P1 == apdu.CloseChannel && int(s.P2) < len(t.missing) && s.P2 != 0 {
-			m = &t.missing[s.P2]
-		}
-		m.refused = false
-	case s.Command == decode.Select:
-		selected, _ := s.State.Application.Get()
-		applet := apdu.Method(s.P1) == apdu.ByAID && s.File != nil && s.File.Spec == nil
-		if m.refused = applet && s.Refused() && !faulty(b.glimpse()) && selected == nil; m.refused {
-			m.glimpse, m.page = *b.glimpse(), nil
-		}
-	case !s.Refused() || m.page == nil && s.Command != decode.UnknownCommand:
-		m.refused = false
-	case m.page == nil:
-		m.page = b.tell(happening{kind: Refusal, outcome: Failed, party: Card, cause: m.cause(), span: m.span}, m.words)
-		m.page.note(fmt.Sprintf("the terminal used channel %d all the same, and those commands were refused as a result", s.Channel))
-		b.awaitRecovery(m.page, &m.glimpse)
-		fallthrough
-	default:
-		m.page.cover(b.glimpse().span)
-	}
-}
-
-func (m *missingApplication) words() words {
-	result := "could not be selected"
-	if describe.NotFound(m.status) {
-		result = "was not found"
-	}
-	return words{
-		message: fmt.Sprintf("the application %s %s: the card answered SELECT with %s%s", m.file.Path(), result, m.answer(), howOften),
-		next:    "check the AID, and that the application is installed and selectable in the enabled profile",
-	}
 }
