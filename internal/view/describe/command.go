@@ -2,9 +2,14 @@ package describe
 
 import "github.com/tracecheck/tracecheck/decode"
 
+// success spares nearly every exchange a look-up.
+var success = decode.SWSuccess.Meaning(decode.UnknownCommand)
+
 // Status gives a status word in hex and in words, or says that there is none.
 func Status(status decode.Status, command decode.Command, ending decode.Ending, emptyFetches int) (sw, words string) {
 	switch {
+	case status == decode.SWSuccess && ending == decode.Complete && emptyFetches == 0:
+		return status.String(), success
 	case status == 0 && ending == decode.Withheld:
 		return "", "answer not logged"
 	case status == 0:

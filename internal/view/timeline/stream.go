@@ -41,6 +41,7 @@ type slotStream struct {
 	*Stream
 	slot     capture.Slot
 	narrator Narrator
+	reading  Reading // kept here to spare an allocation
 	carrier  Carrier
 	findings []rules.Finding
 	marks    *Marks // nil without an earlier pass
@@ -70,11 +71,12 @@ func (o *slotStream) Observe(step *card.Step, raised []*rules.Finding) {
 	o.release(step.Event.Frame)
 	o.Narrator.keepTime(step.Event)
 	o.narrator.Origin = o.Narrator.Origin // one clock for all slots
-	reading := o.narrator.Read(step)
+	reading := &o.reading
+	*reading = o.narrator.Read(step)
 	if reading.turn != nil && slices.Contains(o.unanswered, step.Frame) {
 		reading.failed, reading.declined = true, true
 	}
-	picked, operation := o.Filter.picks(&reading), part{}
+	picked, operation := o.Filter.picks(reading), part{}
 	if o.Joins {
 		operation = reading.operationPart()
 	}
@@ -82,7 +84,7 @@ func (o *slotStream) Observe(step *card.Step, raised []*rules.Finding) {
 		o.held.LastFrame = 0
 		return
 	}
-	o.narrator.Describe(&o.held, &reading)
+	o.narrator.Describe(&o.held, reading)
 	if o.held.Slot, o.held.context = o.slot, !picked; operation.fold != nil {
 		o.held.part = operation
 	}
