@@ -3,6 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/tracecheck/tracecheck/internal/payload/content"
+	"github.com/tracecheck/tracecheck/internal/spec"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -31,6 +33,7 @@ func (f *checkFlags) register(cmd *cobra.Command) {
 
 // newChecker also keeps the card and key files from being overwritten.
 func (a *app) newChecker(check *checkFlags, input *inputFlags) (*rules.Checker, error) {
+	go func() { content.Of(spec.FileAt(spec.IMSI)) }() // another core builds these tables while this one opens the trace
 	a.protect(check.card, check.keys)
 	return rules.NewChecker(rules.Options{
 		Release: check.release, CardFile: check.card, KeysFile: check.keys,
