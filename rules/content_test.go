@@ -167,3 +167,14 @@ func TestBlankContentIsNoVerdict(t *testing.T) {
 		assert.Equal(t, complete, results[0].Incomplete == "", data)
 	}
 }
+
+func TestAFaultAfterAWriteToAnUnknownFileSaysSo(t *testing.T) {
+	checker, err := rules.NewChecker(rules.Options{Rules: []string{"content"}})
+	require.NoError(t, err)
+	source, err := capture.NewSource(strings.NewReader(writes(0, "00")+inUSIM+holds("6F05", "00FF656E")), "plain")
+	require.NoError(t, err)
+	results, err := checker.Check(source)
+	require.NoError(t, err)
+	require.Len(t, results[0].Findings, 1)
+	assert.Contains(t, results[0].Findings[0].Caveat, "where one of its writes went")
+}

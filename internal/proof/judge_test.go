@@ -155,12 +155,12 @@ func (tr *trial) justified(f rules.Finding, r testcard.Recording) bool {
 }
 
 // holdsNoise reports a content finding in a file that is rightly miscoded: TS 31.122 clause 4.5 fills it with
-// a pattern, an applet writes random bytes to it (EF.SPN), or the terminal may have in a part that the recording lacks.
+// a pattern, an applet writes random bytes to it (EF.SPN), or the terminal may have where the recording does not show it.
 func holdsNoise(f rules.Finding, showsEveryWrite bool) bool {
 	name, _, _ := strings.Cut(strings.TrimPrefix(path.Base(f.File), "EF."), ".")
 	patterned := slices.Contains([]string{"LOCI", "FPLMN", "FDN", "ADN", "SMS", "CCP2", "ICI", "SPN"}, name)
 	neverWritten := slices.Contains([]string{"DIR", "UST", "AD", "IMSI", "PBR", "SUCI_Calc_Info", "Routing_Indicator"}, name)
-	return strings.HasPrefix(string(f.Rule), "content/") && (patterned || !showsEveryWrite && !neverWritten)
+	return strings.HasPrefix(string(f.Rule), "content/") && (patterned || (!showsEveryWrite || f.Caveat != "") && !neverWritten)
 }
 
 func (tr *trial) raise(kind, name, detail string, r testcard.Recording, at capture.Position) {

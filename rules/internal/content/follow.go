@@ -180,6 +180,7 @@ func (l *ledger) store(c *rule.Check, f *file, a *access, p *piece) *piece {
 	}
 	before := len(p.data)
 	p.put(a.offset, a.data, a.writes)
+	p.afterStrayWrite = l.writes.anyStray()
 	p.echo = !a.writes && l.writes.claim(p)
 	if !f.structure.HasRecords() {
 		l.bytes += f.keepAuthors(p)

@@ -32,6 +32,8 @@ type piece struct {
 	loose bool
 	// echo: it was read back from a linked file, where the write has had its finding.
 	echo bool
+	// afterStrayWrite: before it was read, the terminal made a write that could not be placed.
+	afterStrayWrite bool
 
 	decoded *content.Reading
 	// listed are the networks in decoded, once asked for.
@@ -136,13 +138,16 @@ func (p *piece) blame(f rule.Fault, byTerminal bool, others ...*piece) rule.Faul
 		f.Cause += writtenCause
 	} else if p.file.isKeptByTerminal() {
 		f.Caveat = "a terminal may have written this before the trace began"
+	} else if p.afterStrayWrite {
+		f.Caveat = "the terminal may have written this: the trace does not prove where one of its writes went"
 	}
 	return f
 }
 
 // isKeptByTerminal reports a file that terminals write by themselves.
 func (f *file) isKeptByTerminal() bool {
-	return f.Spec.Name == "EF.FPLMN" || f.coding.Marks()&content.Volatile != 0 && f.Spec.Access[fcp.Update] != "ADM"
+	name := f.Spec.Name
+	return name == "EF.FPLMN" || name == "EF.LI" || name == "EF.PL" || f.coding.Marks()&content.Volatile != 0 && f.Spec.Access[fcp.Update] != "ADM"
 }
 
 // writtenCause keeps the terminal's findings apart from the card's.

@@ -48,6 +48,9 @@ func (w *recentWrites) add(c *rule.Check) {
 	}
 }
 
+// anyStray reports a write to a file that the trace does not identify.
+func (w *recentWrites) anyStray() bool { return w.counts[1] > 0 }
+
 func (w *recentWrites) latest() *write { return &w.ring[w.last] }
 
 // claim marks the bytes of a piece that a write has put there. It reports whether that write
