@@ -134,11 +134,12 @@ func (p *piece) blame(f rule.Fault, byTerminal bool, others ...*piece) rule.Faul
 			f.NeedsEveryFrame = f.NeedsEveryFrame || other.loose
 		}
 	}
-	if byTerminal {
+	switch {
+	case byTerminal:
 		f.Cause += writtenCause
-	} else if p.file.isKeptByTerminal() {
+	case p.file.isKeptByTerminal():
 		f.Caveat = "a terminal may have written this before the trace began"
-	} else if p.afterStrayWrite {
+	case p.afterStrayWrite:
 		f.Caveat = "the terminal may have written this: the trace does not prove where one of its writes went"
 	}
 	return f
