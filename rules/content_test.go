@@ -171,7 +171,7 @@ func TestBlankContentIsNoVerdict(t *testing.T) {
 func TestAFaultAfterAWriteToAnUnknownFileSaysSo(t *testing.T) {
 	checker, err := rules.NewChecker(rules.Options{Rules: []string{"content"}})
 	require.NoError(t, err)
-	source, err := capture.NewSource(strings.NewReader(writes(0, "00")+inUSIM+holds("6F05", "00FF656E")), "plain")
+	source, err := capture.NewSource(strings.NewReader(writes(0, "00")+inUSIM+holds("6F78", "0401")), "plain")
 	require.NoError(t, err)
 	results, err := checker.Check(source)
 	require.NoError(t, err)
