@@ -128,6 +128,14 @@ type Observer interface {
 	Observe(step *card.Step, raised []*Finding)
 }
 
+// WithoutRules returns a checker that follows the card and judges nothing, to
+// watch a trace that has been checked already.
+func (c *Checker) WithoutRules() *Checker {
+	idle := *c
+	idle.rules = nil
+	return &idle
+}
+
 // Watch is Check with an observer, which may be nil, for each slot.
 func (c *Checker) Watch(source capture.Source, observe func(capture.Slot) Observer) ([]Result, error) {
 	slots := slots{settings: c, source: source, observe: observe, ahead: readAhead{enabled: c.options.ReadAhead}}

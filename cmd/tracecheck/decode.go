@@ -109,6 +109,9 @@ func (c *decodeCommand) run(path string) error {
 		if err = c.preview(in, checker, stream); len(stream.Final) == 0 {
 			return err
 		}
+		if stream.Raisings != nil {
+			checker = checker.WithoutRules()
+		}
 	}
 	var results []rules.Result
 	var readErr error
@@ -128,18 +131,25 @@ func (c *decodeCommand) run(path string) error {
 	if stream.Written == 0 {
 		c.complainf("nothing in %s matches the filters", report.InputName(path))
 	}
+	if stream.Raisings != nil {
+		results = append(results, stream.Final...) // only that pass ran the rules
+	}
 	return c.trouble(results, readErr)
 }
 
 // preview gives the stream what only the whole trace tells.
 func (c *decodeCommand) preview(in input, checker *rules.Checker, stream *timeline.Stream) (err error) {
-	trackers := map[capture.Slot]*story.Tracker{}
+	trackers, raisings := map[capture.Slot]*story.Tracker{}, map[capture.Slot]*timeline.Raisings{}
 	stream.Final, err = c.watch(in, &c.input, checker, func(slot capture.Slot) rules.Observer {
-		trackers[slot] = new(story.Tracker)
-		return trackers[slot]
+		trackers[slot], raisings[slot] = new(story.Tracker), new(timeline.Raisings)
+		return observers{trackers[slot], raisings[slot]}
 	}, nil)
+	stream.Raisings = raisings
 	for slot, tracker := range trackers {
 		stream.Filter.Tell(slot, tracker.Story())
+		if !raisings[slot].Whole() {
+			stream.Raisings = nil
+		}
 	}
 	return err
 }

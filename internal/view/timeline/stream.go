@@ -25,6 +25,8 @@ type Stream struct {
 	// Final are the results of an earlier pass over the same input. Without
 	// them, a finding is shown where and as it is raised.
 	Final []rules.Result
+	// Raisings, if set, are those of that pass, and this one need not judge.
+	Raisings map[capture.Slot]*Raisings
 	// Joins marks the steps of an operation for Fold.
 	Joins bool
 	// WarnOnce moves a warning that was shown before to Entry.Again.
@@ -45,6 +47,8 @@ type slotStream struct {
 	carrier  Carrier
 	findings []rules.Finding
 	marks    *Marks // nil without an earlier pass
+	replay   replay
+	raised   []Identity
 	warned   map[Identity]bool
 	// unanswered are the FETCHes that the story calls failed.
 	unanswered []capture.Position
@@ -56,6 +60,9 @@ func (s *Stream) Observer(slot capture.Slot) rules.Observer {
 	if i := slices.IndexFunc(s.Final, func(r rules.Result) bool { return r.Slot == slot }); i >= 0 {
 		o.findings = s.Final[i].Findings
 		o.marks = NewMarks(o.findings)
+		if noted := s.Raisings[slot]; noted != nil {
+			o.replay = replay{identities: noted.identities, log: noted.log}
+		}
 	}
 	for _, e := range s.Filter.stories[slot] {
 		o.unanswered = append(o.unanswered, e.UnansweredFetches()...)
@@ -69,6 +76,7 @@ func (o *slotStream) Observe(step *card.Step, raised []*rules.Finding) {
 		return
 	}
 	o.release(step.Event.Frame)
+	o.raised = o.replay.next(o.raised[:0])
 	o.Narrator.keepTime(step.Event)
 	o.narrator.Origin = o.Narrator.Origin // one clock for all slots
 	reading := &o.reading
@@ -91,7 +99,12 @@ func (o *slotStream) Observe(step *card.Step, raised []*rules.Finding) {
 	for _, finding := range raised {
 		if o.marks == nil {
 			o.held.addRaised(*finding)
-		} else if mark, further := o.marks.Further(IdentityOf(finding), step.Event.Frame); further {
+		} else {
+			o.raised = append(o.raised, IdentityOf(finding))
+		}
+	}
+	for _, identity := range o.raised {
+		if mark, further := o.marks.Further(identity, step.Event.Frame); further {
 			o.attach(mark)
 		}
 	}
