@@ -5,6 +5,7 @@ import (
 	_ "embed"
 	"encoding/json"
 	"fmt"
+	"io"
 	"net/url"
 	"os"
 	"os/exec"
@@ -154,4 +155,33 @@ func TestHTMLHoldsAHundredThousandExchangesAndSaysWhatItLeavesOut(t *testing.T) 
 		search("ab01869e"); see("found", frames());
 		await click(shown('.finding a[href$="frame201005"]')[0]); see("finding", focused());
 		follow("#trace0-frame200501"); see("beyond", shown("output")[0].textContent);`))
+}
+
+func TestTimelinesWaitInATemporaryFileIfThereIsOne(t *testing.T) {
+	traces, temporary := []string{fixture(t, "sample-session.txt"), fixture(t, "field-case.txt")}, t.TempDir()
+	pageWith := func(folder string) string {
+		t.Setenv("TMPDIR", folder)
+		t.Setenv("TMP", folder)
+		return htmlReport(t, traces...)
+	}
+	assert.Equal(t, pageWith(filepath.Join(temporary, "missing")), pageWith(temporary))
+
+	files := func() int {
+		entries, err := os.ReadDir(temporary)
+		require.NoError(t, err)
+		return len(entries)
+	}
+	whileWriting := 0
+	out := writerFunc(func() { whileWriting = files() })
+	run(append([]string{"report", "--format", "html"}, traces...), nil, out, io.Discard)
+	assert.Equal(t, 1, whileWriting)
+	assert.Equal(t, 0, files())
+}
+
+// writerFunc is called for each write.
+type writerFunc func()
+
+func (f writerFunc) Write(p []byte) (int, error) {
+	f()
+	return len(p), nil
 }

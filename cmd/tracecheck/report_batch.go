@@ -15,6 +15,7 @@ import (
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/plural"
 	"github.com/tracecheck/tracecheck/internal/report"
+	"github.com/tracecheck/tracecheck/internal/report/html"
 	"github.com/tracecheck/tracecheck/internal/story"
 	"github.com/tracecheck/tracecheck/rules"
 )
@@ -26,6 +27,8 @@ type batch struct {
 	input   *inputFlags
 	flags   *reportFlags
 	size    int // the number of inputs
+	// spool is nil for one input, whose timeline is no smaller for a stay on disk.
+	spool *html.Spool
 }
 
 // checked is what came of one candidate. It may have both traces and an error.
@@ -36,7 +39,9 @@ type checked struct {
 
 // check works in parallel, and gives the results in the order of the inputs.
 func (b *batch) check(in *inputs) *report.Run {
-	b.size = len(in.candidates)
+	if b.size = len(in.candidates); b.size > 1 {
+		b.spool = html.NewSpool(b.files.Scratch)
+	}
 	results := make([]checked, len(in.candidates))
 	for _, c := range in.candidates {
 		b.progress.Expect(b.sizeOf(c.path))

@@ -46,7 +46,9 @@ type reportFormat struct {
 // newObserver makes the observer of one slot of one trace.
 type newObserver func(*batch) rules.Observer
 
-func newRecorder(b *batch) rules.Observer { return html.NewRecorder(b.size, b.input.showSecrets) }
+func newRecorder(b *batch) rules.Observer {
+	return html.NewRecorder(b.size, b.spool, b.input.showSecrets)
+}
 
 func newPacketObserver(b *batch) rules.Observer { return report.NewPacketObserver(b.input.showSecrets) }
 

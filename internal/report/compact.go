@@ -4,6 +4,7 @@ import (
 	"slices"
 	"unique"
 
+	"github.com/tracecheck/tracecheck/internal/report/html"
 	"github.com/tracecheck/tracecheck/internal/story"
 	"github.com/tracecheck/tracecheck/rules"
 )
@@ -30,6 +31,9 @@ func (t *Trace) Finish() {
 			o.Finish()
 		}
 		kept = append(kept, observer)
+	}
+	if recorder, found := ObserverOf[*html.Recorder](t); found {
+		recorder.Draw(t.htmlCourse())
 	}
 	t.packed = make([]packedVerdict, len(t.Verdicts))
 	for i, verdict := range t.Verdicts {

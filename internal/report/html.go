@@ -14,7 +14,7 @@ import (
 // maxHTMLRuns keeps the list of sessions from burying the timeline.
 const maxHTMLRuns = 30
 
-// HTML writes the report as one page. Each trace must have been watched by an html.Recorder.
+// HTML writes the report as one page. Each trace must have been watched by an html.Recorder, and finished.
 func HTML(out *bufio.Writer, run *Run) error {
 	coverage := CoverageOf(run.Traces)
 	gone, unjudged := run.missingEntries()
@@ -29,12 +29,17 @@ func HTML(out *bufio.Writer, run *Run) error {
 	if run.oneInput() {
 		page.Title = InputName(run.Traces[0].Path)
 	}
+	name := run.namer()
 	for _, t := range run.troubledFirst() {
-		trace, err := run.htmlTrace(t)
-		if err != nil {
-			return err
+		recorder, found := ObserverOf[*html.Recorder](t)
+		if !found {
+			return fmt.Errorf("internal error: no timeline was kept of %s", t.Name())
 		}
-		page.Traces = append(page.Traces, trace)
+		listed := html.Listed{Name: t.Name(), Answers: run.only(t).htmlAnswers(), Trace: func() *html.Trace { return run.htmlTrace(t, recorder) }}
+		if name != nil {
+			listed.Name = name(t)
+		}
+		page.Traces = append(page.Traces, listed)
 	}
 	var verdicts []rules.Verdict
 	for _, clause := range coverage.Clauses {
@@ -51,25 +56,32 @@ func (r *Run) htmlAnswers() (answers []html.Answer) {
 	return answers
 }
 
-func (r *Run) htmlTrace(t *Trace) (html.Trace, error) {
-	recorder, found := ObserverOf[*html.Recorder](t)
-	if !found {
-		return html.Trace{}, fmt.Errorf("internal error: no timeline was kept of %s", t.Name())
-	}
+// only returns the run as if it had no other input.
+func (r *Run) only(t *Trace) *Run {
 	alone := *r
 	alone.Traces, alone.Unreadable, alone.Skipped = []Trace{*t}, nil, nil
-	trace := html.Trace{
-		Result: &t.Result, Name: t.Name(), Answers: alone.htmlAnswers(), Story: t.Story, Untold: t.Untold, Failures: alone.htmlFailures(),
+	return &alone
+}
+
+func (t *Trace) htmlCourse() html.Course {
+	course := html.Course{Result: &t.Result, Story: t.Story}
+	if t.Sessions != nil {
+		course.Sessions = t.Sessions.Unfolded()
+	}
+	return course
+}
+
+func (r *Run) htmlTrace(t *Trace, recorder *html.Recorder) *html.Trace {
+	alone := r.only(t)
+	trace := &html.Trace{
+		Result: &t.Result, Story: t.Story, Untold: t.Untold, Failures: alone.htmlFailures(),
 		Facts: htmlFacts(cardFacts(t)), Notes: remarks(t), Recorder: recorder,
 	}
-	if name := r.namer(); name != nil {
-		trace.Name = name(t)
-	}
-	alone.addFindings(&trace)
+	alone.addFindings(trace)
 	if summary := t.Sessions; summary != nil {
-		r.addSessions(&trace, summary)
+		r.addSessions(trace, summary)
 	}
-	return trace, nil
+	return trace
 }
 
 // htmlFailures takes a run of one trace.
@@ -132,7 +144,7 @@ func (r *Run) addSessions(trace *html.Trace, summary *story.Summary) {
 	for i := range runs {
 		trace.Runs = append(trace.Runs, html.ListedStreak{Streak: &runs[i], Members: summary.Members(&runs[i])})
 	}
-	trace.Sessions, trace.SessionsLeftOut, trace.ResponseTimes = summary.Unfolded(), leftOut, summary.ResponseTimes
+	trace.SessionsLeftOut, trace.ResponseTimes = leftOut, summary.ResponseTimes
 }
 
 func htmlClause(clause Clause) html.Clause {

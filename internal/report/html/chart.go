@@ -44,9 +44,9 @@ type axis struct {
 	from, to float64
 }
 
-func newAxis(t *Trace) axis {
-	rows := t.Recorder.rows
-	a := axis{rows: rows, byTime: !t.Recorder.cut && rows[len(rows)-1].elapsed > 0}
+func (r *Recorder) axis(t Course) axis {
+	rows := r.rows
+	a := axis{rows: rows, byTime: !r.cut && rows[len(rows)-1].elapsed > 0}
 	for i := range rows {
 		if rows[i].timed && i > 0 && rows[i].elapsed < rows[i-1].elapsed || !rows[i].timed && rows[i].kind == decode.ExchangeEvent {
 			a.byTime = false
@@ -115,11 +115,11 @@ func (a *axis) ticks() (ticks []shape) {
 	return ticks
 }
 
-func newChart(t *Trace, marks [][]int) chart {
-	if len(t.Recorder.rows) == 0 {
+func (r *Recorder) chart(t Course, marks [][]int) chart {
+	if len(r.rows) == 0 {
 		return chart{}
 	}
-	a := newAxis(t)
+	a := r.axis(t)
 	c := chart{Unit: "frame", Ticks: a.ticks(), Sessions: a.sessions(t.Sessions), Lanes: append(a.storyLanes(t.Story), a.lanes(t, marks)...)}
 	if a.byTime {
 		c.Unit, c.Traffic = "time", a.traffic()
@@ -176,7 +176,7 @@ func (a *axis) traffic() (bars []shape) {
 }
 
 // lanes has at most one dot in each bin.
-func (a *axis) lanes(t *Trace, marks [][]int) []lane {
+func (a *axis) lanes(t Course, marks [][]int) []lane {
 	lanes := []lane{{Name: "errors"}, {Name: "warnings"}, {Name: "damage"}}
 	laneOf := map[string]int{"error": 0, "warning": 1, "problem": 2}
 	var taken [3][bins]bool

@@ -24,7 +24,7 @@ type Page struct {
 	Title, Version string
 	Answers        []Answer
 	Lists          []List
-	Traces         []Trace
+	Traces         []Listed
 	Counts         []Count
 	Clauses        []Clause
 }
@@ -61,13 +61,27 @@ type Requirement struct {
 	Label, Title string
 }
 
-// Trace is one slot of one input.
-type Trace struct {
-	*rules.Result
+// Listed is one slot of one input, as the head of the page lists it.
+type Listed struct {
 	Name    string
 	Answers []Answer
-	Story   []story.Entry
-	Untold  story.Omitted
+	// Trace is called when its section is written, so that only one is in memory.
+	Trace func() *Trace
+}
+
+// Course is what the chart and the timeline mark of a trace.
+type Course struct {
+	*rules.Result
+	Story []story.Entry
+	// Sessions are drawn one by one if they were all kept.
+	Sessions []story.Streak
+}
+
+// Trace is the section of a slot.
+type Trace struct {
+	*rules.Result
+	Story  []story.Entry
+	Untold story.Omitted
 	// Failures are the failed entries of the story, the gravest first.
 	Failures []Failure
 	// Order has the indexes of the result's findings, as they are to be shown.
@@ -76,8 +90,7 @@ type Trace struct {
 	// Remarks has an entry for each of the result's findings.
 	Remarks [][]Fact
 	Notes   []string
-	// Sessions are drawn, one by one if they were all kept. Runs are listed.
-	Sessions        []story.Streak
+	// Runs are the sessions as they are listed.
 	Runs            []ListedStreak
 	SessionsLeftOut int
 	ResponseTimes   []story.ResponseTime
@@ -97,10 +110,8 @@ type ListedStreak struct {
 	Members []story.Session
 }
 
-// traceView is what the template needs beyond a Trace.
-type traceView struct {
-	*Trace
-	ID        string
+// drawing is what the page shows of a Recorder.
+type drawing struct {
 	Chart     chart
 	Data      iter.Seq[template.JS]
 	Omissions []string
@@ -108,14 +119,17 @@ type traceView struct {
 	Secrets   bool
 }
 
-func view(index int, t *Trace) traceView {
-	r := t.Recorder
-	r.Finish()
-	marks := r.marks(t.Findings)
-	return traceView{
-		Trace: t, ID: fmt.Sprintf("trace%d", index), Chart: newChart(t, marks), Data: r.timelineData(marks),
-		Omissions: r.omissions(), Trees: r.trees, Secrets: r.narrator.ShowSecrets,
-	}
+// traceView is what the template needs of a trace.
+type traceView struct {
+	*Trace
+	*drawing
+	ID string
+}
+
+func view(index int, listed Listed) (traceView, error) {
+	t := listed.Trace()
+	d, err := t.Recorder.drawing()
+	return traceView{Trace: t, drawing: d, ID: fmt.Sprintf("trace%d", index)}, err
 }
 
 var (
@@ -148,5 +162,5 @@ var pageTemplate = sync.OnceValue(func() *template.Template {
 	}).Parse(layout))
 })
 
-// Write writes the page. Every trace must have its Recorder.
+// Write writes the page. Every trace must have a Recorder that has drawn it.
 func Write(out io.Writer, page *Page) error { return pageTemplate().Execute(out, page) }

@@ -29,8 +29,10 @@ type Recorder struct {
 	carrier  timeline.Carrier
 	files    filetree.Collector
 	limit    int
-	// trees take the place of files once the trace has ended.
-	trees []filetree.Tree
+	spool    *Spool
+	// drawn or spooled takes the place of all else once the trace has ended.
+	drawn   *drawing
+	spooled *spooled
 
 	rows           []row
 	texts, details table
@@ -93,9 +95,10 @@ func (t *table) add(item string) int32 {
 	return i
 }
 
-// NewRecorder returns the recorder for one of so many traces on a page.
-func NewRecorder(traces int, showSecrets bool) *Recorder {
+// NewRecorder returns the recorder for one of so many traces on a page. spool may be nil.
+func NewRecorder(traces int, spool *Spool, showSecrets bool) *Recorder {
 	return &Recorder{
+		spool:    spool,
 		narrator: timeline.Narrator{ShowSecrets: showSecrets, Hex: true, Details: true},
 		limit:    max(minExchanges, min(maxExchanges, 2*maxExchanges/max(1, traces))),
 	}
@@ -133,11 +136,28 @@ func (r *Recorder) Observe(s *card.Step, raised []*rules.Finding) {
 	r.rows = append(r.rows, added)
 }
 
-// Finish lets go of the card once the trace has ended. It may be called again.
-func (r *Recorder) Finish() {
-	r.trees = append(r.trees, r.files.Trees(r.narrator.ShowSecrets)...)
-	r.files, r.narrator, r.carrier = filetree.Collector{}, timeline.Narrator{ShowSecrets: r.narrator.ShowSecrets}, timeline.Carrier{}
-	r.details.index = nil
+// Draw lets go of the card once the trace has ended, and moves the drawing to the spool.
+// If that cannot take it, it stays in memory: a full disk for temporary files costs no report.
+func (r *Recorder) Draw(course Course) {
+	marks, spool := r.marks(course.Findings), r.spool
+	d := &drawing{
+		Chart: r.chart(course, marks), Data: r.timelineData(marks), Omissions: r.omissions(),
+		Trees: r.files.Trees(r.narrator.ShowSecrets), Secrets: r.narrator.ShowSecrets,
+	}
+	*r = Recorder{drawn: d}
+	if spool == nil {
+		return
+	}
+	if place, err := spool.put(d); err == nil {
+		*r = Recorder{spooled: place}
+	}
+}
+
+func (r *Recorder) drawing() (*drawing, error) {
+	if r.spooled != nil {
+		return r.spooled.get()
+	}
+	return r.drawn, nil
 }
 
 // maxEvents leaves room for resets and the like beside the exchanges.

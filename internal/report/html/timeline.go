@@ -33,6 +33,7 @@ func (r *Recorder) marks(findings []rules.Finding) [][]int {
 				byRow[i] = append(byRow[i], mark.Finding)
 			}
 		}
+		byRow[i] = slices.Compact(byRow[i])
 	}
 	return byRow
 }
@@ -45,6 +46,7 @@ func (r *Recorder) timelineData(marks [][]int) iter.Seq[template.JS] {
 	for kind := decode.ExchangeEvent; kind <= decode.PowerOffEvent; kind++ {
 		kinds[kind] = r.texts.add(kind.String())
 	}
+	texts, details, rows, cutAfter := r.texts.items, r.details.items, r.rows, r.cutAfter
 	return func(yield func(template.JS) bool) {
 		array := func(opening string, n int, item func(i int) string) bool {
 			going := yield(template.JS(opening))
@@ -53,10 +55,10 @@ func (r *Recorder) timelineData(marks [][]int) iter.Seq[template.JS] {
 			}
 			return going
 		}
-		if array(`{"texts":[`, len(r.texts.items), func(i int) string { return quoted(r.texts.items[i]) }) &&
-			array(`],"details":[`, len(r.details.items), func(i int) string { return r.details.items[i] }) &&
-			array(`],"rows":[`, len(r.rows), func(i int) string { return r.rows[i].encode(kinds[r.rows[i].kind], marks[i]) }) {
-			yield(template.JS(fmt.Sprintf(`],"cut_after":%d}`, r.cutAfter)))
+		if array(`{"texts":[`, len(texts), func(i int) string { return quoted(texts[i]) }) &&
+			array(`],"details":[`, len(details), func(i int) string { return details[i] }) &&
+			array(`],"rows":[`, len(rows), func(i int) string { return rows[i].encode(kinds[rows[i].kind], marks[i]) }) {
+			yield(template.JS(fmt.Sprintf(`],"cut_after":%d}`, cutAfter)))
 		}
 	}
 }
@@ -85,7 +87,7 @@ func (r *row) encode(kind int32, findings []int) string {
 	}
 	text := fmt.Sprintf("[%d,%s,%s,%d,%d,%d,%d,%d,%d,%d", r.frame, at, channel, kind, r.command, r.file, r.status, r.meaning, r.more, r.state)
 	if len(findings) > 0 {
-		list, _ := json.Marshal(slices.Compact(findings))
+		list, _ := json.Marshal(findings)
 		text += "," + string(list)
 	}
 	return text + "]"
