@@ -16,7 +16,7 @@ import (
 func TestFinishedTracesGiveTheSameReports(t *testing.T) {
 	for _, format := range []func(*bufio.Writer, *Run) error{Text, Markdown, JSON, JUnit, SARIF} {
 		run := runOf(sampleTrace("a.txt"), sampleTrace("b.txt"))
-		run.Traces[1].Verdicts[0].Checks++
+		run.Traces[1].Verdicts[0].Checks += 1000
 		want := render(t, format, run)
 		for i := range run.Traces {
 			run.Traces[i].Finish()

@@ -1,18 +1,57 @@
 package report
 
 import (
+	"encoding/binary"
 	"slices"
-	"unique"
+	"sync"
 
 	"github.com/tracecheck/tracecheck/internal/report/html"
 	"github.com/tracecheck/tracecheck/internal/story"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
-// packedVerdict shares all but its count with the other traces of a run.
-type packedVerdict struct {
-	rest   unique.Handle[rules.Verdict]
-	checks int
+// packedVerdicts has two varints for each verdict: its number in distinctVerdicts, and its checks.
+type packedVerdicts []byte
+
+// distinctVerdicts has each verdict once, without its checks: traces give much the same ones.
+var distinctVerdicts = struct {
+	sync.Mutex
+	all     []rules.Verdict
+	numbers map[rules.Verdict]int
+}{numbers: map[rules.Verdict]int{}}
+
+func pack(verdicts []rules.Verdict) (packed packedVerdicts) {
+	distinct := &distinctVerdicts
+	distinct.Lock()
+	defer distinct.Unlock()
+	for _, verdict := range verdicts {
+		checks := verdict.Checks
+		verdict.Checks = 0
+		number, known := distinct.numbers[verdict]
+		if !known {
+			number = len(distinct.all)
+			distinct.all, distinct.numbers[verdict] = append(distinct.all, verdict), number
+		}
+		packed = binary.AppendUvarint(binary.AppendUvarint(packed, uint64(number)), uint64(checks))
+	}
+	return slices.Clone(packed)
+}
+
+func (p packedVerdicts) each(yield func(rules.Verdict) bool) {
+	distinctVerdicts.Lock()
+	all := distinctVerdicts.all // which only grows
+	distinctVerdicts.Unlock()
+	next := func() int {
+		value, size := binary.Uvarint(p)
+		p = p[size:]
+		return int(value)
+	}
+	for len(p) > 0 {
+		verdict := all[next()]
+		if verdict.Checks = next(); !yield(verdict) {
+			return
+		}
+	}
 }
 
 // finisher is an observer that can let go of the card once the trace has ended.
@@ -35,21 +74,11 @@ func (t *Trace) Finish() {
 	if recorder, found := ObserverOf[*html.Recorder](t); found {
 		recorder.Draw(t.htmlCourse())
 	}
-	t.packed = make([]packedVerdict, len(t.Verdicts))
-	for i, verdict := range t.Verdicts {
-		t.packed[i].checks, verdict.Checks = verdict.Checks, 0
-		t.packed[i].rest = unique.Make(verdict)
-	}
-	t.Observers, t.Verdicts = kept, nil
+	t.Observers, t.packed, t.Verdicts = kept, pack(t.Verdicts), nil
 }
 
 // EachVerdict yields the verdicts in catalogue order, before or after Finish.
 func (t *Trace) EachVerdict(yield func(rules.Verdict) bool) {
 	slices.Values(t.Verdicts)(yield)
-	for _, packed := range t.packed {
-		verdict := packed.rest.Value()
-		if verdict.Checks = packed.checks; !yield(verdict) {
-			return
-		}
-	}
+	t.packed.each(yield)
 }

@@ -51,7 +51,7 @@ type Trace struct {
 	// Redactor is set with Reread if what that streams is to be redacted.
 	Redactor *redact.Redactor
 
-	packed []packedVerdict
+	packed packedVerdicts
 }
 
 // ObserverOf returns the observer of type T that watched a trace.
