@@ -166,3 +166,84 @@ func TestACodingFaultIsNoSecret(t *testing.T) {
 		assert.Contains(t, got.stdout, strings.ReplaceAll(list, " ", ""))
 	}
 }
+
+const usimStart = "ATR 3B9796801FC78031E073FE2113B7\n> 00A4040C 07 A0000000871002\n< 9000\n"
+
+// selecting selects a transparent file of the USIM, with an FCP that gives its size unless that is 0.
+func selecting(id string, size int) string {
+	if size == 0 {
+		return fmt.Sprintf("> 00A4080C 04 7FFF%s\n< 9000\n", id)
+	}
+	return fmt.Sprintf("> 00A40804 04 7FFF%s\n< 620C 82024121 8302%s 800200%02X 9000\n", id, id, size)
+}
+
+func reading(offset int, data string) string {
+	return fmt.Sprintf("> 00B000%02X %02X\n< %s 9000\n", offset, len(data)/2, data)
+}
+
+func writing(offset int, data string) string {
+	return fmt.Sprintf("> 00D600%02X %02X %s\n< 9000\n", offset, len(data)/2, data)
+}
+
+const serviceTable = "BEFF9F9DE73E0408400170330000002E00000000"
+
+func TestNoPartOfAKeyPassesForTheFileBefore(t *testing.T) {
+	const keys = "03" + "9C41E7B20D6A58F3C4177E90AB25D86F" + "5BE0329ACD7416F8A38E4C61D70B29B5"
+	const kc = "D3186FA9427CE400"
+	pieces := []struct {
+		offset int
+		data   string
+	}{{0, kc}, {0, keys[:24]}, {0, keys[:34]}, {1, keys[2:18]}, {1, keys[2:34]}, {1, keys[2:]}, {17, keys[34:]}}
+	for id, content := range map[string]string{
+		"6F38": serviceTable,                              // any bytes are valid
+		"6F3E": "A1" + strings.Repeat("FF", 39),           // and it is longer than the keys
+		"6F46": "004578616D706C65" + "FFFFFFFFFFFFFFFFFF", // text, of one size
+		"6F61": strings.Repeat("00F1104000", 8),
+		"6FE3": "0BF600F110800101C0A1B2C300F110000100",
+		"6099": strings.Repeat("0102", 20), // in no standard
+	} {
+		for _, size := range []int{0, len(content) / 2} {
+			for _, piece := range pieces {
+				read := reading(piece.offset, piece.data)
+				for _, use := range []string{read + read, writing(piece.offset, piece.data) + read} {
+					text := usimStart + selecting(id, size) + reading(0, content) + use
+					outputs := map[string]string{}
+					for _, command := range []string{"decode --format jsonl", "files --format json", "redact -o -"} {
+						outputs[command] = tracecheckWithInput(text, append(strings.Fields(command), "-")...).stdout
+						require.NotEmpty(t, outputs[command])
+					}
+					key := fromHex(t, piece.data)
+					assertAbsent(t, text, outputs, key[1:5], key[len(key)-4:])
+				}
+			}
+		}
+	}
+}
+
+func TestOrdinaryPartsOfFilesAreNoSecret(t *testing.T) {
+	for _, c := range []struct {
+		id           string
+		size, offset int
+		before       string
+		use          func(int, string) string
+		data         string
+	}{
+		{"6F38", 20, 0, "", reading, serviceTable[:20]},
+		{"6F38", 0, 0, "", reading, serviceTable[:20]},
+		{"6F38", 20, 0, reading(0, serviceTable), reading, serviceTable[:20]},
+		{"6F38", 20, 8, reading(0, serviceTable[:16]), reading, serviceTable[16:]},
+		{"6F38", 20, 0, "", writing, serviceTable},
+		{"6F46", 17, 1, "", reading, "4578616D706C65204E6574"},
+		{"6F07", 9, 1, "", reading, "2926102143658719"},
+		{"6F61", 40, 5, "", writing, "62F210400032F4518080"},
+		{"6F7E", 0, 0, "", writing, "C81D5E9A62F2104A7BFF00"},
+		{"6F73", 14, 0, "", writing, "C81D5E9A3B77E162F2104A7B19"},
+		{"6FE3", 18, 2, "", writing, "62F210801A2CC0A1B2C362F2104A7B"},
+		{"6F46", 17, 0, "", reading, "0054656C6566C3B36E696361FFFFFFFFFF"}, // UTF-8, which is a fault to be shown
+	} {
+		text := usimStart + selecting(c.id, c.size) + c.before + c.use(c.offset, c.data)
+		shown := tracecheckWithInput(text, "decode", "--format", "jsonl", "-").stdout
+		assert.Contains(t, shown, c.data, text)
+		assert.NotContains(t, shown, "XX", text)
+	}
+}

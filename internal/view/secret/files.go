@@ -116,7 +116,7 @@ func opensAs(open int, first byte) bool {
 	return first <= noKey
 }
 
-// couldBeKeyBytes goes by size alone, for a file that is not identified. It
+// couldBeKeyBytes goes mostly by size, for a file that is not identified. It
 // lets through what is too short or too long for a key file, such as EF.ICCID,
 // EF.LOCI and the PLMN lists.
 func couldBeKeyBytes(offset int, data []byte) bool {
@@ -126,6 +126,6 @@ func couldBeKeyBytes(offset int, data []byte) bool {
 	case offset == 0 && size == aka.KcSize+1:
 		return data[aka.KcSize] <= noKey || data[aka.KcSize] == 0xFF
 	default:
-		return offset > 0 || size == aka.KcSize || size >= keySize
+		return offset > 0 || size == aka.KcSize || size >= keySize || data[0] <= noKey && looksRandom(data)
 	}
 }

@@ -78,7 +78,7 @@ func (v *sighting) misfits() bool {
 	switch {
 	case v.Step == nil || v.isRuleOrDirectoryEntry():
 		return false
-	case v.ruledOut():
+	case v.ruledOut(), v.couldBePartOfKey():
 		return true
 	case v.hasShapeOfKc():
 		return !v.provenByDigits() && (v.writes || v.changed() || v.faulty() || !v.whole() && !v.isServiceTable())
@@ -104,6 +104,70 @@ func (v *sighting) ruledOut() bool {
 	}
 	return structure != fcp.UnknownStructure && !card.Fits(v.Command, structure) || size > 0 && end > size ||
 		v.Result == card.Done && v.Obstacles&misfit != 0
+}
+
+// couldBePartOfKey reports random-looking bytes, unless they are what the selection leads one to expect.
+// Some codings take any bytes, so that they are valid proves little.
+func (v *sighting) couldBePartOfKey() bool {
+	size := len(v.data)
+	whole := v.offset == 0 && size == cmp.Or(v.size, v.tableSize())
+	if v.record || v.offset+size > maxKeyFileSize || whole && !v.changed() && !isKeySize(size) || !looksRandom(v.data) {
+		return false
+	}
+	part := !whole && (v.offset > 0 || v.writes || v.File.Updated || v.seenLonger())
+	if v.changed() || part && !v.repeatsWhole() {
+		return !v.provenByDigits() && !v.isLocation()
+	}
+	return v.faulty()
+}
+
+// seenLonger reports that an earlier exchange has shown the byte after these.
+func (v *sighting) seenLonger() bool { return v.File.Content.RunAt(v.offset+len(v.data)) != nil }
+
+// repeatsWhole reports a part that agrees with what was read of the file in one piece.
+func (v *sighting) repeatsWhole() bool {
+	known := v.Expected
+	return v.Shown.Data == card.Agrees && known.Command == decode.ReadBinary && known.Offset == 0 &&
+		len(known.Data) >= max(v.size, v.offset+len(v.data)) && len(known.Data) > len(v.data)
+}
+
+// isLocation reports a valid piece of a location file with its network. Its temporary identity is as random as a key.
+func (v *sighting) isLocation() bool {
+	if content.LocationIn(v.File.Name()) == nil {
+		return false
+	}
+	reading := v.reading()
+	for range reading.All(content.Network) {
+		return len(reading.Faults) == 0
+	}
+	return false
+}
+
+// looksRandom holds for all but about one in a hundred of the shortest keys, and seldom for
+// texts, numbers, tables and lists: they are ASCII or BCD, repeat themselves or have much filler.
+func looksRandom(data []byte) bool {
+	for len(data) > aka.KcSize && data[len(data)-1] == 0xFF {
+		data = data[:len(data)-1]
+	}
+	if len(data) < aka.KcSize {
+		return false
+	}
+	var seen [256]bool
+	var distinct, filler, unprintable int
+	ascii, bcd := true, true
+	for _, b := range data {
+		switch {
+		case b == 0 || b == 0xFF:
+			filler++
+		case !seen[b]:
+			seen[b], distinct = true, distinct+1
+			ascii, bcd = ascii && b < 0x80, bcd && b&0x0F <= 9 && (b>>4 <= 9 || b>>4 == 0x0F)
+			if b < ' ' || b > '~' {
+				unprintable++
+			}
+		}
+	}
+	return !ascii && !bcd && filler <= 1+len(data)/8 && 3*distinct >= 2*len(data) && 4*unprintable >= len(data)
 }
 
 // tableSize is the one size that the standard allows, or 0.

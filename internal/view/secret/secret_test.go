@@ -1,6 +1,7 @@
 package secret
 
 import (
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -98,4 +99,17 @@ func FuzzFind(f *testing.F) {
 		assert.Len(t, found.Data.Hex(data), 2*len(data))
 		assert.Len(t, found.Response.Hex(response), 2*len(response))
 	})
+}
+
+func TestKeysLookRandom(t *testing.T) {
+	source := rand.NewChaCha8([32]byte{})
+	for size, most := range map[int]int{aka.KcSize: 120, keySize: 10, 2 * keySize: 1, maxKeyFileSize: 2} {
+		key, missed := make([]byte, size), 0
+		for range 10_000 {
+			if _, _ = source.Read(key); !looksRandom(key) {
+				missed++
+			}
+		}
+		assert.LessOrEqual(t, missed, most, "of %d bytes", size)
+	}
 }
