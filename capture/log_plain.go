@@ -170,7 +170,7 @@ func readPlainSlot(text []byte, out *transcript) bool {
 		out.lose("SLOT takes a number up to 255")
 		return false
 	}
-	out.slot, out.awaiting = Slot(slot), false
+	out.switchSlot(Slot(slot))
 	return true
 }
 

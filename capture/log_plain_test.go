@@ -92,3 +92,30 @@ func TestPlainIsDetectedInTheShortestTraces(t *testing.T) {
 		assert.Len(t, frames, 1)
 	}
 }
+
+func TestPlainKeepsAWaitingCommandForEachSlot(t *testing.T) {
+	_, frames := readLog(t, Auto, `SLOT 1
+> 00 B0 00 00 01
+SLOT 2
+> 00 B0 00 00 02
+SLOT 1
+< 11 90 00
+> 00 B0 00 00 03
+SLOT 2
+< 21 22
+  90 00
+SLOT 1
+SLOT 1
+GAP lost
+SLOT 2
+< 90 00
+`)
+	assert.Equal(t, []string{
+		"2 pair 00B0000001 119000 slot1", "4 pair 00B0000002 21229000 slot2", "7 pair 00B0000003 withheld slot1",
+		"13 damage lost slot1", "15 damage " + strayAnswer + " slot2",
+	}, frames)
+
+	between := "SLOT 1\n> 00 B0 00 00 01\nSLOT 2\n" + strings.Repeat("> 80 F2 00 0C 00\n< 90 00\n", hindsight)
+	_, frames = readLog(t, Auto, between+"SLOT 1\n< 11 90 00\n")
+	assert.Equal(t, "2 pair 00B0000001 119000 slot1", frames[hindsight])
+}

@@ -46,6 +46,7 @@ type transcript struct {
 	closed       bool
 	holdsBack    int // frames besides the newest
 	latest       slotHistory
+	interrupted  map[Slot]Position // the command that waited when the log turned to another slot
 
 	awaiting   bool     // the newest frame is a command without its answer
 	owed       bool     // and the log would show it if all were well

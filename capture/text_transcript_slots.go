@@ -19,6 +19,30 @@ const lostInOtherSlot = "the log has lost records of another slot here, and so p
 // slotHistory is the kind of each slot's latest frame, or 0.
 type slotHistory [maxModemSlot + 1]Kind
 
+// switchSlot turns to a slot, where a command of the last few frames may still wait for its answer.
+func (t *transcript) switchSlot(slot Slot) {
+	if t.awaiting {
+		if t.interrupted == nil {
+			t.interrupted, t.holdsBack = map[Slot]Position{}, hindsight
+		}
+		t.interrupted[t.slot] = t.newest().Position
+	}
+	t.slot, t.awaiting, t.overlapped, t.orphaned = slot, false, false, t.orphaned && slot == t.slot
+	position, waits := t.interrupted[slot]
+	if !waits {
+		return
+	}
+	delete(t.interrupted, slot)
+	t.settle()
+	t.markMasks(t.position)
+	held := t.frames[t.taken:t.count]
+	if i := slices.IndexFunc(held, func(f *Frame) bool { return f.Position == position && f.Kind == Pair }); i >= 0 {
+		command := held[i] // only the newest frame takes an answer
+		copy(held[i:], held[i+1:])
+		held[len(held)-1], t.awaiting, t.value = command, true, nil
+	}
+}
+
 // shareLoss passes on to the other slots that the current one has lost records,
 // since all go through one buffer. That happened after the slot was last heard:
 // most likely in the longest silence since, and at the latest now.
