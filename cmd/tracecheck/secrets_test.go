@@ -247,3 +247,15 @@ func TestOrdinaryPartsOfFilesAreNoSecret(t *testing.T) {
 		assert.NotContains(t, shown, "XX", text)
 	}
 }
+
+func TestTheLoginForMMSIsMasked(t *testing.T) {
+	connection := fmt.Sprintf("AB1A 800101 81022F6D 8211 0D%X00 0E%X00", "user1", "passw0rd")
+	connection = strings.ReplaceAll(connection, " ", "")
+	gsm := fmt.Sprintf("> A0A40000 02 7F20\n< 9F16\n> A0A40000 02 6FD0\n< 9F0F\n> A0B00000 1C\n< %s 9000\n", connection)
+	for _, text := range []string{usimStart + selecting("6FD0", 0) + reading(0, connection), usimStart + selecting("6FD2", 28) + writing(0, connection), gsm} {
+		trace := writeFile(t, t.TempDir(), "mms.txt", text)
+		assertAbsent(t, text, allOutputs(t, trace, fixture(t, "stories", "healthy-boot.txt")), "user1", "passw0rd")
+		assertAbsent(t, text, copies(t, trace), "user1", "passw0rd")
+		assert.Contains(t, tracecheck("decode", "--format", "jsonl", "--show-secrets", trace).stdout, connection)
+	}
+}

@@ -13,9 +13,9 @@ func messageFiles() codings {
 	centre := phoneNumber("service centre")
 	centre.marks = 0 // it is the operator's
 	broadcasts := repeat(number("identifier", 2))
-	// The bearer and the gateway may name the user (TS 23.140).
+	// The bearer and the gateway may hold a login and a password (TS 23.140).
 	mmsConnection := objects(tag(0xAB, objects(tag(0x80, mmsImplementation()).required(), tag(0x81, text("relay").unjudged()),
-		tag(0x82, octets("bearer", rest).personal()).many(), tag(0x83, octets("gateway", rest).personal()),
+		tag(0x82, octets("bearer", rest).personal().secret()).many(), tag(0x83, octets("gateway", rest).personal().secret()),
 		tag(0x84, octets("authentication", rest)), tag(0x85, octets("user", rest).personal())).named("set")).many())
 	return codings{
 		"EF.SMSP": usim("4.2.27", seq(

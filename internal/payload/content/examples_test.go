@@ -112,7 +112,7 @@ var examples = []struct{ file, data, summary, fields string }{
 	{"EF.CBMIR", "1112111B FFFFFFFF", "4370 to 4379", ""},
 	{"EF.MMSN", "0700 01 8C82FF 02", "notification read, message retrieved", "data=8C82|extension=EF.EXT8 record 2"},
 	{"EF.EXT8", "02 02AABB FF 03", "type further data, data AABB, extension EF.EXT8 record 3", ""},
-	{"EF.MMSICP", "AB0A 800101 81022F6D 820110", "implementation WAP, relay /m, bearer 1 10", ""},
+	{"EF.MMSICP", "AB0A 800101 81022F6D 820110", "implementation WAP, relay /m, bearer 1 " + maskedValue, ""},
 
 	{"EF.ACL", "02 DD06 03696D73 0161 DD00", "APNs 2, APN 1 ims.a, APN 2 provided by the network", ""},
 	{"EF.NASCONFIG", "820101 83010A 8E0400F11000 8F0200FD", "attach with IMSI yes, minimum search period 10 minutes, RLOS networks 001-01, RLOS countries 00*", ""},

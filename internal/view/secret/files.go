@@ -29,9 +29,12 @@ var keyFileIDs = []fcp.FID{
 	0x6F08, 0x6F09, 0x4F20, 0x6F20, 0x4F52, 0x6F52, 0x6FE4, 0x4F03, 0x4F04, 0x4F05, 0x6FC3, 0x6F2C, 0x4F46,
 }
 
-// filesWithSecrets have a password or a group's key among their settings. Their identifiers
+// filesWithSecrets have a password or a group's key among their settings. Most of their identifiers
 // also belong to harmless files, so they are masked only where they are known by name.
-var filesWithSecrets = []string{"EF.NCP-IP", "EF.XCAPConfigData", "EF.PROSE_POLICY", "EF.PROSE_RELAY_DISCOVERY"}
+var filesWithSecrets = []string{"EF.NCP-IP", "EF.XCAPConfigData", "EF.PROSE_POLICY", "EF.PROSE_RELAY_DISCOVERY", "EF.MMSICP", "EF.MMSUCP"}
+
+// mmsFileIDs are those of filesWithSecrets that no other file has, in whatever directory.
+var mmsFileIDs = []fcp.FID{0x6FD0, 0x6FD2}
 
 // vendorFileIDs hold K, OP, OPc, PINs or OTA keys on programmable cards.
 var vendorFileIDs = []fcp.FID{
@@ -101,7 +104,7 @@ func (f File) secrets(offset int, data []byte, looksSecret bool) Spans {
 	case f.Name != "":
 		return nil
 	case f.ID == 0 && looksSecret,
-		slices.Contains(vendorFileIDs, f.ID),
+		slices.Contains(vendorFileIDs, f.ID), slices.Contains(mmsFileIDs, f.ID),
 		!f.Located && slices.Contains(keyFileIDs, f.ID):
 		return Whole(data)
 	}
