@@ -36,6 +36,9 @@ var examples = []struct{ file, data, summary, fields string }{
 	{"EF.VST", "0102", "TS 24.588, Policy over PC5", "service 2=on"},
 
 	{"EF.SPN", "01 4E6574 FFFF", `"Net"`, "network name at home=required"},
+	{"EF.SPN", "01 4E006574 000000", `"N@et"`, ""},
+	{"EF.SPN", "01 80 004E0100 0000 00", `"NĀ"`, ""},
+	{"EF.SPN", "00 000000", "no name", ""},
 	{"EF.SPN", "02 FFFFFF", "no name", "provider name when roaming=not required"},
 	{"EF.SPN", "00 8103089C41A2 FF", `"МAТ"`, ""},
 	{"EF.PNN", "4305 84D4F29C0E 4503900416", `"Test"`, `short name="Ж"`},

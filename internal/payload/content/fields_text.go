@@ -17,7 +17,9 @@ func (v *value) setText(text string) { v.Text, v.Value = text, quoted(text) }
 // alpha is text in the GSM alphabet or one of the UCS2 forms, padded with FF (TS 102 221 annex A).
 func alpha(name string, size int) part {
 	return field(name, size, Text, func(v *value) {
-		v.setText(simtext.Alpha(v.Raw))
+		if text := simtext.Alpha(withoutZeros(v.Raw)); text != "" || v.Raw[0] != 0 {
+			v.setText(text)
+		}
 		switch form := v.Raw[0]; form {
 		case 0x80:
 		case 0x81, 0x82:
@@ -34,6 +36,22 @@ func alpha(name string, size int) part {
 			}
 		}
 	})
+}
+
+// withoutZeros drops the 00 with which many cards pad a text, though it is the code of "@".
+func withoutZeros(raw []byte) []byte {
+	switch raw[0] {
+	case 0x80:
+		raw = raw[:len(raw)-(len(raw)-1)%2]
+		for bytes.HasSuffix(raw, []byte{0, 0}) || bytes.HasSuffix(raw, []byte{0xFF, 0xFF}) {
+			raw = raw[:len(raw)-2]
+		}
+		return raw
+	case 0x81, 0x82: // which count their characters
+		return raw
+	}
+	text, _, _ := bytes.Cut(raw, []byte{0xFF})
+	return bytes.TrimRight(text, "\x00")
 }
 
 // text is UTF-8 that fills its room, as in a data object.
