@@ -1,6 +1,7 @@
 package main
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -39,4 +40,20 @@ func TestAPasswordAmongSettingsIsMasked(t *testing.T) {
 	trace := traceFile(t, "> 00A4040C07 A0000000871002\n< 9000\n> 00A4000C02 6FE2\n< 9000\n> 00B2010409\n< 80020161 820304C3C3 9000\n")
 	assert.NotContains(t, succeed(t, "files", "-v", trace), "C3C3")
 	assert.Contains(t, succeed(t, "files", "-v", "--show-secrets", trace), "C3C3")
+}
+
+func TestFilesSaysThatOnlyAPartWasSeen(t *testing.T) {
+	for want, c := range map[string]struct {
+		trace   string
+		partial bool
+	}{
+		"0 services (only 1 of 20 bytes seen)":   {selecting("6F38", 20) + reading(0, "00"), true},
+		"0 services (1 byte seen, size unknown)": {selecting("6F38", 0) + reading(0, "00"), false},
+		"0 services":                             {selecting("6F38", 2) + reading(0, "00") + reading(1, "00"), false},
+		`"N" (only 2 bytes seen)`:                {selecting("6F46", 0) + reading(0, "004E"), true},
+	} {
+		assert.Contains(t, tracecheckWithInput(usimStart+c.trace, "files", "-").stdout, "content  "+want+"\n")
+		document := tracecheckWithInput(usimStart+c.trace, "files", "--format", "json", "-").stdout
+		assert.Equal(t, c.partial, strings.Contains(document, `"partial": true`), want)
+	}
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/payload/content"
+	"github.com/tracecheck/tracecheck/internal/plural"
 	"github.com/tracecheck/tracecheck/internal/view/console"
 	"github.com/tracecheck/tracecheck/internal/view/describe"
 	"github.com/tracecheck/tracecheck/internal/view/outline"
@@ -20,7 +21,33 @@ type Part struct {
 	Offset int              `json:"offset,omitempty"`
 	Frame  capture.Position `json:"frame"`
 	Hex    string           `json:"hex"`
+	// Partial: the file or record is known to be longer.
+	Partial bool `json:"partial,omitempty"`
 	outline.Outline
+	// Extent says how much was seen, where that may not be all.
+	Extent string `json:"-"`
+}
+
+// measure holds the part against the size of its file or record, or 0, and the least that the standard allows.
+func (p *Part) measure(size, least int) {
+	seen := len(p.Hex) / 2
+	p.Partial = p.Tag == "" && (p.Offset > 0 || seen < cmp.Or(size, least))
+	switch {
+	case p.Partial && size > seen:
+		p.Extent = fmt.Sprintf("only %d of %d bytes seen", seen, size)
+	case p.Partial:
+		p.Extent = "only " + plural.Count(seen, "byte") + " seen"
+	case size == 0 && p.List && p.Record == 0 && p.Tag == "": // its summary counts what may be only the start
+		p.Extent = plural.Count(seen, "byte") + " seen, size unknown"
+	}
+}
+
+// qualified adds the extent to the words for the part.
+func (p *Part) qualified(words string) string {
+	if p.Extent == "" {
+		return words
+	}
+	return words + " (" + p.Extent + ")"
 }
 
 func (b builder) parts(f *card.File) (parts []Part) {
@@ -88,7 +115,7 @@ func contentNodes(parts []Part, full bool) (nodes []outline.Node) {
 }
 
 func (p *Part) sameAs(other *Part) bool {
-	return p.Hex == other.Hex || p.Summary == content.Empty && other.Summary == content.Empty
+	return p.Hex == other.Hex || p.Summary == content.Empty && other.Summary == content.Empty && p.Extent == other.Extent
 }
 
 func (p *Part) node(records int, full bool) outline.Node {
@@ -111,5 +138,6 @@ func (p *Part) node(records int, full bool) outline.Node {
 	case p.List:
 		node.Children = p.Nodes
 	}
+	node.Value = p.qualified(node.Value)
 	return node
 }

@@ -161,6 +161,16 @@ func (b builder) file(f *card.File) File {
 		file.describe(&shape)
 		file.SFI, file.Facts, file.Access = "", describe.GSMFile(f.GSM).Summary, f.GSM.Access()
 	}
+	size, least := file.RecordLength, 0
+	if size == 0 && file.Size != nil {
+		size = *file.Size
+	}
+	if f.Spec != nil {
+		least = f.Spec.MinSize
+	}
+	for i := range file.Content {
+		file.Content[i].measure(size, least)
+	}
 	if state, known := f.LifeCycle.Get(); known {
 		if file.LifeCycle = state.String(); !state.IsActivated() {
 			file.Facts = cmp.Or(file.Facts, "file") + ", " + file.LifeCycle
@@ -219,7 +229,7 @@ func (t *Tree) Caption(slot capture.Slot) string {
 func (f *File) Glimpse() string {
 	for _, part := range f.Content {
 		if part.Summary != "" && part.Summary != content.Empty {
-			return part.Summary
+			return part.qualified(part.Summary)
 		}
 	}
 	return ""
