@@ -82,7 +82,7 @@ func (c *filesCommand) run(path string) error {
 			document.Traces = append(document.Traces, cardFiles{path, result.Slot, tree})
 		}
 	}
-	err = c.writeOutput(c.output.path, func(out *bufio.Writer, screen console.Screen) error {
+	err = c.writeView(&c.output, &c.input, func(out *bufio.Writer, screen console.Screen) error {
 		if c.output.format == "json" {
 			return writeJSON(out, document)
 		}

@@ -35,7 +35,7 @@ func (c *filesCommand) listChanges(in input, checker *rules.Checker) error {
 	for _, result := range results {
 		document.Traces = append(document.Traces, slotChanges{in.path, result.Slot, recorders[result.Slot].Changes(c.input.showSecrets)})
 	}
-	err := c.writeOutput(c.output.path, func(out *bufio.Writer, screen console.Screen) error {
+	err := c.writeView(&c.output, &c.input, func(out *bufio.Writer, screen console.Screen) error {
 		if c.output.format == "json" {
 			return writeJSON(out, document)
 		}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bufio"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -8,12 +9,29 @@ import (
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/internal/redact"
 	"github.com/tracecheck/tracecheck/internal/report"
+	"github.com/tracecheck/tracecheck/internal/view/console"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
 func (f *inputFlags) registerRedact(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.redact, "redact", false, "replace identities, numbers, locations and messages, so that the output can be sent")
 	cmd.MarkFlagsMutuallyExclusive("redact", "show-secrets")
+}
+
+// writeView is writeOutput for a view that has no notes of its own. Under --redact a text
+// opens by saying so; data for programs keeps its form, and standard error says it.
+func (a *app) writeView(output *outputFlags, flags *inputFlags, fill func(*bufio.Writer, console.Screen) error) error {
+	text := output.format == "text"
+	err := a.writeOutput(output.path, func(out *bufio.Writer, screen console.Screen) error {
+		if flags.redact && text {
+			console.Printer{Out: out, Screen: screen}.Hang("", "", redact.Note, console.Dim)
+		}
+		return fill(out, screen)
+	})
+	if err == nil && flags.redact && !text {
+		a.complainf("%s", redact.Note)
+	}
+	return err
 }
 
 // input is a trace as a command reads it.

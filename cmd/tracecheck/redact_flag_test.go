@@ -4,11 +4,14 @@ import (
 	"encoding/json"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/tracecheck/tracecheck/internal/redact"
 )
 
 func stories(t *testing.T) []string {
@@ -121,4 +124,22 @@ func TestAPageSaysWhatItHolds(t *testing.T) {
 	assert.Contains(t, redacted.stdout, "are made up")
 	assert.NotContains(t, redacted.stdout, "001012345678901")
 	assertRefused(t, tracecheck("decode", "--redact", "--show-secrets", "-"), "redact")
+}
+
+func TestARedactedViewSaysSo(t *testing.T) {
+	for _, view := range []struct{ command, data string }{
+		{"files", "json"},
+		{"files --changes", "json"},
+	} {
+		show := func(flags ...string) outcome {
+			return tracecheckWithInput(privateSession, slices.Concat(strings.Fields(view.command), flags, []string{"-"})...)
+		}
+		text, data := show("--redact"), show("--redact", "--format", view.data)
+		assert.True(t, strings.HasPrefix(text.stdout, redact.Note+"\n"), text.stdout)
+		assert.Equal(t, 1, strings.Count(text.stdout+text.stderr, redact.Note), view.command)
+		assert.Equal(t, "tracecheck: "+redact.Note+"\n", data.stderr, view.command)
+		assert.NotContains(t, data.stdout+show().stdout, redact.Note, view.command)
+	}
+	trace := fixture(t, "stories", "healthy-boot.txt")
+	assert.Contains(t, tracecheck("diff", "--redact", trace, trace, "--format", "json").stdout, redact.Note)
 }
