@@ -115,7 +115,7 @@ func (c *decodeCommand) run(path string) error {
 	}
 	var results []rules.Result
 	var readErr error
-	err = c.writeOutput(c.output.path, func(out *bufio.Writer, screen console.Screen) error {
+	err = c.writeView(&c.output, &c.input, func(out *bufio.Writer, screen console.Screen) error {
 		if stream.Writer = c.writer(out, screen); c.check.readAhead {
 			stream.Writer = timeline.InBackground(stream.Writer)
 		}

@@ -128,6 +128,7 @@ func TestAPageSaysWhatItHolds(t *testing.T) {
 
 func TestARedactedViewSaysSo(t *testing.T) {
 	for _, view := range []struct{ command, data string }{
+		{"decode", "jsonl"},
 		{"files", "json"},
 		{"files --changes", "json"},
 	} {
