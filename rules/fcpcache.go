@@ -31,11 +31,15 @@ func (r *run) judgeDescription(step *card.Step) {
 		}
 		return
 	}
-	before := make([]int, 0, 64)
+	r.judgeNewDescription(step)
+}
+
+func (r *run) judgeNewDescription(step *card.Step) {
+	before := make([]int, 0, 128)
 	for _, state := range r.onDescription {
 		before = append(before, state.Checks)
 	}
-	firstRaised, doubted := len(r.touched), r.doubted
+	firstRaised, doubted, verdicts := len(r.touched), r.doubted, r.check.Verdicts
 	r.apply(r.onDescription)
 	// A doubted outcome is not kept, since the next occurrence may be a clean one.
 	if r.doubted != doubted || step.File == nil || !step.File.Placed || step.Shown.Identity == card.Differs {
@@ -44,7 +48,7 @@ func (r *run) judgeDescription(step *card.Step) {
 	if len(r.fcpOutcomes) == maxFCPOutcomes {
 		r.flushFCPOutcomes()
 	}
-	made := &fcpOutcome{raised: append([]*entry(nil), r.touched[firstRaised:]...)}
+	made := &fcpOutcome{raised: append([]*entry(nil), r.touched[firstRaised:]...), judged: make([]judgement, 0, r.check.Verdicts-verdicts)}
 	for i, state := range r.onDescription {
 		if checks := state.Checks - before[i]; checks > 0 {
 			made.judged = append(made.judged, judgement{state, checks})

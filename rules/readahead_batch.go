@@ -6,9 +6,9 @@ import (
 )
 
 const (
-	batchEvents = 2048
+	batchEvents = 512
 	batchTPDUs  = 2 * batchEvents
-	batchBytes  = 256 << 10
+	batchBytes  = 64 << 10
 )
 
 // batch owns copies of events, which are otherwise valid only while they are

@@ -28,7 +28,6 @@ type run struct {
 	slot     capture.Slot
 	card     *card.Card
 	observer Observer
-	witness  witness
 	check    rule.Check
 
 	states                              []rule.Running
@@ -128,7 +127,7 @@ func (r *run) handle(event *decode.Event) {
 	if step.Exchange != nil {
 		r.gaps.pass(step)
 	}
-	if !step.Requested() {
+	if (!r.allCards.uicc || !r.thisCard.uicc) && !step.Requested() {
 		r.allCards.follow(step, r.check.Release)
 		r.thisCard.follow(step, r.check.Release)
 	}
@@ -141,12 +140,14 @@ func (r *run) handle(event *decode.Event) {
 	if step.Scope == card.GSM {
 		r.noteGSM(step)
 	}
-	if step.Scope == card.UICC {
+	if step.Scope == card.UICC && len(r.card.Revised)+len(r.unsettled) > 0 {
 		r.judgeRevised(step)
 	}
 	r.coverage.follow(step, r.check.Verdicts > verdicts)
 	if r.observer != nil {
-		r.raised, r.unseen = append(r.raised, r.unseen...), r.unseen[:0]
+		if len(r.unseen) > 0 {
+			r.raised, r.unseen = append(r.raised, r.unseen...), r.unseen[:0]
+		}
 		r.observer.Observe(step, r.raised)
 	}
 }
@@ -182,30 +183,45 @@ func (r *run) handleTransport(event *decode.Event) {
 
 // apply runs rules. One that panics is switched off and the others go on.
 func (r *run) apply(list []*rule.Running) {
+	if len(list) == 0 {
+		return
+	}
 	c := &r.check
 	defer func() {
 		if cause := recover(); cause != nil {
-			c.Rule.Crashed = true
+			c.Rule.Check = func(*rule.Check) {}
 			r.internalErrors = append(r.internalErrors,
 				fmt.Sprintf("rule %s crashed at frame %d and was switched off: %v", c.Rule.ID, c.Event.Frame, cause))
 			r.apply(list[slices.Index(list, c.Rule)+1:])
 		}
 	}()
 	for _, state := range list {
-		if !state.Crashed {
-			c.Rule = state
-			checks := state.Checks
-			state.Check(c)
-			if r.witness != nil && state.Checks > checks {
-				r.witness.Judged(ID(state.ID), cmp.Or(c.Revised, c.File))
-			}
-		}
+		c.Rule = state
+		state.Check(c)
 	}
 }
 
 // witness is an Observer that also wants to know on which file each verdict is given.
 type witness interface {
 	Judged(rule ID, file *card.File)
+}
+
+// watchBy sets the observer. The rules report to a witness themselves, so that no other run pays for it.
+func (r *run) watchBy(observer Observer) {
+	r.observer = observer
+	w, wanted := observer.(witness)
+	if !wanted {
+		return
+	}
+	for i := range r.states {
+		state := &r.states[i]
+		state.Check = func(c *rule.Check) {
+			checks := state.Checks
+			if state.Rule.Check(c); state.Checks > checks {
+				w.Judged(ID(state.ID), cmp.Or(c.Revised, c.File))
+			}
+		}
+	}
 }
 
 func (r *run) addProblem(event *decode.Event) {

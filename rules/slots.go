@@ -121,8 +121,7 @@ func (s *slots) intakeFor(frame *capture.Frame) (*intake, error) {
 	}
 	r := newRun(s.settings, frame.Slot, s.source.Sight())
 	if s.observe != nil {
-		r.observer = s.observe(frame.Slot)
-		r.witness, _ = r.observer.(witness)
+		r.watchBy(s.observe(frame.Slot))
 	}
 	in := newIntake(r, &s.ahead)
 	s.intakes = append(s.intakes, in)

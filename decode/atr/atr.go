@@ -5,6 +5,7 @@ package atr
 
 import (
 	"errors"
+	"math/bits"
 
 	"github.com/tracecheck/tracecheck/internal/checksum"
 )
@@ -92,13 +93,8 @@ func measure(prefix []byte) layout {
 func announces(indicator byte, letter Letter) bool { return indicator&(0x10<<letter) != 0 }
 
 // countBefore counts the interface bytes of a level that precede letter.
-func countBefore(indicator byte, letter Letter) (n int) {
-	for earlier := range letter {
-		if announces(indicator, earlier) {
-			n++
-		}
-	}
-	return n
+func countBefore(indicator byte, letter Letter) int {
+	return bits.OnesCount8(indicator >> 4 & (1<<letter - 1))
 }
 
 // Length returns the length of the ATR that starts with prefix. If it is not

@@ -172,7 +172,7 @@ func (c *Card) child(directory *File, id fcp.FID) *File {
 	if directory.children == nil {
 		directory.children = map[childKey]*File{}
 	}
-	directory.children[childKey(id)] = file
+	directory.children[childKey(id)], directory.listed = file, nil
 	if file.Placed = directory.Placed; file.Placed {
 		c.index.files++
 	}

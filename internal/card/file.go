@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/tracecheck/tracecheck/decode/fcp"
 	"github.com/tracecheck/tracecheck/internal/payload/gsm"
@@ -41,6 +40,7 @@ type File struct {
 
 	name, path string
 	children   map[childKey]*File
+	listed     []*File // the children, once sorted
 	bySFI      *[32]*File
 	arr        *File // the EF_ARR that FCP refers to, once found
 	records    []int // under which the index lists it
@@ -96,9 +96,12 @@ func (f *File) Child(id fcp.FID) *File {
 	return f.children[childKey(id)]
 }
 
-// Children lists the files named in this directory, by identifier.
+// Children lists the files named in this directory, by identifier. The list is shared.
 func (f *File) Children() []*File {
-	return slices.SortedFunc(maps.Values(f.children), func(a, b *File) int { return cmp.Compare(a.ID, b.ID) })
+	if f.listed == nil {
+		f.listed = slices.SortedFunc(maps.Values(f.children), func(a, b *File) int { return cmp.Compare(a.ID, b.ID) })
+	}
+	return f.listed
 }
 
 // Find returns a file of the table below this MF or ADF, if the trace has named it.
@@ -125,7 +128,11 @@ func (f *File) Structure() fcp.Structure {
 	case f.IsApplication():
 		return fcp.Directory
 	}
-	// A path that failed has named children too, but proves nothing.
+	return f.structureByChildren()
+}
+
+// structureByChildren allows for a path that failed, which has named children too but proves nothing.
+func (f *File) structureByChildren() fcp.Structure {
 	for _, child := range f.children {
 		if child.Exists.Is(true) {
 			return fcp.Directory
@@ -157,10 +164,12 @@ func (f *File) describedBy(description *fcp.FCP) Agreement {
 func sameApplication(a, b []byte) bool { return bytes.HasPrefix(a, b) || bytes.HasPrefix(b, a) }
 
 // The AID prefixes of TS 101 220 annex E, and of some applications beside them.
-var (
+const (
 	rid3GPP  = "\xA0\x00\x00\x00\x87"
 	rid3GPP2 = "\xA0\x00\x00\x03\x43"
+)
 
+var (
 	knownApplications = []struct {
 		prefix, name string
 		row          spec.Path
@@ -178,16 +187,20 @@ var (
 )
 
 // Is3GPP reports whether an AID belongs to a 3GPP application.
-func Is3GPP(aid []byte) bool { return bytes.HasPrefix(aid, []byte(rid3GPP+"\x10")) }
+func Is3GPP(aid []byte) bool { return startsWith(aid, rid3GPP+"\x10") }
+
+func startsWith(aid []byte, prefix string) bool {
+	return len(aid) >= len(prefix) && string(aid[:len(prefix)]) == prefix
+}
 
 // usesUICCCommands reports an application that is known to be built on TS 102 221.
 func usesUICCCommands(aid []byte) bool {
-	return applicationRow(aid) != nil || strings.HasPrefix(string(aid), rid3GPP2+"\x10\x02")
+	return applicationRow(aid) != nil || startsWith(aid, rid3GPP2+"\x10\x02")
 }
 
 func identifyApplication(aid []byte) (name string, row *spec.File) {
 	for _, application := range knownApplications {
-		if len(aid) >= len(application.prefix) && string(aid[:len(application.prefix)]) == application.prefix {
+		if startsWith(aid, application.prefix) {
 			return application.name, spec.FileAt(application.row)
 		}
 	}

@@ -90,6 +90,7 @@ func (c *Card) adoptApplication(s *Step) {
 	if len(s.FCP.AID) > 0 && (anonymous || byOwnID) {
 		if byOwnID && s.File.Parent != nil {
 			delete(s.File.Parent.children, childKey(s.File.ID))
+			s.File.Parent.listed = nil
 		}
 		s.File = c.application(s.FCP.AID)
 	}

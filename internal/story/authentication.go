@@ -87,13 +87,17 @@ func (t *authenticationTeller) exchange(b *book, s *card.Step) {
 		t.giveUp(b)
 		b.closeCases(Authentication, PIN)
 	}
-	if s.Command != decode.Authenticate {
+	if s.Command == decode.Authenticate {
+		t.authenticate(b, s)
+	} else if b.isPoll(s) {
 		for who := range t.resyncs {
 			r := &t.resyncs[who]
-			r.polled = r.polled || r.count > 0 && b.isPoll(s)
+			r.polled = r.polled || r.count > 0
 		}
-		return
 	}
+}
+
+func (t *authenticationTeller) authenticate(b *book, s *card.Step) {
 	if b.dismiss(authenticationWeight); s.Refused() || describe.Resynchronises(s.Exchange) {
 		b.leave(authenticationWeight, FailedAuthentication, windDown)
 	}

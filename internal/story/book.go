@@ -213,8 +213,9 @@ func (b *book) awaitRecovery(p *page, failed *glimpse) {
 
 func (b *book) noticeRecovery(s *card.Step) {
 	if len(b.awaiting) > 0 && (s.Succeeded() && s.Ending != decode.Unfetched || s.Relay != nil && s.Relay.Confirmed) {
+		g := b.glimpse()
 		b.awaiting = slices.DeleteFunc(b.awaiting, func(p *page) bool {
-			p.recovered = b.glimpse().repeats(&p.awaited)
+			p.recovered = g.repeats(&p.awaited)
 			return p.recovered
 		})
 	}

@@ -21,6 +21,8 @@ const maxWatchedBytes = 512 << 10
 // contentTeller tells of a file that reads differently though the terminal did not write it.
 type contentTeller struct {
 	files map[*spec.File]*watchedFile
+	all   []*watchedFile
+	named map[string][]*watchedFile
 	size  int
 	// cardChanges is the book's count when the files were read.
 	cardChanges int
@@ -76,11 +78,13 @@ func (t *contentTeller) written(file *card.File) {
 	if file != nil && file.Spec != nil && t.watch(file).ignored {
 		return
 	}
-	for row, watched := range t.files {
-		if file == nil || file.Spec == nil || row.Name == file.Spec.Name {
-			for i := range watched.records {
-				watched.records[i].forget()
-			}
+	affected := t.all
+	if file != nil && file.Spec != nil {
+		affected = t.named[file.Spec.Name]
+	}
+	for _, watched := range affected {
+		for i := range watched.records {
+			watched.records[i].forget()
 		}
 	}
 }
@@ -94,9 +98,10 @@ func (t *contentTeller) watch(file *card.File) *watchedFile {
 			watched.ignored = watched.ignored || strings.Contains(file.Spec.Name, part)
 		}
 		if t.files == nil {
-			t.files = map[*spec.File]*watchedFile{}
+			t.files, t.named = map[*spec.File]*watchedFile{}, map[string][]*watchedFile{}
 		}
-		t.files[file.Spec] = watched
+		t.files[file.Spec], t.all = watched, append(t.all, watched)
+		t.named[file.Spec.Name] = append(t.named[file.Spec.Name], watched)
 	}
 	return watched
 }

@@ -22,7 +22,7 @@ var accessRuleHolders = []string{
 
 func (modemTeller) exchange(b *book, s *card.Step) {
 	switch {
-	case s.Relay == nil || probesForApplication(s):
+	case probesForApplication(s):
 	case s.Relay.Refusal != "":
 		tellModemError(b, s)
 	case describe.NotFound(s.Status) && (isIMSI(b.file) || b.file.Is(spec.ICCID)):

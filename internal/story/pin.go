@@ -18,7 +18,7 @@ var pinDeeds = map[decode.Command]string{
 }
 
 func (t pinTeller) exchange(b *book, s *card.Step) {
-	if !s.Command.IsPIN() || s.Scope != card.UICC && s.Scope != card.GSM {
+	if s.Scope != card.UICC && s.Scope != card.GSM {
 		return
 	}
 	left, counted := s.Status.Counter()

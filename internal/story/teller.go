@@ -1,6 +1,9 @@
 package story
 
-import "github.com/tracecheck/tracecheck/internal/card"
+import (
+	"github.com/tracecheck/tracecheck/decode"
+	"github.com/tracecheck/tracecheck/internal/card"
+)
 
 // interruption is a break in the traffic.
 type interruption uint8
@@ -38,12 +41,22 @@ type tellers struct {
 
 // exchange takes the next exchange. The step and its bytes are valid only during the call.
 func (t *tellers) exchange(b *book, s *card.Step) {
-	t.leaving.exchange(b, s)
+	// Most exchanges are whole and succeed, which several tellers need not hear of.
+	eventful := s.Ending != decode.Complete || !s.Succeeded()
+	if eventful || takesLeave(s) {
+		t.leaving.exchange(b, s)
+	}
 	t.mute.exchange(b, s)
-	t.fault.exchange(b, s)
+	if eventful {
+		t.fault.exchange(b, s)
+	}
 	t.refusal.exchange(b, s)
-	t.modem.exchange(b, s)
-	t.pin.exchange(b, s)
+	if s.Relay != nil {
+		t.modem.exchange(b, s)
+	}
+	if s.Command.IsPIN() {
+		t.pin.exchange(b, s)
+	}
 	t.authentication.exchange(b, s)
 	t.registration.exchange(b, s)
 	t.identity.exchange(b, s)

@@ -126,7 +126,7 @@ func (l *ledger) sibling(f *file, name string) *file {
 	}
 	found := f.Parent.Child(row.ID)
 	if row.ID == 0 {
-		named := slices.DeleteFunc(f.Parent.Children(), func(child *card.File) bool { return child.Spec != row })
+		named := slices.DeleteFunc(slices.Clone(f.Parent.Children()), func(child *card.File) bool { return child.Spec != row })
 		if len(named) != 1 {
 			return nil
 		}

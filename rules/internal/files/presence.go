@@ -150,7 +150,10 @@ func identityFitsService(c *rule.Check, nonIMSI card.Answer) {
 }
 
 func identityFault(file *card.File, nonIMSI bool) (f *rule.Fault, origin card.Origin, judged bool) {
-	state := map[bool]string{true: "on", false: "off"}[nonIMSI]
+	state := "off"
+	if nonIMSI {
+		state = "on"
+	}
 	if file.Is(spec.AD) {
 		const mncLengthOffset = 3
 		run := file.Content.RunAt(mncLengthOffset)

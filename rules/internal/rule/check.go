@@ -42,10 +42,9 @@ type Driver interface {
 // Running is a rule within one trace.
 type Running struct {
 	*Rule
-	// Check is the rule's, kept here so that running it touches one cache line.
+	// Check stands for the rule's in this trace, and does nothing once that has crashed.
 	Check            func(*Check)
 	Checks, Findings int
-	Crashed          bool
 	// Blind says why the rule, although it ran, could not judge what it saw.
 	Blind string
 }
