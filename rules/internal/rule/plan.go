@@ -1,102 +1,140 @@
 package rule
 
 import (
+	"math/bits"
+
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/internal/card"
 )
 
-// exchangeKind is all that decides whether a trigger admits an exchange.
-type exchangeKind struct {
-	met     Precondition
-	command decode.Command
-	// The origin of the selection that the exchange shows, without what no trigger asks for.
-	earlierTraits  card.Traits
-	earlierCommand decode.Command
-	earlierMethod  apdu.Method
-	earlierChannel decode.Channel
-}
-
-// commandRules are the rules that may run for a command, and the preconditions that they ask about.
-type commandRules struct {
-	rules []*Running
-	asked Precondition
-}
-
-func (c *Check) classify(asked Precondition) exchangeKind {
-	kind := exchangeKind{met: c.preconditions() & asked, command: c.Command}
-	if kind.met&SelectionShown != 0 {
-		fact, _ := c.ShownSelection()
-		kind.earlierTraits, kind.earlierCommand, kind.earlierChannel = fact.Traits, fact.Command, min(fact.Channel, 1)
-		if fact.Command == decode.Select {
-			kind.earlierMethod = apdu.Method(fact.P1)
-		}
-	}
-	return kind
-}
-
-func (r *Rule) admits(kind exchangeKind) bool {
-	t := &r.On
-	earlier := card.Origin{Command: kind.earlierCommand, P1: byte(kind.earlierMethod), Channel: kind.earlierChannel, Traits: kind.earlierTraits}
-	return (t.otherScopes || kind.met&OutsideUICC == 0) && (t.incomplete || kind.met&AnswerIncomplete == 0) &&
-		(r.When == 0 || r.When&kind.met != 0) && (t.earlier == nil || t.earlier(earlier))
-}
-
-// planBits sizes the table of plans, which holds far more kinds than a trace has.
-const planBits = 14
-
-// Planner finds the rules to run for an exchange. Exchanges come in few kinds,
-// so the list for each is made once and kept until another takes its place.
+// Planner finds the rules to run for an exchange. Of the hundred or more that a
+// command has, it picks the few that apply by bit operations, 64 at a time.
 type Planner struct {
-	rules     []*Running
-	byCommand [64]commandRules
-	plans     [1 << planBits]*plan
-}
-
-type plan struct {
-	kind  exchangeKind
 	rules []*Running
-	// room holds the rules of most plans, which spares a fetch from memory.
-	room [27]*Running
+	// byCommand is filled as the commands occur, and is not nil from then on.
+	byCommand [64][]*block
+	picked    []*Running
 }
 
-// Add appends a rule that runs for exchanges.
-func (p *Planner) Add(r *Running) {
-	p.rules = append(p.rules, r)
-	for command := range p.byCommand {
-		if of := &p.byCommand[command]; r.On.commands&(1<<command) != 0 {
-			of.rules, of.asked = append(of.rules, r), of.asked|r.When|OutsideUICC|AnswerIncomplete
-		}
-	}
+// ruleSet has a bit for each rule of a block.
+type ruleSet uint64
+
+// block is up to 64 rules of one command, in their order.
+type block struct {
+	// asked are the preconditions that its rules name.
+	asked Precondition
+	// The rules with no precondition, those that an exchange outside a UICC or
+	// without its whole answer is not for, and those that were narrowed by After.
+	always, insideOnly, wholeOnly, narrowed ruleSet
+	// byPrecondition goes by the number of the precondition's bit.
+	byPrecondition [64]ruleSet
+	rules          []*Running
+	// recent spares asking every narrowed rule about the same sort of selection again.
+	recent [1 << recentBits]rejection
 }
+
+const recentBits = 7
+
+// rejection is the narrowed rules that do not accept a sort of selection.
+type rejection struct {
+	of    selectionSort
+	known bool
+	rules ruleSet
+}
+
+// selectionSort is the origin of a selection, without what Trigger.After does not show.
+type selectionSort struct {
+	traits  card.Traits
+	command decode.Command
+	method  apdu.Method
+	channel decode.Channel
+}
+
+// Add appends a rule that runs for exchanges. All are added before the first exchange.
+func (p *Planner) Add(r *Running) { p.rules = append(p.rules, r) }
 
 // Rules lists the rules that were added.
 func (p *Planner) Rules() []*Running { return p.rules }
 
 // RulesFor returns the rules whose trigger and preconditions admit the exchange.
+// The list is valid until the next call.
 func (p *Planner) RulesFor(c *Check) []*Running {
-	kind := c.classify(p.byCommand[c.Command].asked)
-	const spread = 0x9E3779B97F4A7C15 // Fibonacci hashing
-	earlier := uint64(kind.earlierTraits)<<24 | uint64(kind.earlierCommand)<<16 | uint64(kind.earlierMethod)<<8 | uint64(kind.earlierChannel)
-	place := ((uint64(kind.met)<<6|uint64(kind.command))*spread + earlier) * spread >> (64 - planBits)
-	// Two places for each kind keep a pair that collides from evicting each other.
-	first, second := &p.plans[place], &p.plans[place^1]
-	if *first == nil || (*first).kind != kind {
-		if *second == nil || (*second).kind != kind {
-			*second = p.newPlan(kind)
-		}
-		*first, *second = *second, *first
+	blocks := p.byCommand[c.Command]
+	if blocks == nil {
+		blocks = p.blocksFor(c.Command)
+		p.byCommand[c.Command] = blocks
 	}
-	return (*first).rules
+	if len(blocks) == 0 {
+		return nil
+	}
+	met, picked := c.preconditions(), p.picked[:0]
+	for _, b := range blocks {
+		for set := b.admitted(c, met); set != 0; set &= set - 1 {
+			picked = append(picked, b.rules[bits.TrailingZeros64(uint64(set))])
+		}
+	}
+	p.picked = picked
+	return picked
 }
 
-func (p *Planner) newPlan(kind exchangeKind) *plan {
-	made := &plan{kind: kind}
-	made.rules = made.room[:0]
-	for _, state := range p.byCommand[kind.command].rules {
-		if state.admits(kind) {
-			made.rules = append(made.rules, state)
+func (p *Planner) blocksFor(command decode.Command) []*block {
+	blocks := []*block{}
+	for _, r := range p.rules {
+		if r.On.commands&(1<<command) == 0 {
+			continue
+		}
+		if len(blocks) == 0 || len(blocks[len(blocks)-1].rules) == 64 {
+			blocks = append(blocks, new(block))
+		}
+		blocks[len(blocks)-1].add(r)
+	}
+	return blocks
+}
+
+func (b *block) add(r *Running) {
+	bit := ruleSet(1) << len(b.rules)
+	b.rules, b.asked = append(b.rules, r), b.asked|r.When
+	b.always |= when(r.When == 0, bit)
+	b.insideOnly |= when(!r.On.otherScopes, bit)
+	b.wholeOnly |= when(!r.On.incomplete, bit)
+	b.narrowed |= when(r.On.earlier != nil, bit)
+	for named := r.When; named != 0; named &= named - 1 {
+		b.byPrecondition[bits.TrailingZeros64(uint64(named))] |= bit
+	}
+}
+
+func (b *block) admitted(c *Check, met Precondition) ruleSet {
+	set := b.always
+	for asked := met & b.asked; asked != 0; asked &= asked - 1 {
+		set |= b.byPrecondition[bits.TrailingZeros64(uint64(asked))]
+	}
+	set &^= when(met&OutsideUICC != 0, b.insideOnly) | when(met&AnswerIncomplete != 0, b.wholeOnly)
+	if set&b.narrowed != 0 {
+		set &^= b.rejecting(c.selectionSort())
+	}
+	return set
+}
+
+func (c *Check) selectionSort() selectionSort {
+	fact, _ := c.ShownSelection()
+	sort := selectionSort{traits: fact.Traits, command: fact.Command, channel: min(fact.Channel, 1)}
+	if fact.Command == decode.Select {
+		sort.method = apdu.Method(fact.P1)
+	}
+	return sort
+}
+
+func (b *block) rejecting(sort selectionSort) ruleSet {
+	const spread = 0x9E3779B97F4A7C15 // Fibonacci hashing
+	key := uint64(sort.traits)<<24 | uint64(sort.command)<<16 | uint64(sort.method)<<8 | uint64(sort.channel)
+	recent := &b.recent[key*spread>>(64-recentBits)]
+	if !recent.known || recent.of != sort {
+		*recent = rejection{of: sort, known: true}
+		origin := card.Origin{Command: sort.command, P1: byte(sort.method), Channel: sort.channel, Traits: sort.traits}
+		for i, r := range b.rules {
+			recent.rules |= when(r.On.earlier != nil && !r.On.earlier(origin), ruleSet(1)<<i)
 		}
 	}
-	return made
+	return recent.rules
 }

@@ -98,7 +98,7 @@ const (
 	CyclicFile
 )
 
-func when(present bool, s Precondition) Precondition {
+func when[Set Precondition | ruleSet](present bool, s Set) Set {
 	if present {
 		return s
 	}
