@@ -2,6 +2,7 @@ package rules
 
 import (
 	"fmt"
+	"slices"
 	"sync/atomic"
 
 	"github.com/tracecheck/tracecheck/capture"
@@ -49,7 +50,7 @@ func (q *readAhead) start() {
 		defer close(q.judged)
 		for b := range q.full {
 			if q.err() == nil {
-				q.judge(b.events)
+				q.judge(b)
 			}
 			b.clear()
 			q.empty <- b
@@ -57,7 +58,7 @@ func (q *readAhead) start() {
 	}()
 }
 
-func (q *readAhead) judge(events []addressedEvent) {
+func (q *readAhead) judge(b *batch) {
 	var event *addressedEvent
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -65,9 +66,12 @@ func (q *readAhead) judge(events []addressedEvent) {
 			q.failure.Store(&err)
 		}
 	}()
-	for i := range events {
-		event = &events[i]
-		event.to.handle(&event.Event)
+	for chunk := range slices.Chunk(b.events, fetchEvents) {
+		b.fetch(chunk)
+		for i := range chunk {
+			event = &chunk[i]
+			event.to.handle(&event.Event)
+		}
 	}
 }
 

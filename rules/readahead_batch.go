@@ -6,9 +6,10 @@ import (
 )
 
 const (
-	batchEvents = 512
+	batchEvents = 2048
 	batchTPDUs  = 2 * batchEvents
-	batchBytes  = 64 << 10
+	batchBytes  = 256 << 10
+	fetchEvents = 32
 )
 
 // batch owns copies of events, which are otherwise valid only while they are
@@ -22,6 +23,8 @@ type batch struct {
 	bytes      []byte
 
 	latestReport [256]*wire.Report // by instruction
+	// fetched only keeps the compiler from dropping the reads of fetch.
+	fetched int
 }
 
 type addressedEvent struct {
@@ -108,3 +111,30 @@ func (b *batch) keep(data *[]byte) {
 }
 
 func last[T any](list []T) *T { return &list[len(list)-1] }
+
+// fetch reads a word from each cache line of some events. They are in the other core's
+// cache, and come over together here; the rules would wait for one line at a time.
+func (b *batch) fetch(events []addressedEvent) {
+	const line = 64
+	sum := 0
+	for i := range events {
+		e := &events[i]
+		sum += int(e.Kind) + len(e.Reset.ATR) + len(e.Problem)
+	}
+	for i := range events {
+		if x := events[i].Exchange; x != nil {
+			sum += int(x.Frame) + len(x.Data) + len(x.Response) + len(x.TPDUs)
+		}
+	}
+	for i := range events {
+		if x := events[i].Exchange; x != nil {
+			for j := range x.TPDUs {
+				sum += int(x.TPDUs[j].Frame) + len(x.TPDUs[j].Sent) + int(x.TPDUs[j].Status)
+			}
+			for j := 0; j < len(x.Response); j += line {
+				sum += int(x.Response[j])
+			}
+		}
+	}
+	b.fetched = sum
+}
