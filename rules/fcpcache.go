@@ -45,14 +45,14 @@ func (r *run) judgeNewDescription(step *card.Step) {
 	if r.doubted != doubted || step.File == nil || !step.File.Placed || step.Shown.Identity == card.Differs {
 		return
 	}
-	if len(r.fcpOutcomes) == maxFCPOutcomes {
-		r.flushFCPOutcomes()
-	}
 	made := &fcpOutcome{raised: append([]*entry(nil), r.touched[firstRaised:]...), judged: make([]judgement, 0, r.check.Verdicts-verdicts)}
 	for i, state := range r.onDescription {
 		if checks := state.Checks - before[i]; checks > 0 {
 			made.judged = append(made.judged, judgement{state, checks})
 		}
+	}
+	if len(r.fcpOutcomes) == maxFCPOutcomes {
+		r.flushFCPOutcomes()
 	}
 	r.fcpOutcomes[step.FCP] = made
 }
