@@ -59,6 +59,25 @@ func TestRepeatsOfAnFCPAreCounted(t *testing.T) {
 	assert.Equal(t, Verdict{Rule: "7.1/CR4", Outcome: Pass, Checks: 3}, verdictOf(result, "7.1/CR4"))
 }
 
+func TestEachFCPCountsOnceHoweverManyDiffer(t *testing.T) {
+	var trace strings.Builder
+	const different = maxFCPOutcomes + 10
+	for size := range different {
+		selection := fmt.Sprintf("> 00A40004026F07\n< 62178202412183026F078A01058B036F06018002%04X8801389000\n", 9+size)
+		trace.WriteString(selection + selection)
+	}
+	result := checkText(t, checkerWith(t, Options{}), "> 00A4040C07A0000000871002\n< 9000\n"+trace.String())
+	assert.Equal(t, Verdict{Rule: "7.1/CR4", Outcome: Pass, Checks: 2 * different}, verdictOf(result, "7.1/CR4"))
+}
+
+func TestACheckerWithoutRulesFollowsTheTraceAndPassesNothing(t *testing.T) {
+	result := checkText(t, checkerWith(t, Options{}).WithoutRules(), unlistedStatus+imsiWithoutSFI)
+	assert.Equal(t, 3, result.Exchanges)
+	assert.Empty(t, result.Findings)
+	assert.NotEmpty(t, result.Incomplete)
+	assert.False(t, slices.ContainsFunc(result.Verdicts, func(v Verdict) bool { return v.Outcome == Pass }))
+}
+
 func TestNothingPassesByDefault(t *testing.T) {
 	result := checkText(t, checkerWith(t, Options{Release: "14"}), unlistedStatus)
 	for id, outcome := range map[ID]Outcome{

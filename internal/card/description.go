@@ -18,7 +18,7 @@ func (s *Step) readFCP(likely *File) {
 		return
 	}
 	if !s.cutByLe() {
-		s.FCP, s.FCPError = fcp.Parse(s.Response)
+		s.FCP, s.FCPError = s.Card.index.parseFCP(likely, s.Response)
 	}
 }
 

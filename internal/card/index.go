@@ -14,6 +14,34 @@ type index struct {
 	byRecord map[int][]*File
 	// onceAbsent are the standard files that were not found at some time.
 	onceAbsent []*File
+	described  map[fileFCP]*fcp.FCP
+}
+
+// fileFCP is the bytes of an FCP that was given for a file.
+type fileFCP struct {
+	file *File
+	raw  string
+}
+
+const maxDescriptions = 1024
+
+// parseFCP gives the same FCP of a file the same address, so that what was made of it
+// can be used again when a PIN's status or the life cycle goes back and forth.
+func (i *index) parseFCP(file *File, raw []byte) (*fcp.FCP, error) {
+	if file == nil || !file.Placed {
+		return fcp.Parse(raw)
+	}
+	if known := i.described[fileFCP{file, string(raw)}]; known != nil {
+		return known, nil
+	}
+	parsed, err := fcp.Parse(raw)
+	if err == nil {
+		if i.described == nil || len(i.described) == maxDescriptions {
+			i.described = map[fileFCP]*fcp.FCP{}
+		}
+		i.described[fileFCP{file, string(raw)}] = parsed
+	}
+	return parsed, err
 }
 
 func (i *index) addReferences(file *File, references []fcp.Reference) {
