@@ -40,11 +40,20 @@ func isActive(r rune) bool {
 
 func isPlainASCII(s string) bool {
 	for i := range len(s) {
-		if s[i] < ' ' || s[i] > '~' {
+		if s[i]-' ' > '~'-' ' {
 			return false
 		}
 	}
 	return true
+}
+
+// Quote is Escape and Truncate in one, with the width of the result.
+func Quote(s string, most int) (quoted string, width int) {
+	if len(s) <= most && isPlainASCII(s) {
+		return s, len(s)
+	}
+	quoted = Truncate(Escape(s), most)
+	return quoted, Width(quoted)
 }
 
 // Width is the number of columns that escaped, unpainted text takes.
@@ -97,6 +106,9 @@ func Wrap(s string, width int) []string {
 // fittingPrefix is the length in bytes of as much of s as fits, but at least
 // one character.
 func fittingPrefix(s string, width int) int {
+	if 0 < width && width < len(s) && isPlainASCII(s[:width+1]) { // one more, which might be a combining mark
+		return width
+	}
 	end := 0
 	for characters := displaywidth.StringGraphemes(s); characters.Next(); {
 		if width -= characters.Width(); width < 0 && end > 0 {

@@ -3,6 +3,7 @@ package describe
 import (
 	"cmp"
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/tracecheck/tracecheck/decode"
@@ -147,10 +148,10 @@ func channelCommand(s *card.Step) string {
 		return "close a channel"
 	}
 	if s.P1 == apdu.CloseChannel {
-		return fmt.Sprintf("close channel %d", cmp.Or(s.P2, byte(s.Channel)))
+		return "close channel " + strconv.Itoa(int(cmp.Or(s.P2, byte(s.Channel))))
 	}
 	if channel, known := s.Opened(); known {
-		return fmt.Sprintf("open channel %d", channel)
+		return "open channel " + strconv.Itoa(int(channel))
 	}
 	return "open a channel"
 }

@@ -135,8 +135,9 @@ func (s *Stream) release(next capture.Position) {
 	}
 	if s.held.Kind != 0 {
 		if !s.held.context {
-			s.Written++
-			s.holder.shortenWarnings()
+			if s.Written++; len(s.held.Findings) > 0 {
+				s.holder.shortenWarnings()
+			}
 		}
 		s.Writer.Write(&s.held)
 	}

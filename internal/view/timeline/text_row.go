@@ -32,8 +32,9 @@ func (r *row) alignRight(width int, write func()) {
 }
 
 func (r *row) padTo(length int) {
+	const spaces = "                                "
 	for len(r.text) < length {
-		r.text = append(r.text, ' ')
+		r.text = append(r.text, spaces[:min(len(spaces), length-len(r.text))]...)
 	}
 }
 
@@ -52,9 +53,9 @@ func (r *row) words(asked, reply string, style console.Style) {
 }
 
 func (r *row) quote(text string) (width int) {
-	text = console.Truncate(console.Escape(text), maxMeaning)
+	text, width = console.Quote(text, maxMeaning)
 	r.text = append(r.text, text...)
-	return console.Width(text)
+	return width
 }
 
 // endCell ends a cell of our own words, which are ASCII. Spaces at its end are
