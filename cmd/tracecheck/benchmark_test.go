@@ -14,7 +14,7 @@ import (
 )
 
 // BenchmarkCommands runs whole commands on long captures. Its profile guides the
-// compiler; see docs/performance.md.
+// compiler; see scripts/profile.sh.
 func BenchmarkCommands(b *testing.B) {
 	const frames, startUp = 200_000, 400
 	session := func(frames int) []byte {
