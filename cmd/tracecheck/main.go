@@ -30,15 +30,17 @@ const (
 
 func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
 
-// gcPercent trades a little time for a peak that stays well under 64 MB.
-// A run that is over by shortRun would only be slowed by it.
+// gcPercent trades a little time for a peak that stays well under 64 MB. Until
+// shortRun the collector waits longer than usual, so that most traces never meet it.
 const (
-	gcPercent = 50
-	shortRun  = 100 * time.Millisecond
+	gcPercent      = 50
+	firstGCPercent = 200
+	shortRun       = 100 * time.Millisecond
 )
 
 func main() {
 	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(firstGCPercent)
 		time.AfterFunc(shortRun, func() { debug.SetGCPercent(gcPercent) })
 	}
 	os.Exit(run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr))

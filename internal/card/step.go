@@ -107,7 +107,8 @@ func (c *Card) Begin(event *decode.Event) *Step {
 func (c *Card) beginExchange(s *Step) {
 	s.State = c.use(s.Channel)
 	s.Scope, s.Result = s.scope(), s.result()
-	s.Origin = Origin{Frame: s.Frame, Since: s.Frame, Command: s.Command, P1: s.P1, Channel: s.Channel}
+	origin := &s.Origin
+	origin.Frame, origin.Since, origin.Command, origin.P1, origin.Channel = s.Frame, s.Frame, s.Command, s.P1, s.Channel
 	if s.Requested() {
 		c.beginRequest(s)
 		return

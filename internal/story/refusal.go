@@ -205,7 +205,10 @@ func (t *refusalTeller) interrupt(b *book, why interruption) {
 			b.pages[Refusal] = slices.DeleteFunc(pages, func(p *page) bool { return p.party == Card })
 		}
 	}
-	t.need, t.missing = noSuspect, [decode.Channels]missingApplication{}
+	t.need = noSuspect
+	for channel := range t.missing {
+		t.missing[channel].refused = false
+	}
 }
 
 func (t *refusalTeller) tell(b *book, consequence string) {

@@ -59,7 +59,7 @@ var recordRules = []rule.Rule{
 	{
 		ID: "6.5.2.2.3/CR1", Also: []rule.ID{"6.8.1.5/D1"},
 		How: howRecordLength,
-		On:  rule.Commands(decode.ReadRecord), Topic: rule.OutcomeTopic,
+		On:  rule.Commands(decode.ReadRecord), When: rule.CyclicFile, Topic: rule.OutcomeTopic,
 		Check: lengthMustMatchFCP(inCyclicEF),
 	},
 	// A linear fixed EF has as many records as its FCP counts (TS 102 221 clause 8.2.2.2).

@@ -83,8 +83,11 @@ var refusalRules = []rule.Rule{
 	{
 		ID: "6.7.2.1/CR4", Refutes: true,
 		How: "SELECT of a file that may not exist must succeed or be answered with 6A82, and not with an error that objects to the command.",
-		On:  rule.Commands(decode.Select), When: rule.ByID | rule.ByPath, Topic: rule.OutcomeTopic,
+		On:  rule.Commands(decode.Select), When: rule.Obstructed, Topic: rule.OutcomeTopic,
 		Check: func(c *rule.Check) {
+			if method := apdu.Method(c.P1); method != apdu.ByID && !method.IsPath() {
+				return
+			}
 			if c.Doubts != card.NoFile || !c.DisownsCommand() || c.File == nil || c.File.IsApplication() || c.File.Root().Spec == nil {
 				return
 			}
