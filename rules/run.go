@@ -187,18 +187,25 @@ func (r *run) apply(list []*rule.Running) {
 		return
 	}
 	c := &r.check
+	done := false
 	defer func() {
-		if cause := recover(); cause != nil {
-			c.Rule.Check = func(*rule.Check) {}
-			r.internalErrors = append(r.internalErrors,
-				fmt.Sprintf("rule %s crashed at frame %d and was switched off: %v", c.Rule.ID, c.Event.Frame, cause))
-			r.apply(list[slices.Index(list, c.Rule)+1:])
+		if !done {
+			r.switchOff(list, recover())
 		}
 	}()
 	for _, state := range list {
 		c.Rule = state
 		state.Check(c)
 	}
+	done = true
+}
+
+func (r *run) switchOff(list []*rule.Running, cause any) {
+	c := &r.check
+	c.Rule.Check = func(*rule.Check) {}
+	r.internalErrors = append(r.internalErrors,
+		fmt.Sprintf("rule %s crashed at frame %d and was switched off: %v", c.Rule.ID, c.Event.Frame, cause))
+	r.apply(list[slices.Index(list, c.Rule)+1:])
 }
 
 // witness is an Observer that also wants to know on which file each verdict is given.

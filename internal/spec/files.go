@@ -58,7 +58,9 @@ type Access string
 // File is a row of the file table.
 type File struct {
 	Path Path
-	Name string // such as "EF.UST"
+	// Number counts the rows from 0, for those who keep something for each.
+	Number int
+	Name   string // such as "EF.UST"
 	// ID is 0 for an ADF and where the issuer chooses the identifier.
 	ID        fcp.FID
 	Structure fcp.Structure
@@ -121,6 +123,7 @@ var gsmFilesTSV string
 var fileTable = sync.OnceValue(func() map[Path]*File {
 	table := make(map[Path]*File, 512)
 	add := func(file *File) {
+		file.Number = len(table)
 		table[file.Path] = file
 		if cut := strings.LastIndexByte(string(file.Path), '/'); cut >= 0 {
 			file.ID = fcp.FID(number(string(file.Path[cut+1:]), 16))

@@ -12,7 +12,6 @@ import (
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/payload/content"
 	"github.com/tracecheck/tracecheck/internal/plural"
-	"github.com/tracecheck/tracecheck/internal/spec"
 )
 
 // maxWatchedBytes bounds the contents that are kept for comparing. Further files are not watched.
@@ -20,8 +19,8 @@ const maxWatchedBytes = 512 << 10
 
 // contentTeller tells of a file that reads differently though the terminal did not write it.
 type contentTeller struct {
-	files map[*spec.File]*watchedFile
-	all   []*watchedFile
+	// files go by the number of their row, and are nil until read or written.
+	files []*watchedFile
 	named map[string][]*watchedFile
 	size  int
 	// cardChanges is the book's count when the files were read.
@@ -78,29 +77,32 @@ func (t *contentTeller) written(file *card.File) {
 	if file != nil && file.Spec != nil && t.watch(file).ignored {
 		return
 	}
-	affected := t.all
+	affected := t.files
 	if file != nil && file.Spec != nil {
 		affected = t.named[file.Spec.Name]
 	}
 	for _, watched := range affected {
-		for i := range watched.records {
+		for i := 0; watched != nil && i < len(watched.records); i++ {
 			watched.records[i].forget()
 		}
 	}
 }
 
 func (t *contentTeller) watch(file *card.File) *watchedFile {
-	watched := t.files[file.Spec]
+	if missing := file.Spec.Number + 1 - len(t.files); missing > 0 {
+		t.files = append(t.files, make([]*watchedFile, missing)...)
+	}
+	watched := t.files[file.Spec.Number]
 	if watched == nil {
 		// The issuer chooses the identifiers of a phonebook's files, and several share a row.
 		watched = &watchedFile{ignored: file.Spec.Structure == fcp.Cyclic || file.Spec.ID == 0}
 		for _, part := range unwatched {
 			watched.ignored = watched.ignored || strings.Contains(file.Spec.Name, part)
 		}
-		if t.files == nil {
-			t.files, t.named = map[*spec.File]*watchedFile{}, map[string][]*watchedFile{}
+		if t.named == nil {
+			t.named = map[string][]*watchedFile{}
 		}
-		t.files[file.Spec], t.all = watched, append(t.all, watched)
+		t.files[file.Spec.Number] = watched
 		t.named[file.Spec.Name] = append(t.named[file.Spec.Name], watched)
 	}
 	return watched

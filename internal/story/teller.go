@@ -62,7 +62,15 @@ func (t *tellers) exchange(b *book, s *card.Step) {
 	t.identity.exchange(b, s)
 	t.content.exchange(b, s)
 	t.profile.exchange(b, s)
-	t.toolkit.exchange(b, s)
+	if s.Status != decode.SWSuccess || !explores(s.Command) {
+		t.toolkit.exchange(b, s)
+	}
+}
+
+// explores reports the commands with which a terminal finds its way and reads, which make up most of a trace.
+func explores(command decode.Command) bool {
+	const commands = 1<<decode.Select | 1<<decode.ReadBinary | 1<<decode.ReadRecord | 1<<decode.SearchRecord | 1<<decode.ManageChannel
+	return uint64(commands)>>command&1 != 0
 }
 
 // interrupt settles or drops what the tellers were waiting for.

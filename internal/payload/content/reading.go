@@ -132,10 +132,19 @@ func (r *Reading) All(kind Kind) iter.Seq[Field] {
 
 // Service gives the state of a service in a service table, if its byte was seen.
 func (r *Reading) Service(service spec.Service) (on, seen bool) {
-	for field := range r.All(Service) {
-		if field.Number == int(service) {
-			return field.On, true
-		}
+	field := r.ServiceField(service)
+	return field != nil && field.On, field != nil
+}
+
+// ServiceField returns a service's field in a service table, or nil.
+// The services are a table's last fields, and are numbered without a gap.
+func (r *Reading) ServiceField(service spec.Service) *Field {
+	last := len(r.Fields) - 1
+	if last < 0 || r.Fields[last].Kind != Service {
+		return nil
 	}
-	return false, false
+	if i := last - r.Fields[last].Number + int(service); i >= 0 && i <= last && r.Fields[i].Kind == Service {
+		return &r.Fields[i]
+	}
+	return nil
 }

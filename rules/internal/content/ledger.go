@@ -23,8 +23,8 @@ type ledger struct {
 	mf    *card.File
 	began capture.Position
 	files map[*card.File]*file
-	// latest is the file that was opened last, and as a rule is next.
-	latest *file
+	// recent spares most lookups in files. It goes by the number of a file's row.
+	recent [128]*file
 	bytes  int
 	// epoch is the frame since which nothing is known or likely to have changed the card.
 	// Only facts from there on are held against each other.
@@ -79,9 +79,14 @@ func (l *ledger) follow(c *rule.Check) {
 }
 
 func (l *ledger) open(of *card.File) *file {
-	if l.latest != nil && l.latest.File == of {
-		return l.latest
+	recent := &l.recent[uint(of.Spec.Number)%uint(len(l.recent))]
+	if *recent == nil || (*recent).File != of {
+		*recent = l.page(of)
 	}
+	return *recent
+}
+
+func (l *ledger) page(of *card.File) *file {
 	f := l.files[of]
 	if f == nil {
 		f = &file{File: of, structure: of.Spec.Structure, overwritten: of.Updated}
@@ -90,7 +95,6 @@ func (l *ledger) open(of *card.File) *file {
 		}
 		l.files[of] = f
 	}
-	l.latest = f
 	return f
 }
 

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/tracecheck/tracecheck/internal/card"
-	"github.com/tracecheck/tracecheck/internal/payload/content"
 	"github.com/tracecheck/tracecheck/internal/spec"
 	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
@@ -52,12 +51,13 @@ func (l *ledger) service(usim *card.File, number spec.Service) field {
 }
 
 func (l *ledger) serviceIn(root *card.File, table spec.Path, number spec.Service) field {
-	for _, run := range l.parts(root, table) {
-		fields := run.reading().Fields
-		for i := range fields {
-			if service := &fields[i]; service.Number == int(number) && service.Kind == content.Service && !service.Unused {
-				return field{*service, run}
-			}
+	return serviceAmong(l.parts(root, table), number)
+}
+
+func serviceAmong(table []*piece, number spec.Service) field {
+	for _, run := range table {
+		if service := run.reading().ServiceField(number); service != nil {
+			return field{*service, run}
 		}
 	}
 	return field{}
@@ -102,15 +102,16 @@ func servicesFitISIM(c *rule.Check, l *ledger) {
 		}
 		var first field
 		var on []string
+		table := l.parts(usim, spec.UST)
 		for _, number := range isimServices {
-			if service := l.service(usim, number); service.On {
+			if service := serviceAmong(table, number); service.On {
 				if on = append(on, strconv.Itoa(int(number))); len(on) == 1 {
 					first = service
 				}
 			}
 		}
 		isim, present := l.signOfISIM()
-		if !present || !l.service(usim, isimServices[0]).seen() && len(on) == 0 {
+		if !present || !serviceAmong(table, isimServices[0]).seen() && len(on) == 0 {
 			continue
 		}
 		c.Expect(len(on) == 0, func() rule.Fault {

@@ -4,17 +4,32 @@ import (
 	"math/bits"
 
 	"github.com/tracecheck/tracecheck/decode"
-	"github.com/tracecheck/tracecheck/decode/apdu"
 	"github.com/tracecheck/tracecheck/internal/card"
 )
 
 // Planner finds the rules to run for an exchange. Of the hundred or more that a
-// command has, it picks the few that apply by bit operations, 64 at a time.
+// command has, it picks the few that apply by bit operations, 64 at a time, and
+// keeps the list for the next exchange of that kind.
 type Planner struct {
 	rules []*Running
 	// byCommand is filled as the commands occur, and is not nil from then on.
 	byCommand [64][]*block
-	picked    []*Running
+	plans     [1 << planBits]plan
+}
+
+// planBits leaves room for the kinds of exchange that a phone has, within the cache.
+const planBits = 10
+
+type plan struct {
+	kind  exchangeKind
+	rules []*Running
+}
+
+// exchangeKind is all that decides whether a rule runs. No exchange has the zero kind.
+type exchangeKind struct {
+	met       Precondition
+	command   decode.Command
+	selection selectionSort
 }
 
 // ruleSet has a bit for each rule of a block.
@@ -44,12 +59,9 @@ type rejection struct {
 }
 
 // selectionSort is the origin of a selection, without what Trigger.After does not show.
-type selectionSort struct {
-	traits  card.Traits
-	command decode.Command
-	method  apdu.Method
-	channel decode.Channel
-}
+type selectionSort uint64
+
+const spread = 0x9E3779B97F4A7C15 // Fibonacci hashing
 
 // Add appends a rule that runs for exchanges. All are added before the first exchange.
 func (p *Planner) Add(r *Running) { p.rules = append(p.rules, r) }
@@ -60,21 +72,29 @@ func (p *Planner) Rules() []*Running { return p.rules }
 // RulesFor returns the rules whose trigger and preconditions admit the exchange.
 // The list is valid until the next call.
 func (p *Planner) RulesFor(c *Check) []*Running {
-	blocks := p.byCommand[c.Command]
-	if blocks == nil {
-		blocks = p.blocksFor(c.Command)
-		p.byCommand[c.Command] = blocks
-	}
-	if len(blocks) == 0 {
+	if len(p.rules) == 0 {
 		return nil
 	}
-	met, picked := c.preconditions(), p.picked[:0]
-	for _, b := range blocks {
-		for set := b.admitted(c, met); set != 0; set &= set - 1 {
+	kind := exchangeKind{met: c.preconditions(), command: c.Command}
+	if kind.met&SelectionShown != 0 {
+		kind.selection = c.selectionSort()
+	}
+	known := &p.plans[((uint64(kind.met)<<6|uint64(kind.command))*spread+uint64(kind.selection))*spread>>(64-planBits)]
+	if known.kind != kind {
+		known.kind, known.rules = kind, p.pick(known.rules[:0], kind)
+	}
+	return known.rules
+}
+
+func (p *Planner) pick(picked []*Running, kind exchangeKind) []*Running {
+	if p.byCommand[kind.command] == nil {
+		p.byCommand[kind.command] = p.blocksFor(kind.command)
+	}
+	for _, b := range p.byCommand[kind.command] {
+		for set := b.admitted(kind); set != 0; set &= set - 1 {
 			picked = append(picked, b.rules[bits.TrailingZeros64(uint64(set))])
 		}
 	}
-	p.picked = picked
 	return picked
 }
 
@@ -104,36 +124,37 @@ func (b *block) add(r *Running) {
 	}
 }
 
-func (b *block) admitted(c *Check, met Precondition) ruleSet {
-	set := b.always
+func (b *block) admitted(kind exchangeKind) ruleSet {
+	set, met := b.always, kind.met
 	for asked := met & b.asked; asked != 0; asked &= asked - 1 {
 		set |= b.byPrecondition[bits.TrailingZeros64(uint64(asked))]
 	}
 	set &^= when(met&OutsideUICC != 0, b.insideOnly) | when(met&AnswerIncomplete != 0, b.wholeOnly)
 	if set&b.narrowed != 0 {
-		set &^= b.rejecting(c.selectionSort())
+		set &^= b.rejecting(kind.selection)
 	}
 	return set
 }
 
 func (c *Check) selectionSort() selectionSort {
 	fact, _ := c.ShownSelection()
-	sort := selectionSort{traits: fact.Traits, command: fact.Command, channel: min(fact.Channel, 1)}
+	sort := selectionSort(fact.Traits)<<24 | selectionSort(fact.Command)<<16 | selectionSort(min(fact.Channel, 1))
 	if fact.Command == decode.Select {
-		sort.method = apdu.Method(fact.P1)
+		sort |= selectionSort(fact.P1) << 8
 	}
 	return sort
 }
 
+func (s selectionSort) origin() card.Origin {
+	return card.Origin{Traits: card.Traits(s >> 24), Command: decode.Command(s >> 16), P1: byte(s >> 8), Channel: decode.Channel(s & 1)}
+}
+
 func (b *block) rejecting(sort selectionSort) ruleSet {
-	const spread = 0x9E3779B97F4A7C15 // Fibonacci hashing
-	key := uint64(sort.traits)<<24 | uint64(sort.command)<<16 | uint64(sort.method)<<8 | uint64(sort.channel)
-	recent := &b.recent[key*spread>>(64-recentBits)]
+	recent := &b.recent[uint64(sort)*spread>>(64-recentBits)]
 	if !recent.known || recent.of != sort {
 		*recent = rejection{of: sort, known: true}
-		origin := card.Origin{Command: sort.command, P1: byte(sort.method), Channel: sort.channel, Traits: sort.traits}
 		for i, r := range b.rules {
-			recent.rules |= when(r.On.earlier != nil && !r.On.earlier(origin), ruleSet(1)<<i)
+			recent.rules |= when(r.On.earlier != nil && !r.On.earlier(sort.origin()), ruleSet(1)<<i)
 		}
 	}
 	return recent.rules
