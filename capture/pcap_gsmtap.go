@@ -113,7 +113,8 @@ func (s *packetSource) convert() *Frame {
 		s.again = true
 		return unfinished
 	}
-	*f = Frame{Position: s.packet.number, Time: s.packet.time, Slot: Slot(m.Slot), Data: m.Payload}
+	*f = Frame{}
+	f.Position, f.Time, f.Slot, f.Data = s.packet.number, s.packet.time, Slot(m.Slot), m.Payload
 	switch {
 	case s.lost != "":
 		asDamage(f, s.lost)

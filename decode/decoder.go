@@ -101,7 +101,9 @@ func (d *Decoder) emit(event *Event) {
 
 func (d *Decoder) feedCommand(frame *capture.Frame) {
 	d.releaseHeld()
-	u := unit{TPDU: TPDU{Frame: frame.Position, Time: frame.Time}, le: NoLe, masked: frame.Masked, stalled: frame.Stalled, replaced: frame.Replaced}
+	var u unit
+	u.Frame, u.Time, u.le = frame.Position, frame.Time, NoLe
+	u.masked, u.stalled, u.replaced = frame.Masked, frame.Stalled, frame.Replaced
 	var problem string
 	if frame.Kind == capture.TPDU {
 		problem = u.splitTPDU(frame.Data)

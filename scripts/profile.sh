@@ -7,7 +7,8 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 go -C "$command" test -c -trimpath -pgo=off -o "$work/tracecheck.test"
+cd "$command"
+"$work/tracecheck.test" -test.run '^$' -test.bench Commands -test.benchtime 10s -test.cpuprofile "$work/cpu.prof"
 cd "$work"
-./tracecheck.test -test.run '^$' -test.bench Commands -test.benchtime 15s -test.cpuprofile cpu.prof
 # Naming the binary keeps the temporary folder's path out of the profile.
 go tool pprof -proto -output "$command/default.pgo" tracecheck.test cpu.prof

@@ -13,7 +13,7 @@ import (
 	"github.com/tracecheck/tracecheck/internal/tracefile"
 )
 
-// BenchmarkCommands runs whole commands on long captures. Its profile guides the
+// BenchmarkCommands runs whole commands on long traces. Its profile guides the
 // compiler; see scripts/profile.sh.
 func BenchmarkCommands(b *testing.B) {
 	const frames, startUp = 200_000, 400
@@ -23,8 +23,12 @@ func BenchmarkCommands(b *testing.B) {
 		require.NoError(b, testcard.Write(&capture, tracefile.Pcapng, testcard.RandomSession(conforming, 1, testcard.Sniffed, frames)))
 		return capture.Bytes()
 	}
-	for name, capture := range map[string][]byte{"random": session(frames), "repeated": bytes.Repeat(session(startUp), frames/startUp)} {
-		path := filepath.Join(b.TempDir(), name+".pcapng")
+	sample, err := os.ReadFile("../../fixtures/sample-session.txt")
+	require.NoError(b, err)
+	for name, capture := range map[string][]byte{
+		"random": session(frames), "repeated": bytes.Repeat(session(startUp), frames/startUp), "text": bytes.Repeat(sample, 1000),
+	} {
+		path := filepath.Join(b.TempDir(), name)
 		require.NoError(b, os.WriteFile(path, capture, 0o600))
 		for _, command := range []string{"report", "decode"} {
 			b.Run(command+"/"+name, func(b *testing.B) {

@@ -71,7 +71,11 @@ func (f *Fact[T]) Is(value T) bool { return f.known && f.value == value }
 // Value returns the value, which is zero if it is unknown.
 func (f *Fact[T]) Value() T { return f.value }
 
-func (f *Fact[T]) set(value T, origin Origin) { f.Origin, f.value, f.known = origin, value, true }
+// set copies field by field, since a copy of the whole stalls on the bytes just written.
+func (f *Fact[T]) set(value T, o Origin) {
+	f.Frame, f.Since, f.Command, f.P1, f.Channel, f.Mode, f.Traits = o.Frame, o.Since, o.Command, o.P1, o.Channel, o.Mode, o.Traits
+	f.value, f.known = value, true
+}
 
 // confirm sets a value and keeps the origin of one that was known already.
 func (f *Fact[T]) confirm(value T, origin Origin) {

@@ -184,7 +184,7 @@ func (t *authenticationTeller) interrupt(b *book, why interruption) {
 func (t *authenticationTeller) giveUp(b *book) {
 	for who := range authenticators {
 		r := &t.resyncs[who]
-		waited := between(r.to.time, b.last.time) >= resyncPatience || r.to.time.IsZero() && r.polled
+		waited := between(r.to.time, b.last.time) >= resyncPatience || r.to.time.unknown() && r.polled
 		registered := who != isimAuthenticator && b.registered > r.to.frame // so the log has lost the success
 		if (r.count >= insistentTries || waited) && !r.doubted && !registered {
 			t.settle(b, who, Failed, moment{})

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/tracecheck/tracecheck/capture"
 	"github.com/tracecheck/tracecheck/decode"
@@ -24,7 +23,7 @@ const (
 // moment is a place in the trace. Its time is zero if the input has none.
 type moment struct {
 	frame capture.Position
-	time  time.Time
+	time  instant
 }
 
 // span is a stretch of the trace.
@@ -33,7 +32,7 @@ type span struct{ from, to moment }
 // spanOf is from an exchange's header to its last GET RESPONSE.
 func spanOf(s *card.Step) span {
 	last := &s.TPDUs[len(s.TPDUs)-1]
-	return span{moment{s.Frame, s.Event.Steady(s.Event.Time)}, moment{last.Frame, s.Event.Steady(last.Time)}}
+	return span{moment{s.Frame, instantOf(s.Event, s.Event.Time)}, moment{last.Frame, instantOf(s.Event, last.Time)}}
 }
 
 // through returns the span, lengthened to the end of a later exchange.
@@ -234,7 +233,7 @@ func (b *book) retract(p *page) {
 func (b *book) expectRestarts() { b.restartsExpected = b.now }
 
 // entries writes the pages out in frame order.
-func (b *book) entries(origin time.Time) []Entry {
+func (b *book) entries(origin instant) []Entry {
 	entries := []Entry{}
 	for _, kind := range Kinds() {
 		for _, p := range b.pages[kind] {
@@ -245,7 +244,7 @@ func (b *book) entries(origin time.Time) []Entry {
 	return entries
 }
 
-func (p *page) entry(origin time.Time) Entry {
+func (p *page) entry(origin instant) Entry {
 	return Entry{
 		Kind: p.kind, Outcome: p.outcome, Party: cmp.Or(p.party, UnknownParty), Cause: p.cause,
 		Frame: p.from.frame, LastFrame: p.to.frame, Count: p.count, Frames: p.frames, Recovered: p.recovered,

@@ -70,7 +70,7 @@ func (t *loopTeller) interrupt(b *book, why interruption) {
 	case e.Reached == Nothing && e.Exchanges == 0: // there may be no card
 	case t.excuses(b, e) || !e.short() || !e.FromReset || e.paused || e.byTool || e.intended(b):
 		t.close(b, e.Reached >= IMSIRead && (!e.short() || e.served(b)))
-		t.startedUp = e.readIMSI || !e.FromReset && !e.from.time.IsZero() || t.startedUp && !e.clue.troubled()
+		t.startedUp = e.readIMSI || !e.FromReset && !e.from.time.unknown() || t.startedUp && !e.clue.troubled()
 	case t.telling.clue.troubled() && !e.clue.troubled() && e.Reached >= Initialised && e.Reached > t.run.Furthest:
 		t.close(b, true)
 	default:
@@ -107,7 +107,7 @@ func (e *ended) intended(b *book) bool {
 	case Orderly:
 		return c.command == decode.SuspendUICC || e.served(b)
 	case PowerRemoved: // with a clock, the time for which it stays off tells a crash from sleep
-		return e.served(b) && e.from.time.IsZero()
+		return e.served(b) && e.from.time.unknown()
 	case RefreshAsked:
 		return e.EndedBy == ByRestart && !c.mode.Resets()
 	}
@@ -140,7 +140,7 @@ func (t *loopTeller) add(e *ended) {
 	startedUp := t.startedUp || between(c.to.time, e.from.time) >= shortestRest
 	c.began, c.to = e.from, moment{e.LastFrame, e.end.time}
 
-	timed, troubled := !e.from.time.IsZero(), e.clue.troubled()
+	timed, troubled := !e.from.time.unknown(), e.clue.troubled()
 	if !troubled && e.Reached <= CommandAccepted && e.Duration < second && (timed || e.Exchanges == 0) {
 		c.falseStarts++
 	}

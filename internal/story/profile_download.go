@@ -104,7 +104,7 @@ func (d *downloads) wait(b *book, s *card.Step) {
 	if a == nil || a.left != "" {
 		return
 	}
-	timed := !a.to.time.IsZero() && !b.now.time.IsZero()
+	timed := !a.to.time.unknown() && !b.now.time.unknown()
 	if s.Command == decode.GetStatus && !timed {
 		a.polls++
 	}
@@ -114,7 +114,7 @@ func (d *downloads) wait(b *book, s *card.Step) {
 		if a.Stage > es10.Prepared {
 			a.leave("the terminal closed the channel")
 		}
-	case timed && b.now.time.Sub(a.to.time) > downloadPatience, a.polls >= downloadPatiencePolls:
+	case timed && between(a.to.time, b.now.time) > Seconds(downloadPatience), a.polls >= downloadPatiencePolls:
 		a.leave("the terminal went on with other work")
 	}
 }

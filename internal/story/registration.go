@@ -101,7 +101,7 @@ func (t *registrationTeller) leave() {
 
 // over reports that a further sign would be of another rejection.
 func (r *rejection) over(b *book) bool {
-	return between(r.to.time, b.now.time) > rejectionSpread || b.now.time.IsZero() && b.exchanges-r.at > rejectionExchanges
+	return between(r.to.time, b.now.time) > rejectionSpread || b.now.time.unknown() && b.exchanges-r.at > rejectionExchanges
 }
 
 func (t *registrationTeller) write(b *book, offset int, data []byte) {

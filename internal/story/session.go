@@ -156,7 +156,7 @@ func (b *book) follow(s *card.Step) {
 	// Field by field and from b.now, since a literal and spanOf take twice the time.
 	if m.from, m.to = b.now, b.now; len(s.TPDUs) > 1 {
 		last := &s.TPDUs[len(s.TPDUs)-1]
-		m.to = moment{last.Frame, s.Event.Steady(last.Time)}
+		m.to = moment{last.Frame, instantOf(s.Event, last.Time)}
 	}
 	m.file, m.header, m.command, m.ending, m.status = s.File, s.Header, s.Command, s.Ending, s.Status
 	m.emptyFetches, m.stalled, m.relay = describe.EmptyFetches(s.Exchange), s.Stalled, s.Relay
@@ -178,7 +178,7 @@ func (b *book) exchangesSince(frame capture.Position) (count int) {
 
 // closeSession sums the session up as it was before its latest few exchanges,
 // which belong to the next one.
-func (b *book) closeSession(at moment, by Ender, leftOut int, origin time.Time) {
+func (b *book) closeSession(at moment, by Ender, leftOut int, origin instant) {
 	s, n := b.session, b.exchanges-leftOut
 	if leftOut > 0 {
 		s.progress, s.to = b.milestone(n+1).before, s.from
@@ -219,7 +219,7 @@ const (
 )
 
 func (e *ended) short() bool {
-	return e.Duration < shortDuration && e.Exchanges < shortExchanges && (!e.from.time.IsZero() || e.polls <= shortPolls)
+	return e.Duration < shortDuration && e.Exchanges < shortExchanges && (!e.from.time.unknown() || e.polls <= shortPolls)
 }
 
 func (e *ended) written() Session {

@@ -125,11 +125,3 @@ func (s Seconds) String() string {
 		return strconv.FormatFloat(d.Hours(), 'f', 1, 64) + " h"
 	}
 }
-
-// between is 0 unless both times are known and in order.
-func between(from, to time.Time) Seconds {
-	if from.IsZero() || to.IsZero() {
-		return 0
-	}
-	return Seconds(max(0, to.Sub(from)))
-}

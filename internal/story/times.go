@@ -27,7 +27,7 @@ func (r *responseTimes) add(s *card.Step) {
 	if i < 0 {
 		i, *r = len(*r), append(*r, timing{name: name})
 	}
-	t, taken := &(*r)[i], between(s.Event.Time, s.End)
+	t, taken := &(*r)[i], Seconds(s.End.Sub(s.Event.Time))
 	t.count++
 	t.total += taken
 	if taken > t.longest {

@@ -13,15 +13,15 @@ import (
 
 // The log is taken to have been paused if its clock moves further than this.
 const (
-	longestPause   = 10 * time.Minute
-	longestSetback = 2 * time.Second
+	longestPause   = Seconds(10 * time.Minute)
+	longestSetback = 2 * second
 )
 
 // Tracker is a rules.Observer that follows the story of one slot. It watches
 // every report, so a routine exchange costs it no allocation. The zero value is
 // ready. Asking it for a final result ends the trace.
 type Tracker struct {
-	origin  time.Time // the first time in the trace
+	origin  instant // the first time in the trace
 	shift   time.Duration
 	files   assume.Files
 	book    book
@@ -64,16 +64,11 @@ func (t *Tracker) Observe(s *card.Step, _ []*rules.Finding) {
 func (t *Tracker) followClock(event *decode.Event) {
 	b := &t.book
 	before := b.now.time
-	b.now = moment{event.Frame, event.Steady(event.Time)}
-	if t.origin.IsZero() {
+	b.now = moment{event.Frame, instantOf(event, event.Time)}
+	if t.origin.unknown() {
 		t.origin = b.now.time
 	}
-	jumped := event.ClockShift != t.shift
-	if !before.IsZero() && !b.now.time.IsZero() {
-		jumped = jumped || b.now.time.Unix()-before.Unix() > int64(longestPause.Seconds()) ||
-			before.Unix()-b.now.time.Unix() > int64(longestSetback.Seconds())
-	}
-	if jumped {
+	if event.ClockShift != t.shift || between(before, b.now.time) > longestPause || between(b.now.time, before) > longestSetback {
 		t.shift, b.session.paused = event.ClockShift, true
 		t.interrupt(clockJumped)
 	}

@@ -48,7 +48,7 @@ func (w *wait) poll(b *book) {
 // overdue reports a wait that has outlasted the terminal's idle polls.
 func (w *wait) overdue() bool {
 	waited := between(w.from.time, w.to.time)
-	return w.polls >= patientPolls && (waited >= patientTime || w.from.time.IsZero() || w.to.time.IsZero())
+	return w.polls >= patientPolls && (waited >= patientTime || w.from.time.unknown() || w.to.time.unknown())
 }
 
 func (w *wait) length() string {

@@ -120,7 +120,7 @@ func (r *Recorder) Observe(s *card.Step, raised []*rules.Finding) {
 		return
 	}
 	var e timeline.Entry
-	r.narrator.Describe(&e, &reading)
+	r.narrator.Describe(&e, reading)
 	if e.Kind == decode.ExchangeEvent {
 		r.exchanges++
 	}

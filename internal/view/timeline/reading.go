@@ -24,7 +24,8 @@ type Narrator struct {
 	calls    es10.Calls
 	dialogue toolkit.Follower
 	memo     describe.Memo
-	// supposed is the step at hand with its assumed file, kept here to spare an allocation.
+	// The reading at hand, and its step with the assumed file, are kept here to spare allocations.
+	reading  Reading
 	supposed card.Step
 }
 
@@ -41,9 +42,11 @@ type Reading struct {
 }
 
 // Read must take every event, whether or not it is then described.
-func (n *Narrator) Read(s *card.Step) Reading {
+func (n *Narrator) Read(s *card.Step) *Reading {
 	n.keepTime(s.Event)
-	r := Reading{step: s, call: n.calls.Follow(s.Event)}
+	r := &n.reading
+	*r = Reading{}
+	r.step, r.call = s, n.calls.Follow(s.Event)
 	r.file, r.assumed = n.files.Of(s)
 	if s.Event.Kind != decode.ExchangeEvent {
 		return r

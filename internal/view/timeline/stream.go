@@ -43,7 +43,6 @@ type slotStream struct {
 	*Stream
 	slot     capture.Slot
 	narrator Narrator
-	reading  Reading // kept here to spare an allocation
 	carrier  Carrier
 	findings []rules.Finding
 	marks    *Marks // nil without an earlier pass
@@ -79,8 +78,7 @@ func (o *slotStream) Observe(step *card.Step, raised []*rules.Finding) {
 	o.raised = o.replay.next(o.raised[:0])
 	o.Narrator.keepTime(step.Event)
 	o.narrator.Origin = o.Narrator.Origin // one clock for all slots
-	reading := &o.reading
-	*reading = o.narrator.Read(step)
+	reading := o.narrator.Read(step)
 	if reading.turn != nil && slices.Contains(o.unanswered, step.Frame) {
 		reading.failed, reading.declined = true, true
 	}
