@@ -84,10 +84,10 @@ func (c *selection) adopt(state *card.Channel) {
 	if application := state.Application.Value(); application != c.application && proved(application) {
 		*c = selection{application: application, directory: application}
 	}
-	if directory := state.Directory.Value(); proved(directory) {
+	if directory := state.Directory.Value(); (directory != c.directory || !c.directorySettled) && proved(directory) {
 		c.directory, c.directorySettled = directory, true
 	}
-	if ef, known := state.EF.Get(); known && (ef == nil || proved(ef)) {
+	if ef, known := state.EF.Get(); known && (ef != c.ef || !c.efSettled) && (ef == nil || proved(ef)) {
 		c.ef, c.efSettled = ef, true
 	}
 }

@@ -26,10 +26,12 @@ func (t *refusalTeller) followApplication(b *book, s *card.Step) {
 			m = &t.missing[s.P2]
 		}
 		m.refused = false
+	case s.Command == decode.Select && !s.Refused():
+		m.refused = false
 	case s.Command == decode.Select:
 		selected, _ := s.State.Application.Get()
 		applet := apdu.Method(s.P1) == apdu.ByAID && s.File != nil && s.File.Spec == nil
-		if m.refused = applet && s.Refused() && !faulty(b.glimpse()) && selected == nil; m.refused {
+		if m.refused = applet && !faulty(b.glimpse()) && selected == nil; m.refused {
 			m.glimpse, m.page = *b.glimpse(), nil
 		}
 	case !s.Refused() || m.page == nil && (s.Command != decode.UnknownCommand || asksForData(s)):
