@@ -220,6 +220,18 @@ func TestNoPartOfAKeyPassesForTheFileBefore(t *testing.T) {
 	}
 }
 
+func TestAKeyThatIsReadAgainStaysSecretUntilTheFileIsSelected(t *testing.T) {
+	const kc = "D3186FA9427CE400"
+	text := usimStart + selecting("6F38", 0) + reading(0, serviceTable[:16]) + reading(0, kc) + reading(0, kc)
+	for _, command := range []string{"decode --format jsonl", "files --format json", "redact -o -"} {
+		output := tracecheckWithInput(text, append(strings.Fields(command), "-")...).stdout
+		require.NotEmpty(t, output)
+		assertAbsent(t, text, map[string]string{command: output}, fromHex(t, kc)[1:5])
+	}
+	proven := text + selecting("6F38", 0) + reading(0, kc)
+	assert.Equal(t, 1, strings.Count(tracecheckWithInput(proven, "decode", "--format", "jsonl", "-").stdout, kc))
+}
+
 func TestOrdinaryPartsOfFilesAreNoSecret(t *testing.T) {
 	for _, c := range []struct {
 		id           string

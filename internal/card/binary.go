@@ -32,6 +32,7 @@ func (c *Card) finishBinary(s *Step) {
 	if s.Shown.Data == Differs {
 		s.File.Content.forget()
 	}
+	s.File.Contradicted = s.SFI == fcp.NoSFI && (s.File.Contradicted || s.Shown.Data == Differs)
 	if s.Result == Done && len(data) > 0 && !s.Masked.Any() && c.remember(s.File) {
 		since, unchanged := s.File.Content.storeBytes(apdu.Offset(s.Header), data, s.Origin)
 		c.noteContent(s.File, since, unchanged)

@@ -37,6 +37,9 @@ type File struct {
 	GSM gsm.Answer
 	// Updated reports that the terminal has written to the file.
 	Updated bool
+	// Contradicted: since the file was last named, a read has differed from what was known
+	// of it. Another file may be current, whose SELECT the trace lacks.
+	Contradicted bool
 
 	name, path string
 	children   map[childKey]*File

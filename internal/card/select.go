@@ -122,6 +122,7 @@ func (c *Card) finishSelect(s *Step) {
 	case s.Result == Uncertain || s.File == nil || s.Shown.Identity == Differs:
 		s.State.forgetDirectory()
 	default:
+		s.File.Contradicted = false
 		c.noteExistence(s.File, s.Origin)
 		c.describe(s)
 		c.makeCurrent(s)

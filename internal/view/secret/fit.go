@@ -111,11 +111,12 @@ func (v *sighting) ruledOut() bool {
 func (v *sighting) couldBePartOfKey() bool {
 	size := len(v.data)
 	whole := v.offset == 0 && size == cmp.Or(v.size, v.tableSize())
-	if v.record || v.offset+size > maxKeyFileSize || whole && !v.changed() && !isKeySize(size) || !looksRandom(v.data) {
+	changed := v.changed() || v.File.Contradicted
+	if v.record || v.offset+size > maxKeyFileSize || whole && !changed && !isKeySize(size) || !looksRandom(v.data) {
 		return false
 	}
 	part := !whole && (v.offset > 0 || v.writes || v.File.Updated || v.seenLonger())
-	if v.changed() || part && !v.repeatsWhole() {
+	if changed || part && !v.repeatsWhole() {
 		return !v.provenByDigits() && !v.isLocation()
 	}
 	return v.faulty()
