@@ -17,18 +17,20 @@ root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
-# measure NAME COMMAND... prints the median run, and leaves its wall time in $seconds.
-measure() {
-  local name=$1 kilobytes run started
+# run_once NAME COMMAND... adds a run's wall time and peak memory to those of NAME.
+run_once() {
+  local name=$1 started=$EPOCHREALTIME
   shift
-  for ((run = 0; run < runs; run++)); do
-    started=$EPOCHREALTIME
-    # Status 1 means findings, which a workload may have.
-    command time -q -o "$work/memory" -f %M "$@" >/dev/null 2>"$work/errors" || (($? == 1)) || { cat "$work/errors" >&2 && exit 2; }
-    echo "$started $EPOCHREALTIME $(<"$work/memory")"
-  done | awk '{ printf "%.4f %d\n", $2 - $1, $3 }' | sort -n >"$work/runs"
-  read -r seconds kilobytes < <(sed -n "$(((runs + 1) / 2))p" "$work/runs")
-  printf '%-28s %8.3f s %6d MB\n' "$name" "$seconds" "$((kilobytes / 1024))"
+  # Status 1 means findings, which a workload may have.
+  command time -q -o "$work/memory" -f %M "$@" >/dev/null 2>"$work/errors" || (($? == 1)) || { cat "$work/errors" >&2 && exit 2; }
+  echo "$started $EPOCHREALTIME $(<"$work/memory")" >>"$work/runs of $name"
+}
+
+# show NAME prints the median run, and leaves its wall time in $seconds.
+show() {
+  local kilobytes
+  read -r seconds kilobytes < <(awk '{ printf "%.4f %d\n", $2 - $1, $3 }' "$work/runs of $1" | sort -n | sed -n "$(((runs + 1) / 2))p")
+  printf '%-28s %8.3f s %6d MB\n' "$1" "$seconds" "$((kilobytes / 1024))"
 }
 
 ratio() { awk -v a="$2" -v b="$3" -v name="$1" 'BEGIN { printf "%-28s %8.1f\n", name, a / b }'; }
@@ -56,7 +58,8 @@ if [[ $trace == random ]]; then
   trace=$work/random.pcapng
   go -C "$root" run ./internal/testcard/cmd/randomsession -frames "$frames" -format pcapng -level sniffed >"$trace"
 else
-  measure "tracecheck, the trace itself" "${report[@]}" "$trace"
+  for ((run = 0; run < runs; run++)); do run_once "tracecheck, the trace itself" "${report[@]}" "$trace"; done
+  show "tracecheck, the trace itself"
 fi
 
 is_capture=false
@@ -70,15 +73,25 @@ sync # or writing the workload to disk would take a core from the first runs
 bytes=$(wc -c <"$work/workload")
 echo "workload: $((bytes / 1000000)) MB"
 
-measure "tracecheck report" "${report[@]}" "$work/workload"
+# The commands take turns, so that a machine whose speed drifts does not bend the ratios.
+for ((run = 0; run < runs; run++)); do
+  run_once "tracecheck report" "${report[@]}" "$work/workload"
+  run_once "tracecheck decode" "$work/tracecheck" decode "$work/workload"
+  if $is_capture; then
+    run_once "tshark -r" tshark -r "$work/workload"
+    run_once "capinfos -c" capinfos -c "$work/workload"
+  fi
+done
+
+show "tracecheck report"
 reported=$seconds
 ratio "MB/s" "$((bytes / 1000))e-3" "$reported"
-measure "tracecheck decode" "$work/tracecheck" decode "$work/workload"
+show "tracecheck decode"
 decoded=$seconds
 if $is_capture; then
-  measure "tshark -r" tshark -r "$work/workload"
+  show "tshark -r"
   ratio "tshark / report" "$seconds" "$reported"
   ratio "tshark / decode" "$seconds" "$decoded"
-  measure "capinfos -c" capinfos -c "$work/workload"
+  show "capinfos -c"
   ratio "report / capinfos" "$reported" "$seconds"
 fi
