@@ -31,11 +31,11 @@ const (
 func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
 
 // gcPercent trades a little time for a peak that stays well under 64 MB. Until
-// shortRun the collector waits longer than usual, so that most traces never meet it.
+// shortRun the collector waits longer than usual, so that a short trace never meets it.
 const (
 	gcPercent      = 50
 	firstGCPercent = 200
-	shortRun       = 100 * time.Millisecond
+	shortRun       = 25 * time.Millisecond
 )
 
 func main() {
