@@ -6,11 +6,12 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
+# Minimising is capped by count: by time, it takes the whole run of a slow target.
 status=0
 while IFS=: read -r file declaration; do
   target=${declaration#func }
   [[ ${target%(} =~ ${2:-.} ]] || continue
   echo "== ${file%/*} ${target%(}"
-  go test "./${file%/*}" -run '^$' -fuzz "^${target%(}\$" -fuzztime "${1:-3m}" -fuzzminimizetime 5s | tail -n 4 || status=1
+  go test "./${file%/*}" -run '^$' -fuzz "^${target%(}\$" -fuzztime "${1:-3m}" -fuzzminimizetime 20x | tail -n 4 || status=1
 done < <(git grep -oE '^func Fuzz[A-Za-z0-9]*\(' -- '*_test.go')
 exit $status
