@@ -135,7 +135,7 @@ func trimCodeMarks(text []byte, arrows *int) []byte {
 	if len(text) < len("```markdown") && hasPrefix(text, "```") || len(text) < 2 {
 		return text
 	}
-	if bold, found := cutPrefix(text, "**"); found && len(bold) > len("**") && bold[0] != '*' {
+	if bold, found := cutPrefix(text, "**"); found && len(bold) >= len("00**") && bold[0] != '*' {
 		if bold, found = bytes.CutSuffix(bold, []byte("**")); found {
 			text = bold
 		}

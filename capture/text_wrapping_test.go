@@ -29,6 +29,7 @@ var wrappings = map[string]struct {
 	"stars for bytes":        {"> 00 20 00 01 02 ** **¶< 63 C2¶> 00B0000004¶< 98 00 ?? ?? 90 00", "plain", "0020000102FFFF?>63C2 00B0000004>?9800FFFF9000"},
 	"stars in a word":        {"tx 00B0000004¶rx 9800****9000", "guess", "00B0000004>?9800FFFF9000"},
 	"marks that are no mask": {"tx 00A4000C022FE2 **now**¶rx 6A 82 ??", "guess", notFound},
+	"one bold character":     {"**1**¶> 00A4000C022FE2¶< 9000", "plain", selected},
 	"masked data":            {"APDU: 00 20 00 01 02 xx xx¶SW: 63 C2", "pcscd", "0020000102FFFF?>63C2"},
 	"miscounted mask":        {"AT+CSIM=26,\"002000010831xxxxx\"¶+CSIM: 4,\"9000\"¶AT+CSIM=10,\"00B000000A\"¶+CSIM: 24,\"980xxxx9000\"", "at", "0020000108FFFFFFFFFFFFFFFF?>9000 00B000000A>?98FFFF9000"},
 	"x in a remark":          {"> 00B0000001 # or 6Cxx¶< FF9000¶not 61xx then", "plain", "00B0000001>FF9000"},
