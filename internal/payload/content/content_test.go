@@ -211,6 +211,14 @@ func TestPieces(t *testing.T) {
 	assert.Equal(t, "entry 4", entries.Fields[0].Name)
 }
 
+func TestUndeclaredObjectsInsideAndBesideATemplateDifferInName(t *testing.T) {
+	var names []string
+	for _, field := range Named("EF.5GS3GPPNSC").Read(Whole(testkit.Hex(t, "A003900101 900102"))).Fields {
+		names = append(names, field.Name)
+	}
+	assert.Equal(t, []string{"object 90", "object 90 2"}, names)
+}
+
 // Whatever piece of sound content is read, it has no fault, and its fields are those of the whole.
 func TestEveryPieceAgreesWithTheWhole(t *testing.T) {
 	for _, example := range examples {

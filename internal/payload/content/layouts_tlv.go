@@ -82,15 +82,17 @@ func someObjects(most int, declared []object) part {
 		var found []tlv.Tag
 		counts := map[string]int{}
 		end, sound := r.eachObject(s, most, func(t tlv.Tag, value Span) {
-			o := tag(t, octets("object "+t.String(), rest))
-			if i := slices.IndexFunc(declared, func(o object) bool { return o.tag == t || o.tag == anyTag }); i >= 0 {
-				o = declared[i]
+			found = append(found, t)
+			i := slices.IndexFunc(declared, func(o object) bool { return o.tag == t || o.tag == anyTag })
+			if i < 0 {
+				r.readValue(r.undeclared(t), value)
+				return
 			}
+			o := declared[i]
 			name := cmp.Or(o.value.name, "object "+t.String())
 			if counts[name]++; o.repeats || counts[name] > 1 {
 				o.value.name = fmt.Sprintf("%s %d", name, counts[name])
 			}
-			found = append(found, t)
 			r.readValue(o.value, value)
 		})
 		if !sound {
@@ -108,6 +110,20 @@ func someObjects(most int, declared []object) part {
 			r.fault(BadFiller, r.here(), Span{end + i, s.To}, "FF in the unused bytes", "other data among them")
 		}
 	}}
+}
+
+// undeclared names an object by its tag. The count is by full name, since a
+// nameless template shares its prefix with the objects around it.
+func (r *reader) undeclared(t tlv.Tag) part {
+	if r.strays == nil {
+		r.strays = map[string]int{}
+	}
+	name := "object " + t.String()
+	r.strays[r.prefix+name]++
+	if n := r.strays[r.prefix+name]; n > 1 {
+		name = fmt.Sprintf("%s %d", name, n)
+	}
+	return octets(name, rest)
 }
 
 // eachObject visits the objects whose tag and length were seen. It returns where

@@ -80,6 +80,7 @@ type reader struct {
 	missed int // how many fields were not seen
 	// parsed reports data objects or their padding, which may be all that a piece holds.
 	parsed bool
+	strays map[string]int // how often each undeclared object has come
 	scope
 }
 
