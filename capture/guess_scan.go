@@ -146,12 +146,22 @@ func endsInCount(label []byte) bool {
 	return bytes.HasSuffix(word, []byte("len")) || len(label) > 0 && label[len(label)-1] == '#'
 }
 
+const (
+	mostStarts    = 12 // words of a run, any of which may be the first of a command
+	longestColumn = 40 // of the characters beside a dump's row
+)
+
 // readWords reads bytes in hex: packed or apart, as 0x00, \x00, $00, 00h or a single digit.
 func (s *byteScanner) readWords(text []byte, run *byteRun) (rest []byte) {
-	const mostStarts, longestColumn = 12, 40
 	first, words := len(s.data), 0
 	rest = text
 	for at := skipOffset(text, run); len(at) > 0; words++ {
+		if words > 0 && rest[0] == ' ' {
+			if n := s.readSpacedBytes(at, first, mostStarts-words); n > 0 {
+				words, run.decimalLooking = words+n, false
+				rest, at = at[3*n-1:], at[3*n:]
+			}
+		}
 		size := len(s.data)
 		if size > first && len(at) <= longestColumn && isColumnOf(at, s.data[first:]) {
 			run.row = true
@@ -186,6 +196,27 @@ func (s *byteScanner) readWords(text []byte, run *byteRun) (rest []byte) {
 		return nil
 	}
 	return rest
+}
+
+// readSpacedBytes is the quick way through the middle of a run that began at first, and notes
+// so many starts. It leaves the last word, and any that may start a column of characters, to readWords.
+func (s *byteScanner) readSpacedBytes(text []byte, first, starts int) (count int) {
+	leave := len("00 00")
+	if lead := s.data[first]; isHexDigit(lead) || lead == ' ' {
+		leave = longestColumn
+	}
+	for ; len(text) > leave && startsWithSpacedByte(text) && startsWithSpacedByte(text[3:]); text = text[3:] {
+		if count < starts {
+			s.starts = append(s.starts, len(s.data)-first)
+		}
+		s.data = append(s.data, hexClass[text[0]]<<4|hexClass[text[1]])
+		count++
+	}
+	return count
+}
+
+func startsWithSpacedByte(text []byte) bool {
+	return text[2] == ' ' && hexClass[text[0]]|hexClass[text[1]] <= 0x0F
 }
 
 // readWord appends the bytes of one word.

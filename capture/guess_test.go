@@ -5,7 +5,6 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
-	"io"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -277,18 +276,6 @@ func FuzzGuess(f *testing.F) {
 
 func BenchmarkGuess(b *testing.B) {
 	for _, name := range []string{"C-APDU", "logcat", "dump rows", "fields"} {
-		b.Run(name, func(b *testing.B) {
-			text := linesOf(wordings[name].text)
-			content := []byte(strings.Repeat(text, 4<<20/len(text)))
-			b.SetBytes(int64(len(content)))
-			b.ReportAllocs()
-			for b.Loop() {
-				source, err := capture.NewSource(bytes.NewReader(content), capture.Guess)
-				for err == nil {
-					_, err = source.Next()
-				}
-				require.ErrorIs(b, err, io.EOF)
-			}
-		})
+		b.Run(name, func(b *testing.B) { benchmarkLog(b, capture.Guess, []byte(linesOf(wordings[name].text))) })
 	}
 }

@@ -101,6 +101,7 @@ func wordingOf(label []byte) (hash uint32) {
 // isStatement holds for a line of a program or a test, whose status words are wishes.
 func isStatement(text []byte) bool {
 	last := text[len(text)-1]
-	return (last == ';' || last == '{') && bytes.ContainsAny(text, "(=") || contains(text, " == ") || contains(text, " != ") ||
+	compares := bytes.IndexByte(text, '=') >= 0 && (contains(text, " == ") || contains(text, " != "))
+	return (last == ';' || last == '{') && bytes.ContainsAny(text, "(=") || compares ||
 		hasPrefix(text, "assert") || hasPrefix(text, "#define") || hasPrefix(text, "case ")
 }

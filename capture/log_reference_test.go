@@ -95,7 +95,15 @@ func TestLostFramingGivesOneProblemAndNoExchange(t *testing.T) {
 func BenchmarkReferenceLogs(b *testing.B) {
 	for _, log := range referenceLogs {
 		b.Run(string(log.format), func(b *testing.B) {
-			benchmarkLog(b, readFile(b, testkit.SharedTrace(b, "formats/"+log.file)))
+			benchmarkLog(b, capture.Auto, readFile(b, testkit.SharedTrace(b, "formats/"+log.file)))
+		})
+	}
+}
+
+func BenchmarkGuessedReferenceLogs(b *testing.B) {
+	for _, file := range []string{"pcscd.log", "plain.txt", "pysim.log", "scriptor.log"} {
+		b.Run(file, func(b *testing.B) {
+			benchmarkLog(b, capture.Guess, readFile(b, testkit.SharedTrace(b, "formats/"+file)))
 		})
 	}
 }
@@ -108,13 +116,13 @@ func BenchmarkLogDetection(b *testing.B) {
 	}
 }
 
-func benchmarkLog(b *testing.B, content []byte) {
+func benchmarkLog(b *testing.B, format capture.Format, content []byte) {
 	const size = 16 << 20
 	content = bytes.Repeat(content, size/len(content))
 	b.SetBytes(int64(len(content)))
 	b.ReportAllocs()
 	for b.Loop() {
-		source, err := capture.NewSource(bytes.NewReader(content), capture.Auto)
+		source, err := capture.NewSource(bytes.NewReader(content), format)
 		for err == nil {
 			_, err = source.Next()
 		}

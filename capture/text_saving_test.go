@@ -148,6 +148,6 @@ func TestAModemLogOfT1IsFramed(t *testing.T) {
 
 func BenchmarkSampleLogs(b *testing.B) {
 	for _, log := range sampleLogs(b) {
-		b.Run(log.file, func(b *testing.B) { benchmarkLog(b, log.content) })
+		b.Run(log.file, func(b *testing.B) { benchmarkLog(b, capture.Auto, log.content) })
 	}
 }
