@@ -1,6 +1,9 @@
 package decode
 
-import "fmt"
+import (
+	"fmt"
+	"strconv"
+)
 
 var statusMeanings = map[Status]string{
 	SWSuccess:                     "OK",
@@ -65,7 +68,7 @@ var statusMeanings = map[Status]string{
 func (s Status) Meaning(command Command) string {
 	if count, ok := s.Counter(); ok {
 		if command.IsPIN() {
-			return fmt.Sprintf("tries left: %d", count)
+			return "tries left: " + strconv.Itoa(count)
 		}
 		return fmt.Sprintf("OK after %d internal retries", count)
 	}

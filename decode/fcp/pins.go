@@ -3,6 +3,7 @@ package fcp
 import (
 	"errors"
 	"fmt"
+	"strconv"
 
 	"github.com/tracecheck/tracecheck/decode/tlv"
 )
@@ -46,9 +47,9 @@ func (k Key) String() string {
 	case k.IsSecondPIN():
 		return fmt.Sprintf("PIN2 %02X", byte(k))
 	case k.IsADM() && k.Local():
-		return fmt.Sprintf("ADM%d", k-0x8A+6)
+		return "ADM" + strconv.Itoa(int(k-0x8A+6))
 	case k.IsADM():
-		return fmt.Sprintf("ADM%d", k-0x0A+1)
+		return "ADM" + strconv.Itoa(int(k-0x0A+1))
 	}
 	return fmt.Sprintf("key %02X", byte(k))
 }

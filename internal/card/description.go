@@ -2,6 +2,7 @@ package card
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/tracecheck/tracecheck/decode"
 	"github.com/tracecheck/tracecheck/decode/fcp"
@@ -54,7 +55,7 @@ func (c *Card) describe(s *Step) {
 	if !file.FCP.Is(description) {
 		c.redescribe(file, description)
 	}
-	if !file.FCP.Is(description) || !c.Fresh(file.FCP.Origin) {
+	if (!file.FCP.Is(description) || !c.Fresh(file.FCP.Origin)) && !slices.Contains(c.Revised, file) {
 		c.revise(file)
 	}
 	file.FCP.set(description, s.Origin)

@@ -1,14 +1,14 @@
 // Package plural makes nouns agree with their numbers.
 package plural
 
-import "fmt"
+import "strconv"
 
 // Count puts a number before a regular noun: "1 frame", "2 frames".
 func Count(n int, noun string) string {
 	if n == 1 {
 		return "1 " + noun
 	}
-	return fmt.Sprintf("%d %ss", n, noun)
+	return strconv.Itoa(n) + " " + noun + "s"
 }
 
 // Times says how often: "once", "twice", "3 times".

@@ -45,7 +45,7 @@ func (t pinTeller) exchange(b *book, s *card.Step) {
 				next:    "if nobody typed it, look for a value that the modem or its software has stored and sends by itself",
 			}
 		})
-		p.details = append(p.details[:0], fmt.Sprintf("the last answer to %s was %s", s.Command, b.glimpse().answer()))
+		p.details = append(p.details[:0], "the last answer to "+s.Command.String()+" was "+b.glimpse().answer())
 	}
 }
 

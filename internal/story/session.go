@@ -57,10 +57,11 @@ func (g *glimpse) subject() string {
 
 // answer is the status word with its meaning.
 func (g *glimpse) answer() string {
+	meaning := g.status.Meaning(g.command)
 	if g.relay != nil {
-		return fmt.Sprintf("%s (%s; %s)", g.status, g.status.Meaning(g.command), describe.ModemsWord)
+		meaning += "; " + describe.ModemsWord
 	}
-	return fmt.Sprintf("%s (%s)", g.status, g.status.Meaning(g.command))
+	return g.status.String() + " (" + meaning + ")"
 }
 
 // namesFile is false where the file is merely the current one.
