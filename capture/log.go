@@ -35,7 +35,7 @@ type logFormat struct {
 
 // logs lists the formats that the shared log reader serves.
 var logs = []logFormat{
-	simtrace2Format, simtrace1Format, cardemFormat, scsniffFormat,
+	simtrace2Format, simtrace1Format, cardemFormat, scsniffFormat, gsmtapDumpFormat,
 	pcscdFormat, scriptorFormat, pySimFormat, openSCFormat, gpProFormat, lpacFormat, tcaLoaderFormat,
 	lpacStdioFormat, srsUEFormat, remsimFormat, softSIMFormat,
 	atFormat, modemManagerFormat, androidFormat, qxdmFormat, qcatFormat, mediaTekFormat,

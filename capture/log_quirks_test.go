@@ -1,6 +1,7 @@
 package capture
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 	"time"
@@ -196,5 +197,36 @@ func TestALogThatBreaksOffInAnAnswer(t *testing.T) {
 		{"a warning", "plain", "> 00A4000C026F07\n< 6283", []string{"1 pair 00A4000C026F07 6283"}},
 		{"the card's own short answer", "plain", "> 00C0000022\n< 62208202 9000", []string{"1 pair 00C0000022 622082029000"}},
 		{"a line end", "plain", "> 00C0000022\n< 6220\n", []string{"1 pair 00C0000022 6220"}},
+	})
+}
+
+func TestDumpsOfPackets(t *testing.T) {
+	const (
+		udp      = "c3501279001f0000"
+		poll     = "02040400000000000000000000000000" + "80f2000c009000"
+		ip       = "450000330007400040110000" + "7f0000017f000001" + udp + poll
+		ethernet = "0000000000000000000000000800"
+		icmp     = "45c0004f0009000040010000" + "7f0000017f000001" + "0303000000000000"
+		polled   = " tpdu 80F2000C009000"
+	)
+	rows := func(packet string) (text string) {
+		for offset := 0; len(packet) > 0; offset += dumpRowLength {
+			row := packet[:min(len(packet), 2*dumpRowLength)]
+			text, packet = text+fmt.Sprintf("%04x  %s   ab cd\n", offset, row), packet[len(row):]
+		}
+		return text
+	}
+	next := strings.Replace(ip, "0007", "0008", 1)
+	runLogCases(t, []logCase{
+		{"characters that read as hex", "gsmtap-dump", rows(ethernet + ip), []string{"1" + polled}},
+		{"no link header, and a loopback's", "gsmtap-dump", rows(ip) + rows("02000000"+next), []string{"1" + polled, "5" + polled}},
+		{"the echo of an unreachable port", "gsmtap-dump", rows(ethernet+ip) + rows(ethernet+icmp+ip), []string{"1" + polled}},
+		{"seen twice", "gsmtap-dump", rows(ip) + rows(next) + rows(next), []string{"1" + polled, "5" + polled}},
+		{"last row missing", "gsmtap-dump", "0000 " + ip[:32] + "\n0010 " + ip[32:64] + "\n0020 " + ip[64:96] + "\n\n" + rows(next), []string{
+			"1 damage the dump lacks the end of the packet", "5" + polled,
+		}},
+		{"copied as a stream", "gsmtap-dump", "It polls:\n" + ethernet + ip + "\n", []string{"2" + polled}},
+		{"quoted field", "gsmtap-dump", `"7","` + poll + `"`, []string{"1" + polled}},
+		{"wrapped payload", "gsmtap-dump", poll[:40] + "\n" + poll[40:] + "\n" + poll + "\n", []string{"1" + polled, "3" + polled}},
 	})
 }

@@ -16,8 +16,8 @@ func (g *simtrace2Grammar) read(l *line, out *transcript) {
 	if value, flagged, found := cutSniffed(l.text, "tpdu"); found {
 		g.afterATR = false
 		if flagged {
-			g.flag(out, "the sniffer marks this TPDU as incomplete or damaged")
-			out.tally.answers++
+			g.flush(out)
+			out.loseExchange("the sniffer marks this TPDU as incomplete or damaged")
 		} else {
 			g.tpdu(value, out)
 		}

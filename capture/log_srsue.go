@@ -14,16 +14,11 @@ var srsUEFormat = logFormat{
 type srsUEGrammar struct{ dump }
 
 func (g *srsUEGrammar) read(l *line, out *transcript) {
-	const offsetLength = len("0010:")
-	if text := l.text; len(text) > offsetLength && text[offsetLength-1] == ':' && g.kind != 0 {
-		var room [2]byte
-		offset, _ := appendHex(room[:0], text[:offsetLength-1])
-		if len(offset) == len(room) {
-			if int(offset[0])<<8|int(offset[1]) != len(g.data) || !g.addRow(text[offsetLength:], out) {
-				g.spoil(out)
-			}
-			return
+	if offset, row, found := cutRowOffset(l.text); found && g.kind != 0 && l.text[len(l.text)-len(row)-1] == ':' {
+		if offset != len(g.data) || !g.addRow(row, out) {
+			g.spoil(out)
 		}
+		return
 	}
 	g.flush(out)
 	switch _, title, _ := cut(l.text, "scard: "); {

@@ -131,24 +131,30 @@ func (s *packetSource) convert() *Frame {
 	case m.Note.Kind != 0:
 		return s.convertNoted()
 	}
+	if f.Kind, f.From = wholeFrameOf(m); f.Kind != 0 {
+		return f
+	}
 	switch m.SubType {
-	case gsmtap.Exchange:
-		f.Kind = TPDU
-		if isUnlabelledATR(m.Payload) {
-			f.Kind = ATR
-		}
-	case gsmtap.ATR:
-		f.Kind = ATR
-	case gsmtap.PPSRequest:
-		f.Kind, f.From = PPS, Terminal
-	case gsmtap.PPSResponse:
-		f.Kind, f.From = PPS, Card
 	case gsmtap.TPDUHeader, gsmtap.TPDUCommand, gsmtap.TPDUResponse, gsmtap.TPDUStatus:
 		return s.parts.addTPDUPart(m, f)
 	default:
 		return asDamage(f, fmt.Sprintf("the GSMTAP SIM sub-type %d is unknown", m.SubType))
 	}
-	return f
+}
+
+// wholeFrameOf gives no kind for a message that is not a frame by itself.
+func wholeFrameOf(m *gsmtap.Message) (Kind, Side) {
+	switch {
+	case m.SubType == gsmtap.ATR, m.SubType == gsmtap.Exchange && isUnlabelledATR(m.Payload):
+		return ATR, UnknownSide
+	case m.SubType == gsmtap.Exchange:
+		return TPDU, UnknownSide
+	case m.SubType == gsmtap.PPSRequest:
+		return PPS, Terminal
+	case m.SubType == gsmtap.PPSResponse:
+		return PPS, Card
+	}
+	return 0, UnknownSide
 }
 
 // finish delivers what the end of the input leaves open, and then the end.

@@ -10,11 +10,11 @@ import (
 const secondLog = "a log in another format starts here and is not read; give it as a file of its own"
 
 // noteSecondLog keeps one of two logs in a post from being passed over in silence.
-// The plain format is left out, since its comments may quote traffic.
+// Left out are the plain format, whose comments may quote traffic, and dumps, any row of which may look like it.
 func noteSecondLog(source Source, head *sample) Source {
 	first, isLog := source.(*logSource)
 	known := slices.IndexFunc(logs, func(log logFormat) bool { return isLog && log.name == first.name })
-	if known < 0 || first.name == plainFormat.name || head.partial || len(head.bytes) >= headSize {
+	if known < 0 || first.name == plainFormat.name || first.name == gsmtapDumpFormat.name || head.partial || len(head.bytes) >= headSize {
 		return source
 	}
 	var from, to Position

@@ -53,3 +53,18 @@ func (d *dump) flush(out *transcript) {
 	}
 	d.kind, out.position = 0, now
 }
+
+// cutRowOffset splits off "0010" or "0x0010:".
+func cutRowOffset(text []byte) (offset int, row []byte, found bool) {
+	const digits = 4
+	text, _ = cutPrefix(text, "0x")
+	if len(text) <= digits || text[digits] != ' ' && text[digits] != ':' {
+		return 0, nil, false
+	}
+	var room [2]byte
+	number, _ := appendHex(room[:0], text[:digits])
+	if len(number) != len(room) {
+		return 0, nil, false
+	}
+	return int(number[0])<<8 | int(number[1]), text[digits+1:], true
+}

@@ -219,6 +219,13 @@ func (t *transcript) lose(problem string) {
 	t.tally.damaged++
 }
 
+// loseExchange is lose for lines that the grammar knows for its own, and that hold a whole exchange.
+func (t *transcript) loseExchange(problem string) {
+	t.lose(problem)
+	t.tally.traffic++
+	t.tally.answers++
+}
+
 // retract turns the newest frame into damage.
 func (t *transcript) retract(problem string) {
 	frame := t.newest()
