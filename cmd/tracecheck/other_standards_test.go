@@ -46,3 +46,17 @@ func TestGSMSession(t *testing.T) {
 	}
 	assert.NotContains(t, inOneLine("ATR "+uicc+"\n> A0A40000027F20\n< 6E00\n", "report"), "GSM session")
 }
+
+func TestTheResultNamesTheRefusalAtWhichAToolStopped(t *testing.T) {
+	const refusedWrite = selectICCID + "> 00D6000001 98\n< 6982\n"
+	opening := func(trace string) string {
+		operation, _, _ := strings.Cut(inOneLine(trace, "report"), " Conformance ")
+		assert.Contains(t, operation, "no failure seen")
+		return operation
+	}
+	assert.Contains(t, opening(refusedWrite), "the trace ends after the card refused UPDATE BINARY of MF/EF.ICCID with 6982")
+	assert.Contains(t, opening("AT+CRSM=214,28539,0,0,3,\"FFFFFF\"\n+CRSM: 105,130,\"\"\n"),
+		"EF.FPLMN with 6982 (security status not satisfied; the modem's word), frame 1")
+	assert.NotContains(t, opening(refusedWrite+selectICCID), "refused", "the tool went on")
+	assert.NotContains(t, opening(poll+refusedWrite), "refused", "a phone's log may end anywhere")
+}

@@ -90,7 +90,8 @@ func (r *Run) operationAnswer(failures []*failure) answer {
 		a.text = "no failure seen, but " + only5V
 		return a
 	case len(failures) == 0:
-		if a.text = joinSome("; ", "no failure seen", r.highlight()); r.operation() == story.OK {
+		a.text, a.more = joinSome("; ", "no failure seen", r.highlight()), r.closingRefusal()
+		if r.operation() == story.OK && a.more == "" {
 			a.tone = toneGood
 		}
 		return a
@@ -120,6 +121,18 @@ const only5V = "the SIM works at 5 V only"
 // only5V reports the one note that may be the whole reason why a phone rejects a card.
 func (r *Run) only5V() bool {
 	return r.oneInput() && slices.ContainsFunc(r.Traces, func(t Trace) bool { return slices.Contains(t.Notes, gsm.Only5VNote) })
+}
+
+// closingRefusal is the refusal at which a tool's log ends. That proves no failure, but is as a rule why the log was kept.
+func (r *Run) closingRefusal() string {
+	if len(r.Traces) != 1 || r.Traces[0].Sessions == nil || len(r.Traces[0].Sessions.List) == 0 {
+		return ""
+	}
+	sessions := r.Traces[0].Sessions.List
+	if last := &sessions[len(sessions)-1]; last.Cause.Kind == story.Refused && !last.ToReset && !last.ByPhone {
+		return last.Ending()
+	}
+	return ""
 }
 
 // highlights are the kinds of good event that can sum up a trace, the best first.

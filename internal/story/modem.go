@@ -27,6 +27,8 @@ func (modemTeller) exchange(b *book, s *card.Step) {
 		tellModemError(b, s)
 	case describe.NotFound(s.Status) && (isIMSI(b.file) || b.file.Is(spec.ICCID)):
 		tellMissingIdentity(b)
+	case s.Requested() && s.Refused():
+		b.leave(refusalWeight, Refused, 0)
 	}
 }
 

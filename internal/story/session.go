@@ -191,7 +191,7 @@ func (b *book) closeSession(at moment, by Ender, leftOut int, origin instant) {
 	*e = ended{session: s, end: at, clue: b.clues.strongest(s.from.frame, n), Session: Session{
 		Frame: s.from.frame, LastFrame: s.to.frame, FromReset: s.fromReset, ToReset: by != ByEndOfTrace, EndedBy: by,
 		Start: between(origin, s.from.time), Duration: between(s.from.time, at.time), Quiet: between(s.to.time, at.time),
-		Exchanges: s.exchanges, Reached: s.reached,
+		Exchanges: s.exchanges, Reached: s.reached, ByPhone: s.profiled || s.polls > 0,
 	}}
 	if by == ByPowerOff && e.clue.kind == NoCause {
 		e.clue = clue{kind: PowerRemoved, glimpse: glimpse{span: span{at, at}}}

@@ -48,6 +48,8 @@ type Session struct {
 	Last      []Exchange `json:"last_exchanges"`
 	// Resumed: the terminal went on from an earlier start-up, did little and fell idle.
 	Resumed bool `json:"resumed,omitempty"`
+	// ByPhone: the terminal sent its toolkit profile or polled, which a tool seldom does.
+	ByPhone bool `json:"-"`
 }
 
 // Ender is what ended a session.
