@@ -116,7 +116,7 @@ func skipTime(text *[]byte) bool {
 	t := *text
 	if _, rest, found := cutTimeOfDay(t); found && t[3] < '6' && t[6] < '6' && !hasPrefix(rest, ":") && wordLength(rest) == 0 {
 		if length := len(t) - len(rest); length != len("00:00:00:00") || t[8] != ':' {
-			*text = rest
+			*text = skipLogcatIDs(rest)
 			return true
 		}
 	}

@@ -107,6 +107,7 @@ var wordings = map[string]struct{ text, want string }{
 	"lengths, bare":        {"tx 7 00a4000c022fe2¶rx 2 9000¶tx 5 00b000000a¶rx 12 980010214365870921f79000", both},
 	"durations":            {"send 00B000000A¶recv 980010214365870921F79000 12 ms", iccid},
 	"logcat":               {"01-02 03:04:05.678  9000  6100 D Se: send 00A4000C022FE2¶01-02 03:04:05.679  9000  6100 D Se: waiting¶01-02 03:04:05.690  9000  6100 D Se: recv 6A82", notFound},
+	"logcat, status first": {"01-02 03:04:05.678  2345  2378 V Se: Send: 00B000000A¶01-02 03:04:05.690  2345  2378 V Se: Response: sw1:0x90 sw2:0x0 Payload: 980010214365870921F7", iccid},
 	"ticks":                {"00001234 00 A4 00 0C 02 2F E2¶00001290 6A 82", notFound},
 	"Zephyr":               {"[00:00:01.250,000] <dbg> sim: request¶  00 b0 00 00 0a      |.....¶[00:00:01.260,000] <dbg> sim: response¶  98 00 10 21 43 65 87 09  21 f7 90 00  |...!Ce.. !...", iccid},
 	"dump rows": {"Command (7 bytes):¶0000  00 A4 00 04 02 2F E2     ...../.¶Response (27 bytes):¶" +

@@ -66,20 +66,20 @@ func (c *logClock) after(elapsed time.Duration) time.Time {
 func (c *logClock) restart() { c.origin, c.elapsed = c.origin+c.elapsed, 0 }
 
 // cutTime splits off a time at the start of text, bare or in square brackets:
-// seconds with a fraction, a time of day, syslog's month, day and time, or an ISO 8601 date and time.
+// seconds with a fraction, a time of day, the month, day and time of syslog or logcat, or an ISO 8601 date and time.
 func (c *logClock) cutTime(text []byte) (at time.Time, rest []byte, found bool) {
 	rest, bracketed := cutPrefix(text, "[")
 	rest = skipSpace(rest)
-	rest, syslog := cutMonthAndDay(rest)
+	rest, syslog := cutMonthAndDay(skipLogcatDay(rest))
 	if len(rest) == 0 || !isDigit(rest[0]) {
 		return time.Time{}, text, false
 	}
 	if date, after, ok := cutDate(rest); ok {
 		sinceMidnight, after, _ := cutTimeOfDay(after)
 		offset, after := cutZone(after)
-		at, rest = date.Add(sinceMidnight-offset), after
+		at, rest = date.Add(sinceMidnight-offset), skipLogcatIDs(after)
 	} else if sinceMidnight, after, ok := cutTimeOfDay(rest); ok {
-		if at, rest = c.at(sinceMidnight), after; syslog {
+		if at, rest = c.at(sinceMidnight), skipLogcatIDs(after); syslog {
 			rest = skipSyslogTag(rest)
 		}
 	} else if elapsed, after, ok := cutSeconds(rest); ok && (bracketed || contains(rest[:len(rest)-len(after)], ".")) {
@@ -130,6 +130,37 @@ func cutMonthAndDay(text []byte) (rest []byte, found bool) {
 		return text, false
 	}
 	return rest, true
+}
+
+// skipLogcatDay passes over the "12-20" before a time of day.
+func skipLogcatDay(text []byte) []byte {
+	const length = len("12-20 ")
+	if len(text) > length && text[2] == '-' && text[length-1] == ' ' && isDigit(text[0]) {
+		if _, _, timed := cutTimeOfDay(text[length:]); timed {
+			return text[length:]
+		}
+	}
+	return text
+}
+
+// skipLogcatIDs passes over "2345  2378 D", the process, thread and level, which would pass for bytes.
+func skipLogcatIDs(text []byte) []byte {
+	const fewest, most = 2, 3 // with the user
+	rest, ids := text, 0
+	for ; ids < most && hasPrefix(rest, " "); ids++ {
+		_, after, found := cutNumber(skipSpace(rest))
+		if !found {
+			break
+		}
+		rest = after
+	}
+	if ids < fewest || len(rest) < len(" d tag") || rest[0] != ' ' || !strings.Contains("vdiwef", string(rest[1])) || rest[2] != ' ' {
+		return text
+	}
+	if tag := firstWord(rest[3:]); len(tag) <= 2 && looksLikeHex(tag) {
+		return text
+	}
+	return rest[2:]
 }
 
 // skipSyslogTag passes over any "host program[123]:".
