@@ -2,6 +2,7 @@ package capture
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/tracecheck/tracecheck/decode/atr"
 )
@@ -29,6 +30,7 @@ type guesser struct {
 	lines   int
 	quoting int // the arrows of the line before
 	heading cue // of the line before, if that had no bytes
+	prefix  linePrefix
 
 	open, last guessedExchange
 	atr        []byte // since which there was no command
@@ -41,6 +43,7 @@ type cuedRun struct {
 	*byteRun
 	cue
 	line      int
+	wholeLine []byte
 	own       bool // the cue is on this line
 	last      bool // no more than punctuation or a remark in brackets follows
 	statement bool
@@ -67,19 +70,28 @@ func (g *guesser) readText(text, written []byte, from cuedRun, out *transcript) 
 	}
 	status, before, after, found := readStatusFields(text)
 	if !found || isStatement(text) {
-		g.readRuns(text, written, from, out)
+		g.readRuns(text, g.scanPastPrefix(text, written), from, out)
 		return
 	}
 	from.cue = received
-	g.readRuns(before, written[:len(before)], from, out)
+	g.readRuns(before, g.scanner.scanFrom(g.prefix.sharedWith(before), before, written[:len(before)]), from, out)
 	g.open.takeStatus(status, g.lines, out.time)
-	g.readRuns(after, written[len(text)-len(after):], from, out)
+	g.readRuns(after, g.scanner.scan(after, written[len(text)-len(after):]), from, out)
 	g.heading = dataCue
 }
 
-func (g *guesser) readRuns(text, written []byte, s cuedRun, out *transcript) {
+// scanPastPrefix allows for a line without the prefix, whose bytes only look like its numbers.
+func (g *guesser) scanPastPrefix(text, written []byte) []byteRun {
+	shared := g.prefix.sharedWith(text)
+	if runs := g.scanner.scanFrom(shared, text, written); len(runs) > 0 || shared < len(text) {
+		return runs
+	}
+	return g.scanner.scan(text, written)
+}
+
+func (g *guesser) readRuns(text []byte, runs []byteRun, s cuedRun, out *transcript) {
 	heading, taken := g.heading, false
-	runs := g.scanner.scan(text, written)
+	s.wholeLine = text
 	s.statement = len(runs) > 0 && isStatement(text)
 	told, rest := noCue, text
 	for i := range runs {
@@ -126,6 +138,7 @@ func (g *guesser) take(s *cuedRun, follows bool, out *transcript) bool {
 		x.addToAnswer(s, out.time)
 	case how != noFit && !x.prefersAnswer(s, how):
 		g.begin(s, s.data[start:end], how, out)
+		g.prefix.learn(s.wholeLine, s.text, max(0, slices.Index(s.starts, start)))
 		if rest := s.data[end:]; endsInFamiliarStatus(rest) {
 			x.takeRest(rest, s.line, out.time)
 		}

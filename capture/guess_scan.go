@@ -14,8 +14,8 @@ type byteRun struct {
 	withLength []byte
 	// starts says where in data each word begins, as far as a word may still be the first of a command.
 	starts []int
-	// label is the text between the run before and this one, and rest the text after it.
-	label, rest []byte
+	// label is the text between the run before and this one, text all from the run on, and rest what follows it.
+	label, text, rest []byte
 	// row: an offset stands before it, or a column of characters after it.
 	row    bool
 	offset int
@@ -41,11 +41,14 @@ type byteScanner struct {
 
 // scan takes a line, or a part of one, in lower case and as written. Its result
 // is valid until the next call.
-func (s *byteScanner) scan(text, written []byte) []byteRun {
+func (s *byteScanner) scan(text, written []byte) []byteRun { return s.scanFrom(0, text, written) }
+
+// scanFrom takes the text before start for a label, whatever it holds.
+func (s *byteScanner) scanFrom(start int, text, written []byte) []byteRun {
 	s.runs, s.data, s.starts = s.runs[:0], s.data[:0], s.starts[:0]
 	label := text
-	for at := text; len(at) > 0; {
-		run := byteRun{label: label[:len(label)-len(at)]}
+	for at := text[start:]; len(at) > 0; {
+		run := byteRun{label: label[:len(label)-len(at)], text: at}
 		data, starts := len(s.data), len(s.starts)
 		rest := at
 		switch c := at[0]; {

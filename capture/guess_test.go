@@ -280,3 +280,24 @@ func BenchmarkGuess(b *testing.B) {
 		b.Run(name, func(b *testing.B) { benchmarkLog(b, capture.Guess, []byte(linesOf(wordings[name].text))) })
 	}
 }
+
+func TestNumbersInALoggersPrefixAreNoBytes(t *testing.T) {
+	prefixes := []string{
+		"D/Tag     ( 23%02d): ", "12-01 10:00:01.100 2345-23%02d/com.example D/Tag: ", "[2024-05-02 11:01:02.123] [23%02d] [debug] ", "202405021101%02d ",
+		"2024/05/02 11:01:02 main.go:12%02d: ", "17000000%02d 2345 ", "00%02d 10:00:01.100 ", "I0502 11:01:02.123456    2345 sim.cc:12%02d] ",
+		"05/02/2024 11:01:%02d AM ", "sim.c:90%02d ", "10:00:01.100 | 2345 | 90%02d | ",
+	}
+	for _, wording := range []string{
+		"APDU 00 A4 00 0C 02 2F E2¶SW1=90 SW2=00¶APDU 00 B0 00 00 0A¶waiting¶SW1=90 SW2=00 data=980010214365870921F7",
+		"C-APDU: 00A4000C022FE2¶SW: 9000¶C-APDU: 00B000000A¶Response: 980010214365870921F7 sw1=0x90 sw2=0x00",
+		"00A4000C022FE2¶9000¶00B000000A¶980010214365870921F79000",
+	} {
+		for _, prefix := range prefixes {
+			var text strings.Builder
+			for i, line := range strings.Split(wording, "¶") {
+				fmt.Fprintf(&text, prefix+"%s\n", i, line)
+			}
+			assert.Equal(t, both, readPasted(t, text.String(), capture.SearchOrGuess).frames, text.String())
+		}
+	}
+}
