@@ -44,6 +44,8 @@ type cuedRun struct {
 	cue
 	line      int
 	wholeLine []byte
+	used      int // of wholeLine, up to the end of the last run that was traffic
+	prefix    linePrefix
 	own       bool // the cue is on this line
 	last      bool // no more than punctuation or a remark in brackets follows
 	statement bool
@@ -58,8 +60,20 @@ func (g *guesser) read(l *line, out *transcript) {
 	}
 	g.quoting = l.arrows
 	if !g.gatherFields(l, out) {
-		g.readText(l.text, l.written, from, out)
+		text := cutRemark(l.text)
+		g.readText(text, l.written[:len(text)], from, out)
 	}
+}
+
+// cutRemark drops a comment after bytes. Elsewhere its mark may be a shell's prompt.
+func cutRemark(text []byte) []byte {
+	if at := bytes.IndexByte(text, '#'); at > 0 && text[at-1] == ' ' && hasPrefix(text[at:], "# ") {
+		before := bytes.TrimRight(text[:at], " ")
+		if word := lastWord(before); len(word) > 1 && isBytesOrMasks(word) {
+			return before
+		}
+	}
+	return text
 }
 
 func (g *guesser) readText(text, written []byte, from cuedRun, out *transcript) {
@@ -91,7 +105,7 @@ func (g *guesser) scanPastPrefix(text, written []byte) []byteRun {
 
 func (g *guesser) readRuns(text []byte, runs []byteRun, s cuedRun, out *transcript) {
 	heading, taken := g.heading, false
-	s.wholeLine = text
+	s.wholeLine, s.prefix = text, g.prefix
 	s.statement = len(runs) > 0 && isStatement(text)
 	told, rest := noCue, text
 	for i := range runs {
@@ -105,7 +119,7 @@ func (g *guesser) readRuns(text []byte, runs []byteRun, s cuedRun, out *transcri
 		s.last = i == len(runs)-1 && endsLine(rest)
 		s.beforeStatus = i+1 < len(runs) && isStatus(runs[i+1].data) && !bytes.ContainsAny(runs[i+1].label, "0123456789")
 		if g.take(&s, taken, out) {
-			taken = true
+			taken, s.used = true, len(text)-len(rest)
 			g.open.noteAbridgement(&s)
 		}
 	}
@@ -192,6 +206,7 @@ func (g *guesser) findCommand(s *cuedRun) (start, end int, how fit) {
 		case found == exact && (i == 0 || length == len(data) && (announced || s.cue == noCue && !g.open.awaits())):
 			return at, at + length, exact
 		case s.offset > 0: // in mid-dump, unless that is only a counter
+		case found == headerOnly && !announced && len(s.starts) == 1 && g.open.awaits(): // any four bytes, such as a cell's id
 		case i == 0 && familiar && (found != tooLong || announced), i == 0 && found == headerOnly && !s.decimalLooking:
 			end, how = length, found
 		}

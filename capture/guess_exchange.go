@@ -48,6 +48,23 @@ func (x *guessedExchange) answers(c cue) bool {
 	return c == received || c == statusCue || c == dataCue
 }
 
+// isWholeAnswer holds for just the bytes that were asked for, and a status word.
+func (x *guessedExchange) isWholeAnswer(data []byte) bool {
+	return len(data) == x.asked()+statusWordLength && endsInFamiliarStatus(data)
+}
+
+// isStrayNumber holds for a time, a count or a return code that happens to stand where data could.
+func (x *guessedExchange) isStrayNumber(s *cuedRun) bool {
+	const integerSize = 4
+	if s.row || s.beforeStatus || len(s.data) == x.asked() || len(s.data) > integerSize && !s.decimalLooking {
+		return false
+	}
+	isReturnCode := len(s.data) == integerSize && len(s.starts) == 1 && hasPrefix(s.text, "0x")
+	words := s.wholeLine[s.used : len(s.wholeLine)-len(s.text)]
+	isLabelled := len(bytes.Trim(words[s.prefix.sharedWith(words):], ` :=,|'"`)) > 0
+	return isReturnCode || isLabelled && !x.answers(readCue(words, noCue))
+}
+
 // noteAbridgement tells the dots after a cut value from those after "sending".
 func (x *guessedExchange) noteAbridgement(s *cuedRun) {
 	rest := bytes.TrimLeft(s.rest, " ,([<")
@@ -99,7 +116,11 @@ func (x *guessedExchange) continuesAnswer(s *cuedRun, how fit) bool {
 		return false
 	case s.row && s.offset >= 0 && (s.offset > 0 || len(s.rest) > 0):
 		return s.follows(len(x.answer)) || s.offset > 0 && how != exact
-	case s.own && s.cue != x.answerCue || s.cue == statusCue || bytes.Equal(s.data, x.answer):
+	case s.own && s.cue != x.answerCue || s.cue == statusCue:
+		return false
+	case bytes.Equal(s.data, x.answer) && (len(s.data) != rowLength || len(s.data) == x.asked() || endsInFamiliarStatus(s.data)): // an echo, not a second row of filler
+		return false
+	case s.own && x.isWholeAnswer(s.data), x.hasStatus() && x.isStrayNumber(s):
 		return false
 	case !s.own && len(x.answer)%rowLength == 0 && len(s.data) == min(rowLength, x.asked()+statusWordLength-len(x.answer)) && !x.hasStatus() && x.command[4] != 0:
 		return true
@@ -127,7 +148,7 @@ func (x *guessedExchange) prefersAnswer(s *cuedRun, how fit) bool {
 		return false
 	}
 	hasStatus := endsInFamiliarStatus(s.data)
-	asked := len(s.data) == x.asked() || hasStatus && len(s.data) == x.asked()+statusWordLength
+	asked := len(s.data) == x.asked() || x.isWholeAnswer(s.data)
 	if x.answers(s.cue) && (!s.own || wordingOf(s.label) != x.wording) {
 		return how != exact || hasStatus || asked || !s.own
 	}
@@ -152,7 +173,7 @@ func (x *guessedExchange) takeAnswer(s *cuedRun, follows bool, at time.Time) boo
 	switch {
 	case len(x.command) == 0 || s.statement || s.line > x.line+reachOfCuedAnswer:
 		return false
-	case !cued && (!near || !s.last && !follows && !s.row && (len(s.label) > 0 || !isStatus(s.data))):
+	case !cued && (!near || !s.last && !follows && !s.row && !x.isWholeAnswer(s.data) && (len(s.label) > 0 || !isStatus(s.data))):
 		return false
 	case !s.own && !s.last && !s.row && !follows && s.decimalLooking && len(s.label) > 0: // a process id
 		return false
@@ -171,6 +192,8 @@ func (x *guessedExchange) takeAnswer(s *cuedRun, follows bool, at time.Time) boo
 	}
 	hasStatus := endsInFamiliarStatus(s.data)
 	switch {
+	case !hasStatus && x.isStrayNumber(s):
+		return false
 	case s.cue == statusCue && !hasStatus && !follows, s.decimalLooking && !hasStatus && !s.last && !follows && s.cue != dataCue && !s.beforeStatus:
 		return false
 	case x.hasStatus() && (len(x.answer) > 0 || !near || !cued && !follows || !carriesData(x.status[0])):

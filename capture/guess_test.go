@@ -108,6 +108,8 @@ var wordings = map[string]struct{ text, want string }{
 	"durations":            {"send 00B000000A¶recv 980010214365870921F79000 12 ms", iccid},
 	"logcat":               {"01-02 03:04:05.678  9000  6100 D Se: send 00A4000C022FE2¶01-02 03:04:05.679  9000  6100 D Se: waiting¶01-02 03:04:05.690  9000  6100 D Se: recv 6A82", notFound},
 	"logcat, status first": {"01-02 03:04:05.678  2345  2378 V Se: Send: 00B000000A¶01-02 03:04:05.690  2345  2378 V Se: Response: sw1:0x90 sw2:0x0 Payload: 980010214365870921F7", iccid},
+	"remarks":              {"send 00A4000C022FE2  # 2FE2¶recv 6A82  # wanted: 9000", notFound},
+	"equal rows":           {"send 00B0000021¶recv " + strings.Repeat(strings.Repeat("FF ", 16)+"¶", 2) + "FF 90 00", "00B0000021>" + strings.Repeat("FF", 33) + "9000"},
 	"ticks":                {"00001234 00 A4 00 0C 02 2F E2¶00001290 6A 82", notFound},
 	"Zephyr":               {"[00:00:01.250,000] <dbg> sim: request¶  00 b0 00 00 0a      |.....¶[00:00:01.260,000] <dbg> sim: response¶  98 00 10 21 43 65 87 09  21 f7 90 00  |...!Ce.. !...", iccid},
 	"dump rows": {"Command (7 bytes):¶0000  00 A4 00 04 02 2F E2     ...../.¶Response (27 bytes):¶" +
@@ -298,6 +300,22 @@ func TestNumbersInALoggersPrefixAreNoBytes(t *testing.T) {
 				fmt.Fprintf(&text, prefix+"%s\n", i, line)
 			}
 			assert.Equal(t, both, readPasted(t, text.String(), capture.SearchOrGuess).frames, text.String())
+		}
+	}
+}
+
+func TestOtherNumbersNearAnExchangeAreNoData(t *testing.T) {
+	for _, wording := range []string{
+		"Send: 00A4000C022FE2¶Recv: 9000¶Send: 00B000000A¶Recv: 980010214365870921F79000",
+		"APDU 00 A4 00 0C 02 2F E2¶SW1=90 SW2=00¶APDU 00 B0 00 00 0A¶SW1=90 SW2=00 data=980010214365870921F7",
+		"00A4000C022FE2¶9000¶00B000000A¶980010214365870921F79000",
+	} {
+		for _, after := range []string{
+			"¶timeout=5000", "¶rssi: -71 ber: 99", "¶state 0x01 -> 0x02", "¶heap free: 123456", "¶SCardTransmit returned 0x00000000",
+			`¶+CEREG: 2,1,"1A2B","01A2B3C4",7`, ", time=1234", " (2345)", " (0x00)", " [sim.c:1234]", " rc=0",
+		} {
+			text := linesOf(strings.ReplaceAll(wording, "¶", after+"¶") + after)
+			assert.Equal(t, both, readPasted(t, text, capture.SearchOrGuess).frames, text)
 		}
 	}
 }
