@@ -230,3 +230,17 @@ func TestDumpsOfPackets(t *testing.T) {
 		{"wrapped payload", "gsmtap-dump", poll[:40] + "\n" + poll[40:] + "\n" + poll + "\n", []string{"1" + polled, "3" + polled}},
 	})
 }
+
+func TestLinesThatAWindowCutOrWrapped(t *testing.T) {
+	const poll = "> 80F2000C00\n< 9000\n"
+	polled := " pair 80F2000C00 9000"
+	runLogCases(t, []logCase{
+		{"a record that is cut", "plain", "> 00B201042B\n< 61294F10A0000000696D\n" + poll, []string{"2 damage " + cutAnswer, "3" + polled}},
+		{"an FCP that is cut at its identifier", "plain", "> 00A40004026F07\n< 62178202412183026F07\n" + poll, []string{"2 damage " + cutAnswer, "3" + polled}},
+		{"all the data and then an error", "plain", "> 00B0000008\n< 01020304050607086A82\n", []string{"1 pair 00B0000008 01020304050607086A82"}},
+		{"too little with a warning", "plain", "> 00B0000020\n< 01020304050607086282\n", []string{"1 pair 00B0000020 01020304050607086282"}},
+		{"wrapped after the status word", "pysim", "-> 00b0000002\n<- 9000:\n0102\n-> 00d6000001 01\n<- 9000:\n0102\n", []string{
+			"1 pair 00B0000002 01029000", "4 pair 00D600000101 9000",
+		}},
+	})
+}

@@ -16,6 +16,7 @@ const (
 	missingAnswer    = "the log shows no answer to the command before this one"
 	endsBeforeAnswer = "the log ends before the answer to its last command"
 	wrongLength      = "the line gives one length and holds another number of bytes"
+	cutAnswer        = "the line seems to be cut off: the answer is too short, and does not end in a status word that goes with data"
 	overlongValue    = "the value is longer than any APDU"
 )
 
@@ -272,7 +273,7 @@ func (t *transcript) isValueWhole() bool {
 	case frame.Kind == PPS:
 		return true
 	case t.value == &frame.Response:
-		return len(value) < shortestWrapped && endsInStatus(value)
+		return len(value) < shortestWrapped && endsInStatus(value) && (!t.statusApart || !lacksData(frame.Data, value))
 	}
 	return false
 }
@@ -288,6 +289,8 @@ func (t *transcript) declare(length int) {
 func (t *transcript) settle() {
 	if t.declared > 0 && len(*t.value) != t.declared && !t.isMasked() {
 		t.retract(wrongLength)
+	} else if t.declared == 0 && t.isAnswerCut() {
+		t.retract(cutAnswer)
 	}
 	t.declared = 0
 }

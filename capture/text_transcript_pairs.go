@@ -78,10 +78,28 @@ func (t *transcript) retractIfCut(lastLine Position) {
 	case succeeded:
 		return
 	}
-	lacksBytes := len(frame.Data) == tpduHeaderLength && len(data) < int(frame.Data[tpduHeaderLength-1]) && (len(data) > 0 || succeeded)
-	if lacksBytes || isStartOfFCP(written) {
+	if isLessThanAsked(frame.Data, data) && (len(data) > 0 || succeeded) || isStartOfFCP(written) {
 		t.retract("the log ends in the middle of an answer")
 	}
+}
+
+func isLessThanAsked(command, data []byte) bool {
+	return len(command) == tpduHeaderLength && len(data) < int(command[tpduHeaderLength-1])
+}
+
+// isAnswerCut holds for the newest answer if a pager or a narrow window has cut its line,
+// so that two bytes of its data would pass for the status word.
+func (t *transcript) isAnswerCut() bool {
+	const shortestCut = 8 // bytes that fill a line after a long prefix
+	frame := t.newest()
+	if frame == nil || t.value != &frame.Response || t.statusApart || len(frame.Response) < shortestCut || t.isMasked() {
+		return false
+	}
+	data, status := frame.Response[:len(frame.Response)-statusWordLength], frame.Response[len(frame.Response)-statusWordLength:]
+	if isStatus(status) && carriesData(status[0]) {
+		return false
+	}
+	return isLessThanAsked(frame.Data, data) || isStartOfFCP(frame.Response)
 }
 
 // unwrapBeforeStatus is unwrap for a log that writes the status word before the data.
