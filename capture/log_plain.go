@@ -114,6 +114,7 @@ func readPlainKeyword(l *line, text []byte, out *transcript) bool {
 		return readPlainSlot(rest, out)
 	case keyword == "sees":
 		readPlainSight(rest, out)
+		out.verbatim = true
 	case keyword == "replaced" && len(bytes.TrimSpace(rest)) == 0:
 		out.replaced = true
 	case keyword == "gap":

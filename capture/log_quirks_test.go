@@ -238,6 +238,7 @@ func TestLinesThatAWindowCutOrWrapped(t *testing.T) {
 		{"a record that is cut", "plain", "> 00B201042B\n< 61294F10A0000000696D\n" + poll, []string{"2 damage " + cutAnswer, "3" + polled}},
 		{"an FCP that is cut at its identifier", "plain", "> 00A40004026F07\n< 62178202412183026F07\n" + poll, []string{"2 damage " + cutAnswer, "3" + polled}},
 		{"all the data and then an error", "plain", "> 00B0000008\n< 01020304050607086A82\n", []string{"1 pair 00B0000008 01020304050607086A82"}},
+		{"a trace that says what it sees", "plain", "SEES resets\n> 00B201042B\n< 61294F10A0000000696D\n", []string{"2 pair 00B201042B 61294F10A0000000696D"}},
 		{"too little with a warning", "plain", "> 00B0000020\n< 01020304050607086282\n", []string{"1 pair 00B0000020 01020304050607086282"}},
 		{"wrapped after the status word", "pysim", "-> 00b0000002\n<- 9000:\n0102\n-> 00d6000001 01\n<- 9000:\n0102\n", []string{
 			"1 pair 00B0000002 01029000", "4 pair 00D600000101 9000",

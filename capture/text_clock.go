@@ -154,7 +154,7 @@ func skipLogcatIDs(text []byte) []byte {
 		}
 		rest = after
 	}
-	if ids < fewest || len(rest) < len(" d tag") || rest[0] != ' ' || !strings.Contains("vdiwef", string(rest[1])) || rest[2] != ' ' {
+	if ids < fewest || len(rest) < len(" d tag") || rest[0] != ' ' || !isOneOf(rest[1:2], "v", "d", "i", "w", "e", "f") || rest[2] != ' ' {
 		return text
 	}
 	if tag := firstWord(rest[3:]); len(tag) <= 2 && looksLikeHex(tag) {

@@ -60,6 +60,8 @@ type transcript struct {
 	scratch    []byte
 	// statusApart: the log does not write the status word at the end of the data.
 	statusApart bool
+	// verbatim: the text was written for tracecheck, so an odd answer is meant and no line is cut off.
+	verbatim    bool
 	maskedLines []Position // the latest with masked digits
 	omission    omission
 }

@@ -92,7 +92,7 @@ func isLessThanAsked(command, data []byte) bool {
 func (t *transcript) isAnswerCut() bool {
 	const shortestCut = 8 // bytes that fill a line after a long prefix
 	frame := t.newest()
-	if frame == nil || t.value != &frame.Response || t.statusApart || len(frame.Response) < shortestCut || t.isMasked() {
+	if frame == nil || t.value != &frame.Response || t.statusApart || t.verbatim || len(frame.Response) < shortestCut || t.isMasked() {
 		return false
 	}
 	data, status := frame.Response[:len(frame.Response)-statusWordLength], frame.Response[len(frame.Response)-statusWordLength:]
