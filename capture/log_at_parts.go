@@ -9,6 +9,9 @@ var spelledLineEnds = []string{`\r`, `\n`, "^m", "^j", "<cr>", "<lf>", "<br>"}
 
 // cutATLine splits text at the first line end that is spelled out.
 func cutATLine(text []byte) (first, rest []byte) {
+	if bytes.IndexByte(text, '\\') < 0 && bytes.IndexByte(text, '^') < 0 && bytes.IndexByte(text, '<') < 0 { // much faster than IndexAny
+		return text, nil
+	}
 	for at := 0; ; at++ {
 		skipped := bytes.IndexAny(text[at:], `\^<`)
 		if skipped < 0 {

@@ -186,10 +186,16 @@ func (r *lineReader) find(known *int, mark string) int {
 }
 
 func (r *lineReader) search(mark string) int {
-	if i := bytes.Index(r.buffer[r.start:], []byte(mark)); i >= 0 {
-		return r.start + i
+	var i int
+	if unread := r.buffer[r.start:]; len(mark) == 1 { // a line end, for which converting the mark costs as much as the search
+		i = bytes.IndexByte(unread, mark[0])
+	} else {
+		i = bytes.Index(unread, []byte(mark))
 	}
-	return len(r.buffer)
+	if i < 0 {
+		return len(r.buffer)
+	}
+	return r.start + i
 }
 
 func (r *lineReader) fill() {
