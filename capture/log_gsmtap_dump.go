@@ -47,18 +47,21 @@ func (g *gsmtapDumpGrammar) read(l *line, out *transcript) {
 // readStream takes a packet, or its UDP payload alone, that stands on one line.
 func (g *gsmtapDumpGrammar) readStream(text []byte, out *transcript) {
 	const packedHeader = "020404000000000000000000" // as far as it is the same for all SIM traffic
-	p, read := &g.packet, false
-	for _, hex := range [...][]byte{text, lastWord(bytes.TrimRight(text, `",`))} {
-		var rest []byte
-		p.data, rest = appendHex(p.data[:0], hex)
-		read = read || len(rest) == 0 && g.deliver(out)
-	}
-	if p.data = p.data[:0]; read || out.unwrap(text) {
+	if g.deliverHex(text, out) || g.deliverHex(lastWord(bytes.TrimRight(text, `",`)), out) || out.unwrap(text) {
 		return
 	}
 	if before, _, found := cut(text, packedHeader); found && len(lastWord(before)) == 0 {
 		out.loseExchange(unreadableLine)
 	}
+}
+
+// deliverHex reports whether text is nothing but a packet of SIM traffic.
+func (g *gsmtapDumpGrammar) deliverHex(text []byte, out *transcript) bool {
+	var rest []byte
+	g.packet.data, rest = appendHex(g.packet.data[:0], text)
+	delivered := len(rest) == 0 && g.deliver(out)
+	g.packet.data = g.packet.data[:0]
+	return delivered
 }
 
 func (g *gsmtapDumpGrammar) flush(out *transcript) {
