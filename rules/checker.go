@@ -110,7 +110,7 @@ func (c *Checker) CheckFile(path string) ([]Result, error) {
 	for i := range results {
 		results[i].Path = path
 	}
-	if pathError := (*fs.PathError)(nil); err != nil && !errors.As(err, &pathError) {
+	if _, namesPath := errors.AsType[*fs.PathError](err); err != nil && !namesPath {
 		err = fmt.Errorf("%s: %w", path, err)
 	}
 	return results, err

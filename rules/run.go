@@ -57,11 +57,11 @@ func newRun(settings *Checker, slot capture.Slot, sight capture.Sight) *run {
 		settings: settings, slot: slot, card: card.New(),
 		states:  make([]rule.Running, len(settings.rules)),
 		onEvent: map[decode.Kind][]*rule.Running{}, fcpOutcomes: map[*fcp.FCP]*fcpOutcome{},
-		findingSet: findingSet{entries: map[foldKey]*entry{}, unsettled: map[*card.File]bool{}},
+		entries: map[foldKey]*entry{}, unsettled: map[*card.File]bool{},
 	}
-	r.check = rule.Check{Driver: r, Given: rule.Given{
-		Sight: sight, Release: settings.card.Release, Options: settings.card.Options, Keys: settings.keys, ClockHz: settings.options.ClockHz,
-	}}
+	r.check = rule.Check{
+		Driver: r, Sight: sight, Release: settings.card.Release, Options: settings.card.Options, Keys: settings.keys, ClockHz: settings.options.ClockHz,
+	}
 	for i, each := range settings.rules {
 		r.states[i] = rule.Running{Rule: each, Check: each.Check}
 		if each.Needs.Unmet(&r.check.Given) == "" {

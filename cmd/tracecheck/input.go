@@ -28,7 +28,7 @@ func (a *app) readTrace(path, stored string, format capture.Format, use func(cap
 	a.protect(path)
 	a.progress.Expect(a.sizeOf(stored))
 	err := a.openTrace(stored, format, use)
-	if err == nil || errors.As(err, new(outputError)) {
+	if _, fromOutput := errors.AsType[outputError](err); err == nil || fromOutput {
 		return err
 	}
 	return fmt.Errorf("%s: %w", report.InputName(path), err)

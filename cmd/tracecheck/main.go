@@ -73,11 +73,10 @@ func (a *app) execute(ctx context.Context, args []string) exitStatus {
 	root := newRootCommand(a)
 	root.SetArgs(append([]string{}, args...)) // nil would mean os.Args
 	err := root.ExecuteContext(ctx)
-	var status exitStatus
-	switch {
+	switch status, isStatus := errors.AsType[exitStatus](err); {
 	case err == nil:
 		return statusClean
-	case errors.As(err, &status):
+	case isStatus:
 		return status
 	case isClosedPipe(err):
 		return statusClosedPipe

@@ -146,11 +146,11 @@ func TestReleasedBaselineOpensWholeAndStillMatches(t *testing.T) {
 	known, err := readBaseline("baseline.yaml")
 	require.NoError(t, err)
 	assert.Equal(t, []baseline.Entry{
-		{Key: baseline.Key{Rule: "6.8.2.3/D1", File: "MF/2F50"}, Severity: rules.Error, Reason: "Agreed: ticket #12, größe"},
-		{Key: baseline.Key{Rule: "7.1/CR2", File: "ADF.USIM/EF.SPN"}, Severity: rules.Error, Reason: "The operator sets no name."},
-		{Key: baseline.Key{Rule: "7.1/CR6", File: "ADF.USIM/EF.IMSI"}, Severity: rules.Error},
-		{Key: baseline.Key{Rule: "7.1/CR7", File: "ADF.USIM/EF.ACC"}, Also: []rules.ID{"7.1/CR10"}, Severity: rules.Error},
-		{Key: baseline.Key{Rule: "terminal/closed-channel", Cause: "closed"}, Severity: rules.Warning},
+		{Rule: "6.8.2.3/D1", File: "MF/2F50", Severity: rules.Error, Reason: "Agreed: ticket #12, größe"},
+		{Rule: "7.1/CR2", File: "ADF.USIM/EF.SPN", Severity: rules.Error, Reason: "The operator sets no name."},
+		{Rule: "7.1/CR6", File: "ADF.USIM/EF.IMSI", Severity: rules.Error},
+		{Rule: "7.1/CR7", File: "ADF.USIM/EF.ACC", Also: []rules.ID{"7.1/CR10"}, Severity: rules.Error},
+		{Rule: "terminal/closed-channel", Cause: "closed", Severity: rules.Warning},
 	}, known.Entries())
 
 	got := succeed(t, "report", "traces/session.txt", "--baseline", "baseline.yaml", "--format", "json",

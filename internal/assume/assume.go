@@ -31,7 +31,7 @@ type selection struct {
 // once, after the card has, and allocates nothing where the file is proved.
 func (f *Files) Of(s *card.Step) (file *card.File, assumed bool) {
 	if s.Card.MF != f.mf {
-		*f = Files{tree: tree{mf: s.Card.MF}}
+		*f = Files{mf: s.Card.MF}
 	}
 	switch s.Event.Kind {
 	case decode.ResetEvent:

@@ -121,7 +121,7 @@ func TestEntriesAreInClauseOrder(t *testing.T) {
 	ids := []rules.ID{"6.8.1.2/CR1", "6.8.1.13/CR5", "6.8.1.13/D1", "7.1/CR9", "7.1/CR10", "terminal/length"}
 	b := new(Baseline)
 	for _, id := range ids {
-		b.Add(Entry{Key: Key{Rule: id}})
+		b.Add(Entry{Rule: id})
 	}
 	require.Len(t, b.Entries(), len(ids))
 	for i, entry := range b.Entries() {
@@ -130,7 +130,7 @@ func TestEntriesAreInClauseOrder(t *testing.T) {
 }
 
 func TestAMistypedRuleIsNamed(t *testing.T) {
-	mistyped := Entry{Key: Key{Rule: "7.1/CR88"}, Severity: rules.Error}
+	mistyped := Entry{Rule: "7.1/CR88", Severity: rules.Error}
 	missing := baselineOf(mistyped).Missing(Evidence{Traces: []Trace{traceWith(rules.Pass, true)}})
 	assert.Contains(t, missing.NotJudged[0].Why, "7.1/CR8?")
 }

@@ -49,7 +49,7 @@ func TestAFailureThatNoLongerRecoversIsNew(t *testing.T) {
 
 func TestAFailureIsGoneOnlyIfItsOperationWasTried(t *testing.T) {
 	channel := Entry{Key: KeyOf(FindingOf(&refused)), Severity: rules.Error, Reason: "no APN in the lab"}
-	mute := Entry{Key: Key{Rule: "failure/mute"}, Severity: rules.Error}
+	mute := Entry{Rule: "failure/mute", Severity: rules.Error}
 	b := baselineOf(channel, mute)
 	assert.Equal(t, []Entry{channel}, b.Rewrite(runTelling(refused)).Entries())
 
@@ -59,6 +59,6 @@ func TestAFailureIsGoneOnlyIfItsOperationWasTried(t *testing.T) {
 	assert.Empty(t, b.Missing(masked).Gone)
 	assert.Len(t, b.Missing(runTelling(story.Entry{Kind: story.DataChannel, Outcome: story.OK})).Gone, 2)
 
-	mistyped := baselineOf(Entry{Key: Key{Rule: "failure/data-chanel"}})
+	mistyped := baselineOf(Entry{Rule: "failure/data-chanel"})
 	assert.Contains(t, mistyped.Missing(runTelling()).NotJudged[0].Why, "failure/data-channel?")
 }

@@ -110,7 +110,7 @@ func TestTextCoverage(t *testing.T) {
 }
 
 func TestTextAdmitsThatNothingWasJudged(t *testing.T) {
-	idle := Trace{Result: rules.Result{Verdicts: []rules.Verdict{{Rule: "7.1/CR3", Outcome: rules.NotExercised}}}}
+	idle := Trace{Verdicts: []rules.Verdict{{Rule: "7.1/CR3", Outcome: rules.NotExercised}}}
 	assert.Contains(t, render(t, Text, runOf(idle)), "no findings, but no rule was exercised")
 }
 

@@ -125,9 +125,9 @@ var fileTable = sync.OnceValue(func() map[Path]*File {
 	add := func(file *File) {
 		file.Number = len(table)
 		table[file.Path] = file
-		if cut := strings.LastIndexByte(string(file.Path), '/'); cut >= 0 {
-			file.ID = fcp.FID(number(string(file.Path[cut+1:]), 16))
-			file.Parent = table[file.Path[:cut]]
+		if parent, id, found := strings.CutLast(string(file.Path), "/"); found {
+			file.ID = fcp.FID(number(id, 16))
+			file.Parent = table[Path(parent)]
 			file.Parent.Children = append(file.Parent.Children, file)
 		}
 	}

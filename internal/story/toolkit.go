@@ -77,7 +77,7 @@ func (t *toolkitTeller) ask(b *book, s *card.Step, turn *toolkit.Turn) {
 		return // fetched again, or logged twice
 	}
 	t.giveUp(b)
-	*r = request{wait: wait{span: spanOf(s)}, Command: turn.Command, objects: append(r.objects[:0], turn.Objects...), receipt: turn.SendsReceipt()}
+	*r = request{span: spanOf(s), Command: turn.Command, objects: append(r.objects[:0], turn.Objects...), receipt: turn.SendsReceipt()}
 	t.messages.asks(b, s, turn)
 	t.channels.asks(b, s, turn)
 	if r.Type == toolkit.Refresh {
@@ -97,7 +97,7 @@ func (t *toolkitTeller) answer(b *book, s *card.Step, turn *toolkit.Turn) {
 	}
 	if r.Type != turn.Command.Type {
 		t.giveUp(b)
-		*r = request{wait: wait{span: spanOf(s)}, Command: turn.Command, objects: r.objects[:0]}
+		*r = request{span: spanOf(s), Command: turn.Command, objects: r.objects[:0]}
 	}
 	r.span = r.through(s)
 	switch r.Type {

@@ -67,7 +67,7 @@ func (d *dataChannels) use(id toolkit.Channel, where span) *dataChannel {
 		*c, *unnumbered = *unnumbered, dataChannel{}
 		c.state, c.polls = channelOpen, 0
 	case c.failure == nil && d.refusal == nil:
-		*c = dataChannel{wait: wait{span: where, doubted: true}, state: channelOpen}
+		*c = dataChannel{span: where, doubted: true, state: channelOpen}
 	}
 	c.to = where.to
 	return c
@@ -146,7 +146,7 @@ func (d *dataChannels) opened(b *book, r *request, turn *toolkit.Turn) {
 	if result.Done() {
 		b.succeeded(DataChannel, openingChannel, r.to)
 		d.end(b, turn.Channel, "the trace does not show its end")
-		c := dataChannel{wait: wait{span: r.span}, state: channelOpen, destination: destination}
+		c := dataChannel{span: r.span, state: channelOpen, destination: destination}
 		if asked, got := r.objects.BufferSize(), turn.Objects.BufferSize(); asked != 0 && got != 0 && got != asked {
 			c.remark = fmt.Sprintf("the modem granted a buffer of %d bytes for the %d asked", got, asked)
 		}

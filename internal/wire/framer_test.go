@@ -124,7 +124,7 @@ func FuzzFramer(f *testing.F) {
 				units = append(units, fmt.Sprintf("%d %d %X %X %s", u.Kind, u.Position, u.Data, u.Response, u.Problem))
 			})
 			for at, i := 0, 0; at < len(input); i++ {
-				chunk := wire.Chunk{Place: wire.Place{Position: int64(at)}, Data: input[at:]}
+				chunk := wire.Chunk{Position: int64(at), Data: input[at:]}
 				if len(cuts) > 0 {
 					cut := cuts[i%len(cuts)]
 					chunk.Data = chunk.Data[:min(len(chunk.Data), max(1, int(cut>>2)))]

@@ -159,7 +159,7 @@ func (r *Recorder) noteFile(s *card.Step, subject *card.File, f *file, from sour
 // logger masked, or whose answer is missing, leaves its bytes unknown.
 func (r *Recorder) noteContent(s *card.Step, subject *card.File, f *file, from source) {
 	hidden := assume.Secrets(s, subject)
-	seen := sighting{data: s.Response, hidden: hidden.Response, card: r.otherCards, stretch: stretch{source: from}}
+	seen := sighting{data: s.Response, hidden: hidden.Response, card: r.otherCards, source: from}
 	if at := s.Event.Steady(s.Event.Time); !at.IsZero() {
 		seen.time = story.Seconds(max(0, at.Sub(r.origin)))
 	}

@@ -60,8 +60,8 @@ func TestFind(t *testing.T) {
 		want := strings.NewReplacer("KK", Mask, " ", "")
 		header := testkit.Hex(t, example.header)
 		x := decode.Exchange{
-			Header: decode.Header{Class: decode.Class(header[0]), Instruction: header[1], P1: header[2], P2: header[3]},
-			Data:   testkit.Hex(t, fill.Replace(example.data)), Response: testkit.Hex(t, fill.Replace(example.response)),
+			Class: decode.Class(header[0]), Instruction: header[1], P1: header[2], P2: header[3],
+			Data: testkit.Hex(t, fill.Replace(example.data)), Response: testkit.Hex(t, fill.Replace(example.response)),
 		}
 		found := Find(&x, example.file)
 		assert.Equal(t, want.Replace(example.data), found.Data.Hex(x.Data), name)
@@ -72,7 +72,7 @@ func TestFind(t *testing.T) {
 func TestKeysAreNotTakenForRES(t *testing.T) {
 	key := strings.Repeat("5A", 16)
 	x := decode.Exchange{
-		Header:   decode.Header{Instruction: aka.EvenInstruction, P2: 0x81},
+		Instruction: aka.EvenInstruction, P2: 0x81,
 		Response: testkit.Hex(t, "DB 10"+key+"10"+key+"08"+key[:16]),
 	}
 	assert.NotContains(t, Find(&x, File{}).Response.Hex(x.Response), "5A")
@@ -93,7 +93,7 @@ func FuzzFind(f *testing.F) {
 	f.Add(byte(0), byte(0xB0), byte(1), []byte{}, make([]byte, 33))
 	f.Fuzz(func(t *testing.T, class, instruction, p2 byte, data, response []byte) {
 		x := decode.Exchange{
-			Header: decode.Header{Class: decode.Class(class), Instruction: instruction, P2: p2}, Data: data, Response: response,
+			Class: decode.Class(class), Instruction: instruction, P2: p2, Data: data, Response: response,
 		}
 		found := Find(&x, File{})
 		assert.Len(t, found.Data.Hex(data), 2*len(data))
