@@ -10,72 +10,82 @@ import (
 )
 
 const (
-	// directEvents are judged as they come: a short trace would not repay a second goroutine.
+	// directEvents are judged as they come: a short trace would not repay more goroutines.
 	directEvents = 2048
 	batchCount   = 4
 )
 
-// readAhead takes events from the decoders to their runs. With Options.ReadAhead it
-// hands them to a second goroutine, so that one core reads while another judges.
+// readAhead takes events from the decoders to their audiences. With Options.ReadAhead
+// it passes them in batches down a line of goroutines: the reader's, the bystanders'
+// if there are any, and the rules'.
 type readAhead struct {
 	enabled     bool
 	direct      int
 	filling     *batch
 	full, empty chan *batch
-	judged      chan struct{}
 	failure     atomic.Pointer[error]
 }
 
-func (q *readAhead) deliver(to *run, event *decode.Event) {
+func (q *readAhead) deliver(to *audience, event *decode.Event) {
 	if q.filling == nil {
 		if q.direct++; !q.enabled || q.direct <= directEvents {
-			to.handle(event)
+			to.judge(event)
+			to.show(event)
 			return
 		}
-		q.start()
+		q.start(to.bystander != nil)
 	}
 	if q.filling.add(to, event); q.filling.isFull() {
 		q.full <- q.filling
 		q.filling = <-q.empty
+		q.filling.clear()
 	}
 }
 
-func (q *readAhead) start() {
-	q.full, q.empty, q.judged = make(chan *batch, batchCount), make(chan *batch, batchCount), make(chan struct{})
-	for range batchCount {
+func (q *readAhead) start(withBystanders bool) {
+	q.filling, q.full = newBatch(), make(chan *batch, batchCount)
+	toJudge := q.full
+	if withBystanders {
+		toJudge = q.stage(q.full, (*audience).show)
+	}
+	q.empty = q.stage(toJudge, (*audience).judge)
+	for range batchCount - 1 {
 		q.empty <- newBatch()
 	}
-	q.filling = <-q.empty
-	go func() {
-		defer close(q.judged)
-		for b := range q.full {
-			if q.err() == nil {
-				q.judge(b)
-			}
-			b.clear()
-			q.empty <- b
-		}
-	}()
 }
 
-func (q *readAhead) judge(b *batch) {
+// stage starts a goroutine that handles each event of a batch, and then passes the batch on.
+func (q *readAhead) stage(in <-chan *batch, handle func(*audience, *decode.Event)) chan *batch {
+	out := make(chan *batch, batchCount)
+	go func() {
+		defer close(out)
+		for b := range in {
+			if q.err() == nil {
+				q.work(b, handle)
+			}
+			out <- b
+		}
+	}()
+	return out
+}
+
+func (q *readAhead) work(b *batch, handle func(*audience, *decode.Event)) {
 	var event *addressedEvent
 	defer func() {
 		if cause := recover(); cause != nil {
-			err := internalError(event.Frame, cause)
-			q.failure.Store(&err)
+			q.failure.Store(new(internalError(event.Frame, cause)))
 		}
 	}()
 	for chunk := range slices.Chunk(b.events, fetchEvents) {
 		b.fetch(chunk)
 		for i := range chunk {
 			event = &chunk[i]
-			event.to.handle(&event.Event)
+			handle(event.to, &event.Event)
 		}
 	}
 }
 
-// err is the panic that stopped the second goroutine, if any.
+// err is the panic that stopped a stage, if any.
 func (q *readAhead) err() error {
 	if err := q.failure.Load(); err != nil {
 		return *err
@@ -88,7 +98,8 @@ func (q *readAhead) finish() error {
 	if q.filling != nil {
 		q.full <- q.filling
 		close(q.full)
-		<-q.judged
+		for range q.empty { // it is closed when the last stage is done
+		}
 	}
 	return q.err()
 }

@@ -28,7 +28,7 @@ type batch struct {
 }
 
 type addressedEvent struct {
-	to *run
+	to *audience
 	decode.Event
 }
 
@@ -50,7 +50,7 @@ func (b *batch) clear() {
 	}
 }
 
-func (b *batch) add(to *run, event *decode.Event) {
+func (b *batch) add(to *audience, event *decode.Event) {
 	b.events = b.events[:len(b.events)+1]
 	copied := last(b.events)
 	copied.to, copied.Event = to, *event

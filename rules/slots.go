@@ -25,14 +25,15 @@ type intake struct {
 	recording recording
 }
 
-func newIntake(r *run, to *readAhead) *intake {
+func newIntake(to *audience, via *readAhead) *intake {
+	r := to.run
 	in := &intake{run: r, slot: r.slot, wireBytes: r.check.Sight.WireBytes}
 	in.decoder = decode.NewDecoder(r.check.Sight, func(event *decode.Event) {
 		if in.wireBytes && event.Kind != decode.ExchangeEvent && event.Kind != decode.ProblemEvent {
 			in.frames += 1 + min(1, len(event.PPS.Response))
 		}
 		in.recording.follow(event)
-		to.deliver(r, event)
+		via.deliver(to, event)
 	})
 	return in
 }
@@ -119,11 +120,11 @@ func (s *slots) intakeFor(frame *capture.Frame) (*intake, error) {
 	if len(s.intakes) == maxSlots {
 		return nil, fmt.Errorf("frame %d: more than the limit of %d card slots", frame.Position, maxSlots)
 	}
-	r := newRun(s.settings, frame.Slot, s.source.Sight())
+	var observer Observer
 	if s.observe != nil {
-		r.watchBy(s.observe(frame.Slot))
+		observer = s.observe(frame.Slot)
 	}
-	in := newIntake(r, &s.ahead)
+	in := newIntake(newAudience(newRun(s.settings, frame.Slot, s.source.Sight()), observer), &s.ahead)
 	s.intakes = append(s.intakes, in)
 	for i := range s.early {
 		in.feed(&s.early[i])

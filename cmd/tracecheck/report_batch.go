@@ -12,7 +12,6 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/tracecheck/tracecheck/capture"
-	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/plural"
 	"github.com/tracecheck/tracecheck/internal/report"
 	"github.com/tracecheck/tracecheck/internal/report/html"
@@ -91,12 +90,12 @@ func (b *batch) checkSource(in input, source capture.Source, shared ...rules.Obs
 	makers := slices.Concat(reportFormatNamed(b.flags.output.format).observers, b.flags.baseline.observers())
 	watching := map[capture.Slot]observers{}
 	results, err := in.watch(b.checker, source, func(slot capture.Slot) rules.Observer {
-		all := append(observers{new(story.Tracker)}, shared...)
+		tracker, others := new(story.Tracker), observers(slices.Clone(shared))
 		for _, newObserver := range makers {
-			all = append(all, newObserver(b))
+			others = append(others, newObserver(b))
 		}
-		watching[slot] = all
-		return all
+		watching[slot] = append(observers{tracker}, others...)
+		return withStory(tracker, others, b.size)
 	})
 	traces := make([]report.Trace, len(results))
 	for i, result := range results {
@@ -115,15 +114,6 @@ var errOnlyDamage = errors.New("no readable SIM traffic: there is not one whole 
 // hasTraffic also holds for a sound record of a card that never started.
 func hasTraffic(r rules.Result) bool {
 	return r.Exchanges+len(r.Findings) > 0 || r.Card.ATR != "" || len(r.CaptureProblems) == 0
-}
-
-// observers shows each step to several observers.
-type observers []rules.Observer
-
-func (all observers) Observe(step *card.Step, raised []*rules.Finding) {
-	for _, observer := range all {
-		observer.Observe(step, raised)
-	}
 }
 
 func (b *batch) gather(in *inputs, results []checked) *report.Run {
