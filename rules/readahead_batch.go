@@ -6,9 +6,9 @@ import (
 )
 
 const (
-	batchEvents = 2048
+	batchEvents = 1024
 	batchTPDUs  = 2 * batchEvents
-	batchBytes  = 256 << 10
+	batchBytes  = 128 << 10
 	fetchEvents = 32
 )
 

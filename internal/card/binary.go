@@ -33,6 +33,9 @@ func (c *Card) finishBinary(s *Step) {
 		s.File.Content.forget()
 	}
 	s.File.Contradicted = s.SFI == fcp.NoSFI && (s.File.Contradicted || s.Shown.Data == Differs)
+	if s.Expected != nil { // observers ask for it after its run has made room for the new bytes
+		c.expected, s.Expected = *s.Expected, &c.expected
+	}
 	if s.Result == Done && len(data) > 0 && !s.Masked.Any() && c.remember(s.File) {
 		since, unchanged := s.File.Content.storeBytes(apdu.Offset(s.Header), data, s.Origin)
 		c.noteContent(s.File, since, unchanged)

@@ -101,6 +101,8 @@ type Card struct {
 	usesT0, offersOnlyT0 bool
 	channelsUsed         decode.Channel // none above it has left its state after the reset
 	step                 Step
+	expected             Piece
+	suspended            suspendedState
 }
 
 // New returns a card of which nothing is known.

@@ -114,23 +114,31 @@ func (c *Content) storeBytes(offset int, data []byte, origin Origin) (unchangedS
 	if len(c.runs) >= maxPieces {
 		c.runs = nil
 	}
-	added := Piece{Origin: origin, Offset: offset, Data: bytes.Clone(data), generation: c.generation}
-	runs := make([]Piece, 0, len(c.runs)+2)
-	for _, run := range c.runs {
-		if run.Offset < added.Offset {
-			before := run
-			before.Data = run.Data[:min(run.end(), added.Offset)-run.Offset]
-			runs = append(runs, before)
-		}
-		if from := max(run.Offset, added.end()); from < run.end() {
-			run.Offset, run.Data = from, run.Data[from-run.Offset:]
-			runs = append(runs, run)
-		}
+	end := offset + len(data)
+	// The runs from first up to last overlap the new one. Only the outer two can have parts left.
+	first := 0
+	for first < len(c.runs) && c.runs[first].end() <= offset {
+		first++
 	}
-	at, _ := slices.BinarySearchFunc(runs, offset, func(run Piece, offset int) int { return run.Offset - offset })
-	c.runs, c.size = slices.Insert(runs, at, added), 0
-	for _, run := range c.runs {
-		c.size += len(run.Data)
+	last := first
+	for last < len(c.runs) && c.runs[last].Offset < end {
+		last++
+	}
+	parts := make([]Piece, 0, 3)
+	if first < last && c.runs[first].Offset < offset {
+		before := c.runs[first]
+		before.Data = before.Data[:offset-before.Offset]
+		parts = append(parts, before)
+	}
+	parts = append(parts, Piece{Origin: origin, Offset: offset, Data: bytes.Clone(data), generation: c.generation})
+	if first < last && c.runs[last-1].end() > end {
+		after := c.runs[last-1]
+		after.Offset, after.Data = end, after.Data[end-after.Offset:]
+		parts = append(parts, after)
+	}
+	c.runs, c.size = slices.Replace(c.runs, first, last, parts...), 0
+	for i := range c.runs {
+		c.size += len(c.runs[i].Data)
 	}
 	return Origin{}, false
 }

@@ -57,11 +57,15 @@ func (c *Card) storeObject(s *Step, tag tlv.Tag, present bool, data []byte) {
 	if content.objects == nil {
 		content.objects = map[tlv.Tag]*Object{}
 	}
-	if old := content.objects[tag]; old != nil {
-		content.size -= len(old.Data) + pieceOverhead
+	object := content.objects[tag]
+	if object == nil {
+		object = &Object{Tag: tag}
+		content.objects[tag], content.size = object, content.size+pieceOverhead
 	}
-	content.size += len(data) + pieceOverhead
-	content.objects[tag] = &Object{Piece{Origin: s.Origin, Data: bytes.Clone(data), generation: content.generation}, tag, present}
+	content.overwrite(&object.Piece, data, s.Origin)
+	if object.Present = present; data == nil {
+		object.Data = nil
+	}
 }
 
 // TransferState says where a channel stands in the transfer of a data object.

@@ -28,6 +28,10 @@ type Code struct {
 // PIN is the state of one key.
 type PIN struct {
 	Key fcp.Key
+	// directory is where a local key was used. Whether two directories share
+	// a local PIN is the card's choice, so each has a state of its own here.
+	directory *File
+
 	Code
 	Unblock           Code
 	Enabled, Verified Fact[bool]
@@ -36,9 +40,6 @@ type PIN struct {
 	// VerifiedBefore reports that it was verified when the card was last reset.
 	VerifiedBefore bool
 
-	// directory is where a local key was used. Whether two directories share
-	// a local PIN is the card's choice, so each has a state of its own here.
-	directory *File
 	// misreported: an FCP has contradicted a PIN command, so FCPs are not believed about this key.
 	misreported bool
 }
@@ -48,6 +49,8 @@ func (p *PIN) Blocked() bool { return p.Tries.Is(0) }
 
 type pinStore struct {
 	known []*PIN
+	// dropped were forgotten during this step, which may still point to them. spare can be used again.
+	dropped, spare []*PIN
 	// unverified holds from a reset on for the keys that were not presented since.
 	unverified, localUnverified Fact[bool]
 	// localRoot is the one MF or ADF below which local keys were presented since
@@ -71,15 +74,35 @@ func (c *Card) PIN(key fcp.Key, directory *File) *PIN {
 			return pin
 		}
 	}
-	pin := &PIN{Key: key, Verified: *verified, directory: directory}
-	if !key.Local() || directory != nil && directory.Placed {
-		if len(store.known) == maxPINs {
-			store.forgetAll()
-			pin.Verified.forget()
-		}
+	kept := !key.Local() || directory != nil && directory.Placed
+	if kept && len(store.known) == maxPINs {
+		store.forgetAll()
+	}
+	pin := store.take()
+	*pin = PIN{Key: key, Verified: *verified, directory: directory}
+	if kept {
 		store.known = append(store.known, pin)
+	} else {
+		store.dropped = append(store.dropped, pin)
 	}
 	return pin
+}
+
+// take returns room for a PIN. Local keys come and go with every directory.
+func (p *pinStore) take() *PIN {
+	if len(p.spare) == 0 {
+		return new(PIN)
+	}
+	last := len(p.spare) - 1
+	pin := p.spare[last]
+	p.spare = p.spare[:last]
+	return pin
+}
+
+func (p *pinStore) beginStep() {
+	if len(p.dropped) > 0 {
+		p.spare, p.dropped = append(p.spare, p.dropped...), p.dropped[:0]
+	}
 }
 
 // PINs lists the keys that the trace has named.
@@ -95,8 +118,7 @@ func (p *pinStore) reset(origin Origin) {
 }
 
 func (p *pinStore) forgetAll() {
-	clear(p.known)
-	*p = pinStore{known: p.known[:0]}
+	*p = pinStore{known: p.known[:0], dropped: append(p.dropped, p.known...), spare: p.spare}
 }
 
 // forgetAllButUnverified is for changes from inside the card, which cannot
@@ -122,7 +144,13 @@ func (p *pinStore) doubtVerified() {
 // forgetTwins forgets the same local key in other directories.
 func (p *pinStore) forgetTwins(pin *PIN) {
 	if pin.Key.Local() {
-		p.known = slices.DeleteFunc(p.known, func(other *PIN) bool { return other.Key == pin.Key && other != pin })
+		p.known = slices.DeleteFunc(p.known, func(other *PIN) bool {
+			twin := other.Key == pin.Key && other != pin
+			if twin {
+				p.dropped = append(p.dropped, other)
+			}
+			return twin
+		})
 	}
 }
 

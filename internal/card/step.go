@@ -95,6 +95,7 @@ func (c *Card) Begin(event *decode.Event) *Step {
 	*s = Step{Card: c, Event: event, Exchange: event.Exchange}
 	s.Origin.Frame, s.Origin.Since = event.Frame, event.Frame
 	c.Revised = c.Revised[:0]
+	c.pins.beginStep()
 	switch event.Kind {
 	case decode.ResetEvent:
 		c.recogniseATR(s)

@@ -13,9 +13,12 @@ type Suspension struct {
 	Saved Fact[bool]
 	// Token is nil if the trace does not show it.
 	Token []byte
+}
 
-	channels *[decode.Channels]Channel
-	verified []PIN
+// suspendedState is what the latest suspension saved. It holds while Suspension.Saved does.
+type suspendedState struct {
+	channels [decode.Channels]Channel
+	pins     []PIN
 }
 
 // follow discards the saved state on any command but the few that may come
@@ -45,30 +48,31 @@ func (c *Card) finishSuspend(s *Step) {
 	switch {
 	case s.Result == Refused:
 	case s.P1 == apdu.Suspend && s.Result == Done:
-		channels := c.Channels
-		c.Suspension = Suspension{Saved: learned(true, s.Origin), channels: &channels, verified: make([]PIN, 0, len(c.pins.known))}
+		c.Suspension.Saved.set(true, s.Origin)
+		c.suspended.channels, c.suspended.pins = c.Channels, c.suspended.pins[:0]
 		for _, pin := range c.pins.known {
-			c.Suspension.verified = append(c.Suspension.verified, *pin)
+			c.suspended.pins = append(c.suspended.pins, *pin)
 		}
 		if len(s.Response) == durationSize+tokenSize {
 			c.Suspension.Token = bytes.Clone(s.Response[durationSize:])
 		}
 	case s.Result == Done && saved.Saved.Is(true) && bytes.Equal(s.Data, saved.Token):
-		c.resume(&saved)
+		c.resume()
 		c.Suspension.Saved.set(false, s.Origin)
 	default:
 		c.loseTrack(s.Origin)
 	}
 }
 
-func (c *Card) resume(saved *Suspension) {
-	c.Channels, c.channelsUsed = *saved.channels, decode.Channels-1
+func (c *Card) resume() {
+	c.Channels, c.channelsUsed = c.suspended.channels, decode.Channels-1
 	for i := range c.Channels {
 		c.Channels[i].Transfer = Transfer{}
 	}
 	c.GSMSession.forget()
 	c.pins.forgetAll()
-	for i := range saved.verified {
-		c.pins.known = append(c.pins.known, &saved.verified[i])
+	for _, saved := range c.suspended.pins {
+		pin := c.pins.take()
+		*pin, c.pins.known = saved, append(c.pins.known, pin)
 	}
 }

@@ -79,6 +79,8 @@ type File struct {
 
 	Parent   *File
 	Children []*File
+
+	revision revision
 }
 
 // Child returns the row of the file with that identifier in this directory, or nil.
@@ -123,7 +125,7 @@ var gsmFilesTSV string
 var fileTable = sync.OnceValue(func() map[Path]*File {
 	table := make(map[Path]*File, 512)
 	add := func(file *File) {
-		file.Number = len(table)
+		file.Number, file.revision = len(table), revisions[file.Path]
 		table[file.Path] = file
 		if parent, id, found := strings.CutLast(string(file.Path), "/"); found {
 			file.ID = fcp.FID(number(id, 16))

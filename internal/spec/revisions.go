@@ -13,13 +13,15 @@ const (
 	anyAspect  = Presence | Shape | Size | ShortID | Conditions
 )
 
+type revision struct {
+	aspects Aspect
+	settled Release
+}
+
 // revisions lists the rows that TS 31.102 changed after introducing them, by
 // the titles in its change history. The earlier values are not known. A change
 // within a release is settled only from the next one on.
-var revisions = map[Path]struct {
-	aspects Aspect
-	settled Release
-}{
+var revisions = map[Path]revision{
 	TelecomARR:          {Presence, 8},
 	"USIM/6F56":         {Presence, 11},
 	"USIM/6F62":         {Size, 16},
@@ -48,8 +50,8 @@ var revisions = map[Path]struct {
 // SettledIn returns the release from which an aspect of the row has had its
 // present value, or Undeclared if it is not known to have changed.
 func (f *File) SettledIn(aspect Aspect) Release {
-	if revision := revisions[f.Path]; revision.aspects&aspect != 0 {
-		return revision.settled
+	if f.revision.aspects&aspect != 0 {
+		return f.revision.settled
 	}
 	return Undeclared
 }
