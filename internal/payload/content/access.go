@@ -53,7 +53,7 @@ func accessRecord() part {
 			}
 			v.Value = o.Summary
 		}).unshown(), s)
-		r.nodes = append(r.nodes, o.Nodes...)
+		r.show(o.Nodes...)
 	}, summary: accessSummary}
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -301,6 +302,10 @@ func checkReading(t *testing.T, file string, piece Piece) {
 		return piece.Offset <= s.From && s.From <= s.To && s.To <= piece.Offset+len(piece.Data)
 	}
 	got, names := Named(file).Read(piece), map[string]bool{}
+	checked := Named(file).Check(piece)
+	if checked.Outline = got.Outline; !reflect.DeepEqual(checked, got) {
+		t.Fatalf("%s %X: Check gives %+v", file, piece, checked)
+	}
 	if !utf8.ValidString(got.Outline.Summary) {
 		t.Fatalf("%s %X: %q", file, piece, got.Outline.Summary)
 	}

@@ -74,7 +74,7 @@ func serviceTable(width int, title func(spec.Service) string) part {
 					}
 					if f.On {
 						f.Value = "on"
-						r.nodes = append(r.nodes, outline.Node{Name: strconv.Itoa(n), Value: cmp.Or(f.Text, "unassigned")})
+						r.show(outline.Node{Name: strconv.Itoa(n), Value: cmp.Or(f.Text, "unassigned")})
 					} else if state == 1 {
 						f.Value = "allocated, but off"
 					}

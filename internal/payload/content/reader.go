@@ -82,6 +82,9 @@ type reader struct {
 	parsed bool
 	strays map[string]int // how often each undeclared object has come
 	scope
+
+	withoutOutline bool
+	value          value // the field that is being decoded
 }
 
 // scope is what a part inherits from those around it.
@@ -152,12 +155,13 @@ func (r *reader) readField(p part, s Span) {
 		r.missed++
 		return
 	}
-	v := value{reader: r, mask: p.mask, Field: Field{
+	v := &r.value
+	*v = value{reader: r, mask: p.mask, Field: Field{
 		Name: r.prefix + p.name, Label: p.name, Span: Span{s.From, s.From + len(data)}, Raw: data, Marks: r.marks, Kind: p.kind, Cut: !whole,
 	}}
 	if !r.off && len(data) > 0 && (p.countsFF || !blank(data)) {
 		faults := len(r.Faults)
-		if p.decode(&v); v.Value == "" && len(r.Faults) > faults {
+		if p.decode(v); v.Value == "" && len(r.Faults) > faults {
 			v.Value = fmt.Sprintf("miscoded: %X", data)
 		}
 	}
@@ -169,7 +173,13 @@ func (r *reader) readField(p part, s Span) {
 	}
 	r.Fields = append(r.Fields, v.Field)
 	if !p.quiet && (!v.Unused || p.fallback != "" && !r.off) {
-		r.nodes = append(r.nodes, outline.Node{Name: p.name, Value: choose(v.Unused, p.fallback, v.Value)})
+		r.show(outline.Node{Name: p.name, Value: choose(v.Unused, p.fallback, v.Value)})
+	}
+}
+
+func (r *reader) show(nodes ...outline.Node) {
+	if !r.withoutOutline {
+		r.nodes = append(r.nodes, nodes...)
 	}
 }
 
@@ -199,7 +209,12 @@ func (r *reader) readLayout(p part, s Span) {
 }
 
 // Read decodes and checks a piece. A nil coding tells only whether it is blank.
-func (c *Coding) Read(piece Piece) Reading {
+func (c *Coding) Read(piece Piece) Reading { return c.read(piece, false) }
+
+// Check is Read without the outline.
+func (c *Coding) Check(piece Piece) Reading { return c.read(piece, true) }
+
+func (c *Coding) read(piece Piece, withoutOutline bool) Reading {
 	if len(piece.Data) == 0 || piece.Offset < 0 {
 		return Reading{}
 	}
@@ -207,7 +222,7 @@ func (c *Coding) Read(piece Piece) Reading {
 	if c != nil {
 		root = c.root
 	}
-	r := reader{data: piece.Data, size: piece.Size, seen: Span{piece.Offset, piece.Offset + len(piece.Data)}}
+	r := reader{data: piece.Data, size: piece.Size, seen: Span{piece.Offset, piece.Offset + len(piece.Data)}, withoutOutline: withoutOutline}
 	r.off = blank(piece.Data) && !root.countsFF
 	end := open
 	if piece.Size >= r.seen.To {
@@ -220,7 +235,9 @@ func (c *Coding) Read(piece Piece) Reading {
 
 	r.Empty = r.off || (len(r.Fields) > 0 || r.parsed) && len(r.Faults) == 0 && r.missed == 0 &&
 		!slices.ContainsFunc(r.Fields, func(f Field) bool { return !f.Unused })
-	r.Outline = r.outline(root)
+	if !withoutOutline {
+		r.Outline = r.outline(root)
+	}
 	return r.Reading
 }
 

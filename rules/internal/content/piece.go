@@ -9,7 +9,6 @@ import (
 	"github.com/tracecheck/tracecheck/decode/fcp"
 	"github.com/tracecheck/tracecheck/internal/card"
 	"github.com/tracecheck/tracecheck/internal/payload/content"
-	"github.com/tracecheck/tracecheck/internal/view/outline"
 	"github.com/tracecheck/tracecheck/rules/internal/rule"
 )
 
@@ -47,8 +46,7 @@ func (p *piece) end() int { return p.offset + len(p.data) }
 
 func (p *piece) reading() *content.Reading {
 	if p.decoded == nil {
-		reading := p.file.coding.Read(content.Piece{Data: p.data, Offset: p.offset, Size: p.size})
-		reading.Outline, p.decoded, p.listed = outline.Outline{}, &reading, nil
+		p.decoded, p.listed = new(p.file.coding.Check(content.Piece{Data: p.data, Offset: p.offset, Size: p.size})), nil
 	}
 	return p.decoded
 }
