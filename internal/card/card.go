@@ -159,7 +159,7 @@ func (c *Card) Service(usim *File, service spec.Service) (available Answer, orig
 
 // child returns the file with that identifier in a directory, adding it if need be.
 func (c *Card) child(directory *File, id fcp.FID) *File {
-	if file := directory.children[childKey(id)]; file != nil {
+	if file := directory.Child(id); file != nil {
 		return file
 	}
 	file := newFile(directory, id)
@@ -171,10 +171,7 @@ func (c *Card) child(directory *File, id fcp.FID) *File {
 		c.FilesLeftOut = c.FilesLeftOut || directory.Placed
 		return file
 	}
-	if directory.children == nil {
-		directory.children = map[childKey]*File{}
-	}
-	directory.children[childKey(id)], directory.listed = file, nil
+	directory.adopt(file)
 	if file.Placed = directory.Placed; file.Placed {
 		c.index.files++
 	}

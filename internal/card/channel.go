@@ -32,7 +32,9 @@ func (ch *Channel) start(mf *File, origin Origin) {
 	ch.enter(mf, origin)
 }
 
-func (ch *Channel) close(origin Origin) { *ch = Channel{Open: learned(false, origin)} }
+func (ch *Channel) close(origin Origin) {
+	*ch = Channel{Open: learned(false, origin), Transfer: Transfer{Data: ch.Transfer.Data[:0]}}
+}
 
 func (ch *Channel) enter(directory *File, origin Origin) {
 	ch.Directory.set(directory, origin)

@@ -2,9 +2,7 @@ package card
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 
 	"github.com/tracecheck/tracecheck/decode/fcp"
@@ -12,41 +10,43 @@ import (
 	"github.com/tracecheck/tracecheck/internal/spec"
 )
 
-// File is a file or application that the trace has named.
+// File is a file or application that the trace has named. The fields that every
+// exchange reads come first, so that they share cache lines.
 type File struct {
 	// Parent is nil for the MF, for an ADF, and where the trace does not show
 	// in which directory the file is.
 	Parent *File
-	ID     fcp.FID // 0 if unknown
-	AID    []byte  // of an application; cut short if the trace never shows it whole
 	// Spec is the file's row in the file table, or nil.
 	Spec *spec.File
+	ID   fcp.FID // 0 if unknown
 	// Placed is false if the file is not part of the card's tree: its place is
 	// unknown, or the tree is full. It may then be the same as another File.
 	Placed bool
-
-	Exists Fact[bool]
-	// FCP is the latest description, however old. Card.Description returns it
-	// only while it can be relied on.
-	FCP       Fact[*fcp.FCP]
-	LifeCycle Fact[fcp.LifeCycle]
-	Content   Content
-	// Unchecked holds, by operation, what ran before the access rule was known.
-	Unchecked [spec.Operations]*Unchecked
-	// GSM is the latest description that a 2G session gave, or nil. No rule reads it.
-	GSM gsm.Answer
 	// Updated reports that the terminal has written to the file.
 	Updated bool
 	// Contradicted: since the file was last named, a read has differed from what was known
 	// of it. Another file may be current, whose SELECT the trace lacks.
 	Contradicted bool
+	arr          *File // the EF_ARR that FCP refers to, once found
+
+	LifeCycle Fact[fcp.LifeCycle]
+	Exists    Fact[bool]
+	// FCP is the latest description, however old. Card.Description returns it
+	// only while it can be relied on.
+	FCP     Fact[*fcp.FCP]
+	AID     []byte // of an application; cut short if the trace never shows it whole
+	Content Content
+	// Unchecked holds, by operation, what ran before the access rule was known.
+	Unchecked [spec.Operations]*Unchecked
+	// GSM is the latest description that a 2G session gave, or nil. No rule reads it.
+	GSM gsm.Answer
 
 	name, path string
-	children   map[childKey]*File
-	listed     []*File // the children, once sorted
-	bySFI      *[32]*File
-	arr        *File // the EF_ARR that FCP refers to, once found
-	records    []int // under which the index lists it
+	// children are sorted, and childIDs are their identifiers.
+	children []*File
+	childIDs []fcp.FID
+	bySFI    *[32]*File
+	records  []int // under which the index lists it
 }
 
 // Name is the file's own name, such as "EF.UST", or its identifier.
@@ -96,15 +96,24 @@ func (f *File) Child(id fcp.FID) *File {
 	if f == nil {
 		return nil
 	}
-	return f.children[childKey(id)]
+	if at, found := slices.BinarySearch(f.childIDs, id); found {
+		return f.children[at]
+	}
+	return nil
 }
 
-// Children lists the files named in this directory, by identifier. The list is shared.
-func (f *File) Children() []*File {
-	if f.listed == nil {
-		f.listed = slices.SortedFunc(maps.Values(f.children), func(a, b *File) int { return cmp.Compare(a.ID, b.ID) })
+// Children lists the files named in this directory, by identifier. The list is valid until the next step.
+func (f *File) Children() []*File { return f.children }
+
+func (f *File) adopt(child *File) {
+	at, _ := slices.BinarySearch(f.childIDs, child.ID)
+	f.children, f.childIDs = slices.Insert(f.children, at, child), slices.Insert(f.childIDs, at, child.ID)
+}
+
+func (f *File) disown(id fcp.FID) {
+	if at, found := slices.BinarySearch(f.childIDs, id); found {
+		f.children, f.childIDs = slices.Delete(f.children, at, at+1), slices.Delete(f.childIDs, at, at+1)
 	}
-	return f.listed
 }
 
 // Find returns a file of the table below this MF or ADF, if the trace has named it.
@@ -157,7 +166,7 @@ func (f *File) describedBy(description *fcp.FCP) Agreement {
 		}
 	case f.ID != 0 && description.ID != 0:
 		return agreement(f.ID == description.ID)
-	case f.Placed && (f.Spec != nil || f.FCP.known) && len(description.AID) > 0 && applicationRow(description.AID) != nil:
+	case f.Placed && (f.Spec != nil || f.FCP.known) && len(description.AID) > 0 && isTabled(description.AID):
 		return Differs
 	}
 	return Untested
@@ -198,29 +207,30 @@ func startsWith(aid []byte, prefix string) bool {
 
 // usesUICCCommands reports an application that is known to be built on TS 102 221.
 func usesUICCCommands(aid []byte) bool {
-	return applicationRow(aid) != nil || startsWith(aid, rid3GPP2+"\x10\x02")
+	return isTabled(aid) || startsWith(aid, rid3GPP2+"\x10\x02")
 }
 
-func identifyApplication(aid []byte) (name string, row *spec.File) {
+func identifyApplication(aid []byte) (name string, row spec.Path) {
 	for _, application := range knownApplications {
 		if startsWith(aid, application.prefix) {
-			return application.name, spec.FileAt(application.row)
+			return application.name, application.row
 		}
 	}
-	return "", nil
+	return "", ""
 }
 
-func applicationRow(aid []byte) *spec.File {
+// isTabled reports an application that has a row in the file table.
+func isTabled(aid []byte) bool {
 	_, row := identifyApplication(aid)
-	return row
+	return row != ""
 }
 
 func newApplication(aid []byte) *File {
-	application := &File{AID: append([]byte{}, aid...)}
-	if application.name, application.Spec = identifyApplication(aid); application.name == "" {
-		application.name = fmt.Sprintf("ADF.%X", aid)
+	name, row := identifyApplication(aid)
+	if name == "" {
+		name = fmt.Sprintf("ADF.%X", aid)
 	}
-	return application
+	return &File{AID: append([]byte{}, aid...), Spec: spec.FileAt(row), name: name}
 }
 
 // newFile returns a file that is not part of the tree yet.
@@ -239,6 +249,3 @@ func newFile(parent *File, id fcp.FID) *File {
 
 // profileManager is the application that only an eUICC has.
 const profileManager = "ISD-R"
-
-// childKey is a file identifier, widened because maps have no fast path for 16 bits.
-type childKey uint32

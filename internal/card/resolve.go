@@ -102,7 +102,7 @@ func (c *Card) reach(s *Step, directory *File, id fcp.FID) *File {
 	case directory == nil:
 		return newFile(nil, id)
 	}
-	child := directory.children[childKey(id)]
+	child := directory.Child(id)
 	if child != nil && child.Exists.Is(true) {
 		return child
 	}
@@ -133,7 +133,7 @@ func mayHold(directory *File, id fcp.FID) bool {
 	if directory == nil {
 		return false
 	}
-	if file := directory.children[childKey(id)]; file != nil && (file.Exists.known || file.Spec != nil) {
+	if file := directory.Child(id); file != nil && (file.Exists.known || file.Spec != nil) {
 		return !file.Exists.Is(false)
 	}
 	return directory.Spec.Child(id) != nil

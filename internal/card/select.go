@@ -86,11 +86,10 @@ func (s *Step) showApplication(selectsADF bool) {
 // adoptApplication takes a directory that proves to be an ADF for that ADF.
 func (c *Card) adoptApplication(s *Step) {
 	anonymous := s.File.ID == fcp.CurrentApplication && s.File.AID == nil
-	byOwnID := !s.File.IsApplication() && s.File.Spec == nil && s.File.ID == s.FCP.ID && applicationRow(s.FCP.AID) != nil
+	byOwnID := !s.File.IsApplication() && s.File.Spec == nil && s.File.ID == s.FCP.ID && isTabled(s.FCP.AID)
 	if len(s.FCP.AID) > 0 && (anonymous || byOwnID) {
 		if byOwnID && s.File.Parent != nil {
-			delete(s.File.Parent.children, childKey(s.File.ID))
-			s.File.Parent.listed = nil
+			s.File.Parent.disown(s.File.ID)
 		}
 		s.File = c.application(s.FCP.AID)
 	}

@@ -50,7 +50,7 @@ func (c *Card) finishStatus(s *Step) {
 			return
 		case s.FCP.ID == fcp.MF:
 			s.File = c.MF
-		case applicationRow(s.FCP.AID) != nil:
+		case isTabled(s.FCP.AID):
 			s.File = c.application(s.FCP.AID)
 		default:
 			return

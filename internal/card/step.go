@@ -44,6 +44,11 @@ type Shown struct {
 	LifeCycle     Agreement
 }
 
+// Differs reports an answer that contradicts the state in any way.
+func (s *Shown) Differs() bool {
+	return (s.Application|s.Directory|s.EF|s.Identity|s.Pointer|s.Data|s.LifeCycle)&Differs != 0
+}
+
 // Step is one event seen against the state of the card before it. It is valid
 // until the next one begins.
 type Step struct {
@@ -92,7 +97,8 @@ type Step struct {
 // Begin sets an event against the card's state. Finish must follow.
 func (c *Card) Begin(event *decode.Event) *Step {
 	s := &c.step
-	*s = Step{Card: c, Event: event, Exchange: event.Exchange}
+	*s = Step{}
+	s.Card, s.Event, s.Exchange = c, event, event.Exchange
 	s.Origin.Frame, s.Origin.Since = event.Frame, event.Frame
 	c.Revised = c.Revised[:0]
 	c.pins.beginStep()

@@ -209,6 +209,9 @@ func stated(cell string) string {
 
 // number is 0 for a cell that holds none.
 func number(cell string, base int) int {
+	if cell == "" { // spares the error
+		return 0
+	}
 	n, err := strconv.ParseUint(cell, base, 16)
 	if err != nil {
 		return 0
