@@ -12,7 +12,7 @@ import (
 const (
 	// directEvents are judged as they come: a short trace would not repay more goroutines.
 	directEvents = 2048
-	batchCount   = 4
+	batchCount   = 8
 )
 
 // readAhead takes events from the decoders to their audiences. With Options.ReadAhead
@@ -70,7 +70,8 @@ func (q *readAhead) stage(in <-chan *batch, handle func(*audience, *decode.Event
 }
 
 func (q *readAhead) work(b *batch, handle func(*audience, *decode.Event)) {
-	var event *addressedEvent
+	event := new(decode.Event)
+	room := event
 	defer func() {
 		if cause := recover(); cause != nil {
 			q.failure.Store(new(internalError(event.Frame, cause)))
@@ -79,8 +80,8 @@ func (q *readAhead) work(b *batch, handle func(*audience, *decode.Event)) {
 	for chunk := range slices.Chunk(b.events, fetchEvents) {
 		b.fetch(chunk)
 		for i := range chunk {
-			event = &chunk[i]
-			handle(event.to, &event.Event)
+			event = chunk[i].unpack(room)
+			handle(chunk[i].to, event)
 		}
 	}
 }
