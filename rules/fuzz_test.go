@@ -80,6 +80,7 @@ func FuzzExchanges(f *testing.F) {
 			}
 			session.frames = append(session.frames, frame)
 		}
+		requireShortcutsChangeNothing(t, checker, session)
 		requireNoCrash(t, checker, &session)
 	})
 }

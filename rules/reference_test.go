@@ -108,6 +108,11 @@ func record(t testing.TB, path string) recording {
 	require.NoError(t, err)
 	source, err := capture.NewSource(bytes.NewReader(data), capture.Auto)
 	require.NoError(t, err)
+	return recordSource(t, source)
+}
+
+func recordSource(t testing.TB, source capture.Source) recording {
+	t.Helper()
 	r := recording{Source: source}
 	for {
 		frame, err := source.Next()

@@ -220,6 +220,7 @@ func (r *run) watchBy(observer Observer) {
 	if !wanted {
 		return
 	}
+	r.planner.Thorough = true
 	for i := range r.states {
 		state := &r.states[i]
 		state.Check = func(c *rule.Check) {
@@ -255,6 +256,7 @@ func (r *run) Note(text string) {
 func (r *run) result() Result {
 	r.acquitOtherKindOfCard()
 	r.flushFCPOutcomes()
+	r.planner.Credit()
 	for i := range r.states {
 		if state := &r.states[i]; state.AtEnd != nil {
 			r.check.Rule = state

@@ -60,7 +60,8 @@ var answerRules = []rule.Rule{
 		ID:  "6.8.1.1/CR7",
 		How: howNothingIsReturned,
 		On:  rule.Commands(decode.Select).EvenIncomplete(), RestsOn: rule.OnOwnBytes, Topic: rule.OutcomeTopic,
-		Check: nothingIsReturned,
+		SilentIf: rule.AsksForFCP,
+		Check:    nothingIsReturned,
 	},
 	// STATUS can be asked to return nothing (TS 102 221 clause 11.1.2).
 	{

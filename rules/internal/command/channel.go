@@ -52,22 +52,23 @@ var channelRules = []rule.Rule{
 	},
 	// A channel stays open until it is closed (TS 102 221 clause 8.7).
 	{
-		ID:    "6.5.7.2/D1",
-		How:   "A channel must work from its opening to its closing, and not otherwise. SELECT is exempt, since ISO/IEC 7816-4 lets it open one.",
-		On:    rule.EveryCommand,
-		When:  rule.OnOtherChannel,
-		Topic: rule.OutcomeTopic,
+		ID:       "6.5.7.2/D1",
+		How:      "A channel must work from its opening to its closing, and not otherwise. SELECT is exempt, since ISO/IEC 7816-4 lets it open one.",
+		On:       rule.EveryCommand.Except(decode.ManageChannel),
+		When:     rule.OnOtherChannel,
+		Topic:    rule.OutcomeTopic,
+		PassesIf: rule.Smooth,
 		Check: func(c *rule.Check) {
 			open := &c.State.Open
 			switch {
-			case open.Is(false) && c.Command != decode.Select && c.Command != decode.ManageChannel:
+			case open.Is(false) && c.Command != decode.Select:
 				c.ExpectRefusal(func() rule.Fault {
 					return rule.Fault{
 						Message: fmt.Sprintf("channel %d works although it is closed", c.Channel), Cause: "closed", NoFile: true,
 						Expected: c.InWords(decode.SWChannelNotSupported), Evidence: []rule.Evidence{rule.Seen(open.Origin, "closed by %s", rule.EventAt(open.Origin))},
 					}
 				})
-			case open.Is(true) && c.Command != decode.ManageChannel && c.Defect == nil:
+			case open.Is(true) && c.Defect == nil:
 				c.Expect(c.Claimed() != card.ClosedChannel, func() rule.Fault {
 					return rule.Fault{
 						Message: fmt.Sprintf("channel %d does not work although it is open", c.Channel), Cause: "open", NoFile: true,

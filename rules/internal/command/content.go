@@ -93,7 +93,8 @@ var contentRules = []rule.Rule{
 		ID:  "6.8.1.5/D1",
 		How: "A record must read the same each time while nothing can have changed it.",
 		On:  rule.Commands(decode.ReadRecord), When: rule.DataShown, Topic: rule.OutcomeTopic,
-		Check: contentMustAgree(always),
+		PassesIf: rule.Smooth,
+		Check:    contentMustAgree(always),
 	},
 	// UPDATE BINARY replaces the bytes at its offset (TS 102 221 clause 11.1.4).
 	{

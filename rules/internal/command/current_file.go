@@ -139,7 +139,8 @@ var currentFileRules = []rule.Rule{
 		ID:  "6.5.4.1/D3",
 		How: "After a directory is selected, a read or update without an SFI must be refused.",
 		On:  rule.FileCommands.After(did(decode.Select)), When: rule.SelectionShown, Topic: rule.OutcomeTopic,
-		Check: selectionMustAgree(func(c *rule.Check) bool { return c.Obstacles&card.NoEF != 0 }),
+		SilentIf: rule.WellFormed,
+		Check:    selectionMustAgree(func(c *rule.Check) bool { return c.Obstacles&card.NoEF != 0 }),
 	},
 	// STATUS with P2 00 describes the current directory (TS 102 221 clause 11.1.2).
 	{
@@ -167,21 +168,24 @@ var currentFileRules = []rule.Rule{
 		ID:  "6.5.4.2/D1",
 		How: "After SELECT by path, the named file must be current.",
 		On:  rule.EveryCommand.After(selectedByPath), When: rule.SelectionShown, Topic: rule.OutcomeTopic,
-		Check: selectionMustAgree(always),
+		PassesIf: rule.Smooth,
+		Check:    selectionMustAgree(always),
 	},
 	// SELECT reaches the file that it names, and no other (TS 102 221 clause 11.1.1).
 	{
 		ID:  "6.8.1.1/CR1",
 		How: "After SELECT, the named file must be current.",
 		On:  rule.EveryCommand.After(did(decode.Select)), When: rule.SelectionShown, Topic: rule.OutcomeTopic,
-		Check: selectionMustAgree(always),
+		PassesIf: rule.Smooth,
+		Check:    selectionMustAgree(always),
 	},
 	// Each channel has a selection of its own (TS 102 221 clause 8.7).
 	{
 		ID:  "6.5.7.7/D1",
 		How: "What is selected on a channel must not change with commands on another.",
 		On:  rule.EveryCommand, When: rule.SelectionShown, Topic: rule.OutcomeTopic,
-		Check: selectionMustAgree(othersUsedSinceSelection),
+		SilentIf: rule.NoOtherChannelUsed,
+		Check:    selectionMustAgree(othersUsedSinceSelection),
 	},
 }
 

@@ -18,7 +18,8 @@ var headerRules = []rule.Rule{
 		How: "A file identifier or PIN of a wrong length, and an undefined P1 or P2, must be refused. " +
 			"A value that only ISO/IEC 7816-4 defines gives a warning, unless terminals commonly send it.",
 		On: rule.EveryCommand, When: rule.Obstructed, RestsOn: rule.OnSelection, Topic: rule.OutcomeTopic,
-		Check: defectIsRefused,
+		SilentIf: rule.WellFormed,
+		Check:    defectIsRefused,
 	},
 	// An unknown instruction has an error of its own (TS 102 221 clause 10.2.1).
 	{

@@ -53,7 +53,8 @@ var recordRules = []rule.Rule{
 		ID: "6.5.2.2.2/CR1", Also: []rule.ID{"6.5.2.2.2/CR3", "6.8.1.5/D1"},
 		How: howRecordLength,
 		On:  rule.Commands(decode.ReadRecord), Topic: rule.OutcomeTopic,
-		Check: lengthMustMatchFCP(inLinearFixedEF),
+		PassesIf: rule.Smooth | rule.WholeRecordByNumber | rule.WithinLe,
+		Check:    lengthMustMatchFCP(inLinearFixedEF),
 	},
 	// The records of a cyclic EF have one length (TS 102 221 clause 8.2.2.3).
 	{
@@ -116,7 +117,8 @@ var recordRules = []rule.Rule{
 		ID:  "6.5.2.2.2/CR5",
 		How: "Each record that the FCP counts must be accessible by its number.",
 		On:  rule.Commands(decode.ReadRecord, decode.UpdateRecord), Topic: rule.OutcomeTopic,
-		Check: recordMustBeReached(both(byNumber, inLinearFixedEF)),
+		PassesIf: rule.Smooth | rule.WholeRecordByNumber,
+		Check:    recordMustBeReached(both(byNumber, inLinearFixedEF)),
 	},
 	// Le 00 asks for the whole record (TS 102 221 clause 11.1.5).
 	{

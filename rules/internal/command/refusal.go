@@ -20,20 +20,23 @@ var refusalRules = []rule.Rule{
 		ID:  "6.7.2.1/CR4",
 		How: "A command that is refused only because its access condition is not met must be answered with 6982.",
 		On:  rule.FileCommands, When: rule.Obstructed, Topic: rule.OutcomeTopic,
-		Check: refusal{obstacle: card.Denied, statuses: []decode.Status{decode.SWSecurityNotSatisfied}, reason: "its access condition is not met"}.hasItsStatus,
+		SilentIf: rule.WellFormed,
+		Check:    refusal{obstacle: card.Denied, statuses: []decode.Status{decode.SWSecurityNotSatisfied}, reason: "its access condition is not met"}.hasItsStatus,
 	},
 	// The checking error names the lack of a current EF (TS 102 221 clause 10.2.1).
 	{
 		ID:  "6.7.2.1/CR4",
 		How: "A command that is refused only because no EF is selected must be answered with 6986.",
 		On:  rule.FileCommands, When: rule.Obstructed, Topic: rule.OutcomeTopic,
-		Check: refusal{obstacle: card.NoEF, statuses: []decode.Status{decode.SWNoEFSelected}, reason: "no EF is selected", caveat: rule.OnlyByProcedure}.hasItsStatus,
+		SilentIf: rule.WellFormed,
+		Check:    refusal{obstacle: card.NoEF, statuses: []decode.Status{decode.SWNoEFSelected}, reason: "no EF is selected", caveat: rule.OnlyByProcedure}.hasItsStatus,
 	},
 	// The checking error names a wrong structure (TS 102 221 clause 10.2.1).
 	{
 		ID:  "6.7.2.1/CR4",
 		How: "A command that is refused only because the file has another structure must be answered with 6981.",
 		On:  rule.FileCommands, When: rule.Obstructed, Topic: rule.OutcomeTopic,
+		SilentIf: rule.WellFormed,
 		Check: refusal{
 			obstacle: card.WrongStructure, statuses: []decode.Status{decode.SWWrongStructure}, reason: "the file has another structure", caveat: rule.OnlyByProcedure,
 		}.hasItsStatus,
@@ -43,7 +46,8 @@ var refusalRules = []rule.Rule{
 		ID:  "6.7.2.1/CR5",
 		How: "A command that is refused only because the sum overflows must be answered with 9850.",
 		On:  rule.FileCommands, When: rule.Obstructed, Topic: rule.OutcomeTopic,
-		Check: refusal{obstacle: card.Overflow, statuses: []decode.Status{decode.SWMaximumReached}, reason: "the sum overflows"}.hasItsStatus,
+		SilentIf: rule.WellFormed,
+		Check:    refusal{obstacle: card.Overflow, statuses: []decode.Status{decode.SWMaximumReached}, reason: "the sum overflows"}.hasItsStatus,
 	},
 	// The checking error names a bad offset (TS 102 221 clause 10.2.1).
 	{

@@ -23,6 +23,7 @@ var responseRules = []rule.Rule{
 		ID:  "6.7.1/D1",
 		How: howLeBounds,
 		On:  rule.EveryCommand, When: rule.StatesLe, RestsOn: rule.OnOwnBytes, Topic: rule.OutcomeTopic,
+		PassesIf: rule.Smooth | rule.WithinLe, SilentIf: rule.PlainlyRefused,
 		Check: answerIsWithinLe,
 	},
 	// Any other command discards a pending response (TS 102 221 clause 12.1.1).

@@ -52,28 +52,32 @@ var selectRules = []rule.Rule{
 		ID:  "7.1/CR1",
 		How: "An EF of the file table that was found once must be found again.",
 		On:  rule.Commands(decode.Select), When: rule.ByID | rule.ByPath, Topic: rule.OutcomeTopic,
-		Check: selectMustReachFile(func(c *rule.Check) bool { return c.Shown.Identity != card.Differs && tabledEF(c) }),
+		PassesIf: rule.Smooth | rule.NamesTabledEF,
+		Check:    selectMustReachFile(func(c *rule.Check) bool { return c.Shown.Identity != card.Differs && tabledEF(c) }),
 	},
 	// A path leads from the MF or the current directory to its file (TS 102 221 clause 8.4.2).
 	{
 		ID:  "6.5.4.2/D1",
 		How: "A path to a file that is known to exist must reach it.",
 		On:  rule.Commands(decode.Select), When: rule.ByPath, Topic: rule.OutcomeTopic,
-		Check: selectMustReachFile(always),
+		PassesIf: rule.Smooth | rule.AsksForFCP,
+		Check:    selectMustReachFile(always),
 	},
 	// An identifier reaches the files around the current directory (TS 102 221 clause 8.4.1).
 	{
 		ID:  "6.5.4.1/D2",
 		How: "A child, the parent, a sibling DF or the directory itself, if known to exist, must be selectable by identifier.",
 		On:  rule.Commands(decode.Select), When: rule.ByID, Topic: rule.OutcomeTopic,
-		Check: selectMustReachFile(always),
+		PassesIf: rule.Smooth | rule.AsksForFCP,
+		Check:    selectMustReachFile(always),
 	},
 	// SELECT reaches the file that it names, and no other (TS 102 221 clause 11.1.1).
 	{
 		ID: "6.8.1.1/CR1", Also: []rule.ID{"6.8.1.1/CR2"},
 		How: "However a file that is known to exist is named, SELECT must succeed and describe that file.",
 		On:  rule.Commands(decode.Select), Topic: rule.OutcomeTopic,
-		Check: selectMustReachFile(always),
+		PassesIf: rule.Smooth | rule.AsksForFCP,
+		Check:    selectMustReachFile(always),
 	},
 }
 

@@ -22,41 +22,46 @@ var statusWordRules = []rule.Rule{
 	},
 	// Each command has its list of status words (TS 102 221 clause 10.2.2).
 	{
-		ID:      "6.7.2.2/D1",
-		How:     "Each status word is looked up in TS 102 221 table 10.16. 6D00 is allowed everywhere, and any warning for ENVELOPE.",
-		On:      rule.EveryCommand.Except(decode.Authenticate, decode.GetIdentity),
-		RestsOn: rule.OnSelection,
-		Topic:   rule.StatusTopic,
-		Check:   statusIsListed,
+		ID:       "6.7.2.2/D1",
+		How:      "Each status word is looked up in TS 102 221 table 10.16. 6D00 is allowed everywhere, and any warning for ENVELOPE.",
+		On:       rule.EveryCommand.Except(decode.Authenticate, decode.GetIdentity),
+		RestsOn:  rule.OnSelection,
+		Topic:    rule.StatusTopic,
+		PassesIf: rule.Smooth,
+		Check:    statusIsListed,
 	},
 	// A warning fits the command (TS 102 221 clause 10.2.1).
 	{
 		ID:  "6.7.2.1/CR2",
 		How: "A warning must be one that the command may give.",
 		On:  rule.EveryCommand, When: rule.Obstructed, RestsOn: rule.OnSelection, Topic: rule.StatusTopic,
-		Check: statusMustBeListed(decode.Status.Warning),
+		SilentIf: rule.PlainlyRefused,
+		Check:    statusMustBeListed(decode.Status.Warning),
 	},
 	// An execution error fits the command (TS 102 221 clause 10.2.1).
 	{
 		ID:  "6.7.2.1/CR3",
 		How: "An execution error, 64xx or 65xx, must be one that the command may give.",
 		On:  rule.EveryCommand, When: rule.Obstructed, RestsOn: rule.OnSelection, Topic: rule.StatusTopic,
-		Check: statusMustBeListed(isExecutionError),
+		SilentIf: rule.PlainlyRefused,
+		Check:    statusMustBeListed(isExecutionError),
 	},
 	// An application error fits the command (TS 102 221 clause 10.2.1).
 	{
 		ID:  "6.7.2.1/CR5",
 		How: "An application error, 98xx, must be one that the command may give.",
 		On:  rule.EveryCommand, When: rule.Obstructed, RestsOn: rule.OnSelection, Topic: rule.StatusTopic,
-		Check: statusMustBeListed(isApplicationError),
+		SilentIf: rule.PlainlyRefused,
+		Check:    statusMustBeListed(isApplicationError),
 	},
 	// A command that was carried out ends in success (TS 102 221 clause 10.2.1).
 	{
-		ID:      "6.7.2.1/CR1",
-		How:     "A command that returns its data must not end in an error.",
-		On:      rule.EveryCommand.Except(decode.Envelope),
-		RestsOn: rule.OnSelection,
-		Topic:   rule.OutcomeTopic,
+		ID:       "6.7.2.1/CR1",
+		How:      "A command that returns its data must not end in an error.",
+		On:       rule.EveryCommand.Except(decode.Envelope),
+		RestsOn:  rule.OnSelection,
+		Topic:    rule.OutcomeTopic,
+		PassesIf: rule.Smooth,
 		Check: func(c *rule.Check) {
 			switch {
 			case c.Succeeded():

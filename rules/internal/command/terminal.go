@@ -24,12 +24,13 @@ const proactivePending = 0x91
 var terminalRules = ofTerminal([]rule.Rule{
 	// Each command defines its P1 and P2 (TS 102 221 clause 11).
 	{
-		ID:     "terminal/bad-parameters",
-		Title:  "P1 and P2 have values that the command defines",
-		Source: "TS 102 221 clause 11",
-		How:    howCodingIsHeld,
-		On:     rule.EveryCommand.EvenIncomplete(),
-		Check:  mustBeFreeOf(syntax.BadParameters),
+		ID:       "terminal/bad-parameters",
+		Title:    "P1 and P2 have values that the command defines",
+		Source:   "TS 102 221 clause 11",
+		How:      howCodingIsHeld,
+		On:       rule.EveryCommand.EvenIncomplete(),
+		PassesIf: rule.WellFormed,
+		Check:    mustBeFreeOf(syntax.BadParameters),
 	},
 	// A search that starts beside the pointer names no record (TS 102 221 clause 11.1.7).
 	{
@@ -57,12 +58,13 @@ var terminalRules = ofTerminal([]rule.Rule{
 	},
 	// Each command defines its data (TS 102 221 clause 11).
 	{
-		ID:     "terminal/bad-length",
-		Title:  "Command data has the length that the command and the file call for",
-		Source: "TS 102 221 clause 11",
-		How:    howCodingIsHeld,
-		On:     rule.EveryCommand.EvenIncomplete(),
-		Check:  mustBeFreeOf(syntax.BadLength),
+		ID:       "terminal/bad-length",
+		Title:    "Command data has the length that the command and the file call for",
+		Source:   "TS 102 221 clause 11",
+		How:      howCodingIsHeld,
+		On:       rule.EveryCommand.EvenIncomplete(),
+		PassesIf: rule.WellFormed | rule.WithData, SilentIf: rule.WellFormed | rule.WithoutData,
+		Check: mustBeFreeOf(syntax.BadLength),
 	},
 	// An update fits its record or file (TS 102 221 clauses 11.1.4 and 11.1.6).
 	{
@@ -82,12 +84,13 @@ var terminalRules = ofTerminal([]rule.Rule{
 	},
 	// A channel is opened before it is used (TS 102 221 clause 8.7).
 	{
-		ID:     "terminal/closed-channel",
-		Title:  "Commands go only to logical channels that are open",
-		Source: "TS 102 221 clause 8.7",
-		How:    "Each command on a channel other than 0 is compared with the MANAGE CHANNEL commands since the reset.",
-		On:     rule.EveryCommand.InAnyScope(),
-		When:   rule.OnOtherChannel,
+		ID:       "terminal/closed-channel",
+		Title:    "Commands go only to logical channels that are open",
+		Source:   "TS 102 221 clause 8.7",
+		How:      "Each command on a channel other than 0 is compared with the MANAGE CHANNEL commands since the reset.",
+		On:       rule.EveryCommand.InAnyScope(),
+		When:     rule.OnOtherChannel,
+		PassesIf: rule.Smooth,
 		Check: func(c *rule.Check) {
 			switch open := &c.State.Open; {
 			case open.Is(true):
@@ -103,11 +106,12 @@ var terminalRules = ofTerminal([]rule.Rule{
 	},
 	// A command on an EF needs a current one of its kind (TS 102 221 clause 11.1).
 	{
-		ID:     "terminal/wrong-file",
-		Title:  "A command on an EF is sent only while one of the right structure is selected",
-		Source: "TS 102 221 clause 11.1",
-		How:    "A refused read, update or search is compared with the selection and the file's FCP. A terminal that goes by the file table is not blamed.",
-		On:     rule.FileCommands,
+		ID:       "terminal/wrong-file",
+		Title:    "A command on an EF is sent only while one of the right structure is selected",
+		Source:   "TS 102 221 clause 11.1",
+		How:      "A refused read, update or search is compared with the selection and the file's FCP. A terminal that goes by the file table is not blamed.",
+		On:       rule.FileCommands,
+		PassesIf: rule.WellFormed | rule.Described,
 		Check: func(c *rule.Check) {
 			const expected = "SELECT of a file that the command works on"
 			switch {

@@ -28,10 +28,11 @@ var securityRules = []rule.Rule{
 	},
 	// The records of EF_ARR are well formed (TS 102 221 clause 9.2).
 	{
-		ID:      "6.6.2/D1",
-		How:     "Each record read from an EF_ARR must be a list of access modes and conditions.",
-		On:      rule.Commands(decode.ReadRecord),
-		RestsOn: rule.OnSelection,
+		ID:       "6.6.2/D1",
+		How:      "Each record read from an EF_ARR must be a list of access modes and conditions.",
+		On:       rule.Commands(decode.ReadRecord),
+		RestsOn:  rule.OnSelection,
+		SilentIf: rule.Smooth | rule.DataShown,
 		Check: func(c *rule.Check) {
 			if c.Shown.Data == card.Agrees || !wholeRecordOf(c, "EF.ARR") || c.File.Updated {
 				return

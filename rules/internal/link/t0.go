@@ -42,6 +42,7 @@ var t0Rules = []rule.Rule{
 			decode.DeactivateFile, decode.ActivateFile, decode.TerminalProfile, decode.TerminalResponse,
 			decode.TerminalCapability)...).EvenIncomplete(),
 		When: rule.WithData, Needs: rule.NeedsTransport, RestsOn: rule.OnOwnBytes, Topic: rule.OutcomeTopic,
+		SilentIf: rule.AsksForFCP,
 		Check: func(c *rule.Check) {
 			if rule.ExpectsStatusOnly(c.Exchange) {
 				getsStatusOnly(c)
@@ -56,7 +57,8 @@ var t0Rules = []rule.Rule{
 		On: rule.Commands(decode.Select, decode.Authenticate, decode.Increase, decode.SearchRecord, decode.Envelope,
 			decode.RetrieveData).EvenIncomplete(),
 		When: rule.WithData, Needs: rule.NeedsTransport, RestsOn: rule.OnOwnBytes, Topic: rule.OutcomeTopic,
-		Check: responseIsAnnounced,
+		PassesIf: rule.WellFormed | rule.AsksForFCP | rule.ReceivesAllUnderT0,
+		Check:    responseIsAnnounced,
 	},
 }
 

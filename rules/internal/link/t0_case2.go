@@ -29,7 +29,8 @@ var caseTwoRules = []rule.Rule{
 		ID:  "6.4.3.1.5.1/CR1",
 		How: "A command that asks for too much must get 6Cxx with the right length, not data and 9000." + howLuicc,
 		On:  onAnyAnswer, When: rule.ReceivesUnderT0, Needs: rule.NeedsTransport, RestsOn: rule.OnSelection, Topic: rule.OutcomeTopic,
-		Check: meets(tooManyAsked),
+		SilentIf: rule.ReceivesAllUnderT0,
+		Check:    meets(tooManyAsked),
 	},
 	// If such a command cannot be carried out, the status says so (TS 102 221 clause 7.3.1.1.5.1).
 	{
@@ -43,7 +44,8 @@ var caseTwoRules = []rule.Rule{
 		ID:  "6.4.3.1.5.1/CR3",
 		How: "A command that asks for all there is must get all of it or 61xx, and not 6Cxx." + howLuicc,
 		On:  onAnyAnswer, When: rule.ReceivesUnderT0, Needs: rule.NeedsTransport, RestsOn: rule.OnSelection, Topic: rule.OutcomeTopic,
-		Check: meets(allAsked),
+		PassesIf: rule.ReceivesAllUnderT0,
+		Check:    meets(allAsked),
 	},
 	// If such a command cannot be carried out, the status says so (TS 102 221 clause 7.3.1.1.5.1).
 	{
@@ -57,7 +59,8 @@ var caseTwoRules = []rule.Rule{
 		ID:  "6.4.3.1.5.1/CR5",
 		How: "A GET RESPONSE or STATUS that takes part of the response must end in 61xx. A partial READ BINARY may end in 9000.",
 		On:  onAnyAnswer, When: rule.ReceivesUnderT0, Needs: rule.NeedsTransport, RestsOn: rule.OnSelection, Topic: rule.OutcomeTopic,
-		Check: meets(partAsked),
+		SilentIf: rule.ReceivesAllUnderT0,
+		Check:    meets(partAsked),
 	},
 	// If such a command cannot be carried out, the status says so (TS 102 221 clause 7.3.1.1.5.1).
 	{
@@ -71,7 +74,8 @@ var caseTwoRules = []rule.Rule{
 		ID:  "6.4.3.1.2/D1",
 		How: "Each command that only receives data, GET RESPONSE included, must get data or 61xx or 6Cxx if it succeeds, and no data if it fails.",
 		On:  onAnyAnswer, When: rule.ReceivesUnderT0, Needs: rule.NeedsTransport, RestsOn: rule.OnSelection, Topic: rule.OutcomeTopic,
-		Check: meets(anyLength),
+		PassesIf: rule.ReceivesAllUnderT0,
+		Check:    meets(anyLength),
 	},
 }
 

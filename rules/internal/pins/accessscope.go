@@ -19,7 +19,7 @@ var telecomNeedsPIN = rule.Rule{
 	ID:    "7.2/CR8",
 	How:   "While the USIM's PIN is enabled and not verified, the files of DF_TELECOM for which the table says PIN must stay closed.",
 	On:    rule.Commands(decode.ReadBinary, decode.ReadRecord, decode.SearchRecord),
-	Topic: rule.OutcomeTopic,
+	Topic: rule.OutcomeTopic, SilentIf: rule.AccessGranted,
 	Check: func(c *rule.Check) {
 		if c.File == nil || c.File.Spec == nil || !rule.InTelecom(c.File.Parent) || c.File.Spec.Access[fcp.Read] != "PIN" {
 			return

@@ -44,7 +44,8 @@ var grantedRules = []rule.Rule{
 		ID:  "6.8.1.11/CR4",
 		How: "While a PIN is disabled and not replaced, the files that it guards must be open.",
 		On:  rule.FileCommands, When: rule.GrantedByDisabledPIN, Topic: rule.OutcomeTopic,
-		Check: isAllowed,
+		PassesIf: rule.Smooth,
+		Check:    isAllowed,
 	},
 	// That is what DISABLE PIN is for (TS 102 221 clause 11.1.11).
 	{
@@ -86,7 +87,8 @@ var grantedRules = []rule.Rule{
 		ID:  "6.6.2/D2",
 		How: "A command whose access condition is met must not be refused for security.",
 		On:  rule.FileCommands, When: rule.AccessGranted, Topic: rule.OutcomeTopic,
-		Check: isAllowed,
+		PassesIf: rule.Smooth,
+		Check:    isAllowed,
 	},
 }
 

@@ -64,6 +64,7 @@ func lastTryBlocks(ids counterRequirements) rule.Rule {
 		ID:  ids.blocks,
 		How: "The counter must last across resets, and at 0 each further attempt must be answered with 6983.",
 		On:  pinCommands, When: rule.WellFormed, Topic: rule.OutcomeTopic,
+		SilentIf: rule.AcceptedWithTriesLeft,
 		Check: counterMustFollow(func(c *rule.Check, r reading) bool {
 			return r.setBy(c, ids.command) && r.basis.Has(card.Failed) && (r.expected == 0 || c.Card.LastReset.Frame > r.basis.Frame)
 		}),
@@ -76,6 +77,7 @@ func rightValueRestoresTries(ids counterRequirements) rule.Rule {
 		ID:  ids.restores,
 		How: "After a right value, the counter must be back at 3, or 10 for the unblock code.",
 		On:  pinCommands, When: rule.WellFormed, Topic: rule.OutcomeTopic,
+		SilentIf: rule.AcceptedWithTriesLeft,
 		Check: counterMustFollow(func(_ *rule.Check, r reading) bool {
 			return r.basis.Did(ids.command) && (!r.presented || r.shown <= r.expected)
 		}),
@@ -88,6 +90,7 @@ func wrongValueCostsOneTry(ids counterRequirements) rule.Rule {
 		ID:  ids.costsOneTry,
 		How: "A wrong value must cost exactly one try.",
 		On:  pinCommands, When: rule.WellFormed, Topic: rule.OutcomeTopic,
+		SilentIf: rule.AcceptedWithTriesLeft,
 		Check: counterMustFollow(func(c *rule.Check, r reading) bool {
 			if r.presented {
 				return c.Command == ids.command && c.Result != card.Done && r.expected > 0

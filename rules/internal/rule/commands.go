@@ -32,7 +32,6 @@ func ExpectsStatusOnly(x *decode.Exchange) bool {
 }
 
 // SelectsUICCFile leaves out the applications that answer SELECT by rules of their own.
-// SelectsUICCFile reports a SELECT of anything but a foreign application.
 func SelectsUICCFile(x *decode.Exchange) bool {
 	return apdu.Method(x.P1) != apdu.ByAID || card.Is3GPP(x.Data)
 }

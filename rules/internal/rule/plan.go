@@ -11,18 +11,32 @@ import (
 // command has, it picks the few that apply by bit operations, 64 at a time, and
 // keeps the list for the next exchange of that kind.
 type Planner struct {
+	// Thorough has every rule called, whatever its PassesIf and SilentIf.
+	Thorough bool
+
 	rules []*Running
 	// byCommand is filled as the commands occur, and is not nil from then on.
 	byCommand [64][]*block
-	plans     [1 << planBits]plan
+	// heeded are the preconditions that matter to each command's rules.
+	heeded [64]Precondition
+	plans  [1 << planBits]*plan
 }
 
-// planBits leaves room for the kinds of exchange that a phone has, within the cache.
-const planBits = 10
+// planBits leaves room for the kinds of exchange of a terminal that tries everything.
+const planBits = 13
 
 type plan struct {
-	kind  exchangeKind
-	rules []*Running
+	kind exchangeKind
+	// rules are to be called, and passed have yet to be credited with that many uses.
+	rules, passed []*Running
+	uses          int
+}
+
+func (p *plan) credit() {
+	for _, r := range p.passed {
+		r.Checks += p.uses
+	}
+	p.uses = 0
 }
 
 // exchangeKind is all that decides whether a rule runs. No exchange has the zero kind.
@@ -64,38 +78,65 @@ type selectionSort uint64
 const spread = 0x9E3779B97F4A7C15 // Fibonacci hashing
 
 // Add appends a rule that runs for exchanges. All are added before the first exchange.
-func (p *Planner) Add(r *Running) { p.rules = append(p.rules, r) }
+func (p *Planner) Add(r *Running) {
+	p.rules = append(p.rules, r)
+	for commands := r.On.commands; commands != 0; commands &= commands - 1 {
+		p.heeded[bits.TrailingZeros64(commands)] |= r.When | r.PassesIf | r.SilentIf | OutsideUICC | AnswerIncomplete
+	}
+}
 
 // Rules lists the rules that were added.
 func (p *Planner) Rules() []*Running { return p.rules }
 
-// RulesFor returns the rules whose trigger and preconditions admit the exchange.
-// The list is valid until the next call.
+// RulesFor returns the rules to call for an exchange, and counts the verdicts of
+// those that are sure to pass. The list is valid until the next call.
 func (p *Planner) RulesFor(c *Check) []*Running {
 	if len(p.rules) == 0 {
 		return nil
 	}
-	kind := exchangeKind{met: c.preconditions(), command: c.Command}
+	kind := exchangeKind{met: c.preconditions() & p.heeded[c.Command], command: c.Command}
 	if kind.met&SelectionShown != 0 {
 		kind.selection = c.selectionSort()
 	}
-	known := &p.plans[((uint64(kind.met)<<6|uint64(kind.command))*spread+uint64(kind.selection))*spread>>(64-planBits)]
-	if known.kind != kind {
-		known.kind, known.rules = kind, p.pick(known.rules[:0], kind)
+	place := &p.plans[(uint64(kind.met)*spread+uint64(kind.selection)<<8+uint64(kind.command))*spread>>(64-planBits)]
+	if *place == nil {
+		*place = new(plan)
 	}
+	known := *place
+	if known.kind != kind {
+		p.replan(known, kind)
+	}
+	known.uses++
+	c.Verdicts += len(known.passed)
 	return known.rules
 }
 
-func (p *Planner) pick(picked []*Running, kind exchangeKind) []*Running {
+// Credit brings the rules' counts of checks up to date.
+func (p *Planner) Credit() {
+	for _, made := range &p.plans {
+		if made != nil {
+			made.credit()
+		}
+	}
+}
+
+func (p *Planner) replan(made *plan, kind exchangeKind) {
+	made.credit()
+	made.kind, made.rules, made.passed = kind, made.rules[:0], made.passed[:0]
 	if p.byCommand[kind.command] == nil {
 		p.byCommand[kind.command] = p.blocksFor(kind.command)
 	}
+	spares := func(all Precondition) bool { return all != 0 && kind.met&all == all && !p.Thorough }
 	for _, b := range p.byCommand[kind.command] {
 		for set := b.admitted(kind); set != 0; set &= set - 1 {
-			picked = append(picked, b.rules[bits.TrailingZeros64(uint64(set))])
+			switch r := b.rules[bits.TrailingZeros64(uint64(set))]; {
+			case spares(r.PassesIf):
+				made.passed = append(made.passed, r)
+			case !spares(r.SilentIf):
+				made.rules = append(made.rules, r)
+			}
 		}
 	}
-	return picked
 }
 
 func (p *Planner) blocksFor(command decode.Command) []*block {

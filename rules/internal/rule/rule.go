@@ -26,7 +26,11 @@ type Rule struct {
 	On Trigger
 	// When is part of the rule: Check runs only for an exchange that meets one
 	// of these preconditions, and may take that for granted.
-	When     Precondition
+	When Precondition
+	// PassesIf and SilentIf only save time. For an exchange that meets all of either,
+	// Check is sure to pass once, or to say nothing, and is not called.
+	PassesIf, SilentIf Precondition
+
 	Needs    Need
 	RestsOn  Basis
 	Topic    Topic

@@ -41,7 +41,7 @@ func (r *Rule) validate(firstOfItsID bool) error {
 	flag(r.How == "", "How is missing")
 	flag(r.Check == nil, "Check is missing")
 	flag(r.On.Kind == ExchangeTrigger && r.On.commands == 0, "On names no event")
-	flag(r.On.Kind != ExchangeTrigger && r.When != 0, "When applies to commands only")
+	flag(r.On.Kind != ExchangeTrigger && r.When|r.PassesIf|r.SilentIf != 0, "preconditions apply to commands only")
 	flag(r.On.earlier != nil && r.When != SelectionShown, "After needs When: SelectionShown")
 	return errors.Join(faults...)
 }

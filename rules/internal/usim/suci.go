@@ -14,8 +14,26 @@ import (
 
 var errNoSUCI = errors.New("no SUCI was asked for and given")
 
+// suciReading is shared by the rules, so that a response is read once.
+type suciReading struct {
+	suci     aka.SUCI
+	err      error
+	exchange int // its number in the trace
+}
+
+var latestSUCI = rule.NewMemory[suciReading]()
+
 // returnedSUCI reads the response. The error is errNoSUCI where there is none to judge.
 func returnedSUCI(c *rule.Check) (aka.SUCI, error) {
+	r := latestSUCI.Of(c)
+	if r.exchange != c.Exchanges {
+		r.suci, r.err = readSUCI(c)
+		r.exchange = c.Exchanges
+	}
+	return r.suci, r.err
+}
+
+func readSUCI(c *rule.Check) (aka.SUCI, error) {
 	const suciTag tlv.Tag = 0xA1
 	if !c.Whole() || requestedContext(c) == 0 || c.Lc != 0 || activeUSIM(c) == nil && (!mayBeUSIM(c) || c.Channel != 0) {
 		return aka.SUCI{}, errNoSUCI
