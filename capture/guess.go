@@ -36,6 +36,7 @@ type guesser struct {
 	atr        []byte // since which there was no command
 	header     []byte
 	fields     gatheredFields
+	run        cuedRun // at hand
 }
 
 // cuedRun is a run of bytes with what its line says of it.
@@ -54,13 +55,16 @@ type cuedRun struct {
 }
 
 func (g *guesser) read(l *line, out *transcript) {
-	from := cuedRun{}
+	from := noCue
 	if l.arrows > g.quoting {
-		from.cue = sent
+		from = sent
 	}
 	g.quoting = l.arrows
-	if !g.gatherFields(l, out) {
-		text := cutRemark(l.text)
+	switch text := cutRemark(l.text); {
+	case len(g.fields.text) == 0 && !mayNameFields(l.text):
+		g.lines++
+		g.readRuns(text, g.scanPastPrefix(text, l.written[:len(text)]), from, out)
+	case !g.gatherFields(l, out):
 		g.readText(text, l.written[:len(text)], from, out)
 	}
 }
@@ -76,9 +80,8 @@ func cutRemark(text []byte) []byte {
 	return text
 }
 
-func (g *guesser) readText(text, written []byte, from cuedRun, out *transcript) {
+func (g *guesser) readText(text, written []byte, from cue, out *transcript) {
 	g.lines++
-	from.line = g.lines
 	if g.readHeaderFields(text, written, out) {
 		return
 	}
@@ -87,7 +90,7 @@ func (g *guesser) readText(text, written []byte, from cuedRun, out *transcript) 
 		g.readRuns(text, g.scanPastPrefix(text, written), from, out)
 		return
 	}
-	from.cue = received
+	from = received
 	g.readRuns(before, g.scanner.scanFrom(g.prefix.sharedWith(before), before, written[:len(before)]), from, out)
 	g.open.takeStatus(status, g.lines, out.time)
 	g.readRuns(after, g.scanner.scan(after, written[len(text)-len(after):]), from, out)
@@ -103,9 +106,9 @@ func (g *guesser) scanPastPrefix(text, written []byte) []byteRun {
 	return g.scanner.scan(text, written)
 }
 
-func (g *guesser) readRuns(text []byte, runs []byteRun, s cuedRun, out *transcript) {
-	heading, taken := g.heading, false
-	s.wholeLine, s.prefix = text, g.prefix
+func (g *guesser) readRuns(text []byte, runs []byteRun, from cue, out *transcript) {
+	s, heading, taken := &g.run, g.heading, false
+	s.cue, s.line, s.wholeLine, s.used, s.prefix = from, g.lines, text, 0, g.prefix
 	s.statement = len(runs) > 0 && isStatement(text)
 	told, rest := noCue, text
 	for i := range runs {
@@ -118,19 +121,26 @@ func (g *guesser) readRuns(text []byte, runs []byteRun, s cuedRun, out *transcri
 		}
 		s.last = i == len(runs)-1 && endsLine(rest)
 		s.beforeStatus = i+1 < len(runs) && isStatus(runs[i+1].data) && !bytes.ContainsAny(runs[i+1].label, "0123456789")
-		if g.take(&s, taken, out) {
+		if g.take(s, taken, out) {
 			taken, s.used = true, len(text)-len(rest)
-			g.open.noteAbridgement(&s)
+			g.open.noteAbridgement(s)
 		}
 	}
 	if g.heading = noCue; !taken {
-		if g.heading = readCue(rest, told); len(bytes.Trim(text, "=-*`{[ ")) == 0 { // a rule or a fence
+		if g.heading = readCue(rest, told); isRuleOrFence(text) {
 			g.heading = heading
 		}
 	}
 }
 
+func isRuleOrFence(text []byte) bool {
+	return len(text) == 0 || !isWordByte(text[0]) && len(bytes.Trim(text, "=-*`{[ ")) == 0
+}
+
 func endsLine(rest []byte) bool {
+	if len(rest) == 0 {
+		return true
+	}
 	rest = bytes.TrimLeft(rest, " \t.,;'\"`*)]}|>")
 	return len(rest) == 0 || rest[0] == '(' || rest[0] == '[' || rest[0] == '#' || rest[0] == '\\' || rest[0] == ':' || hasPrefix(rest, "- ")
 }

@@ -67,6 +67,9 @@ func (x *guessedExchange) isStrayNumber(s *cuedRun) bool {
 
 // noteAbridgement tells the dots after a cut value from those after "sending".
 func (x *guessedExchange) noteAbridgement(s *cuedRun) {
+	if len(s.rest) == 0 {
+		return
+	}
 	rest := bytes.TrimLeft(s.rest, " ,([<")
 	if (len(x.answer) > 0 && !endsInFamiliarStatus(x.answer) || x.fit != exact) && (hasPrefix(rest, "..") && !s.row || hasPrefix(rest, "trunc")) {
 		x.abridged = true

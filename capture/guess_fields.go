@@ -10,6 +10,12 @@ import (
 
 // Headers and status words that a log spells out field by field.
 
+// mayNameFields is false for most lines, and true for any with "cla", "p2" or "sw".
+func mayNameFields(text []byte) bool {
+	return bytes.IndexByte(text, 'w') >= 0 || bytes.IndexByte(text, 'l') >= 0 && contains(text, "cla") ||
+		bytes.IndexByte(text, 'p') >= 0 && contains(text, "p2")
+}
+
 // cutField finds "name=value", "name: value" or `"name": "value"`.
 func cutField(text []byte, name string) (value, rest []byte) {
 	for {
@@ -164,6 +170,6 @@ func (g *guesser) readGathered(out *transcript) {
 	}
 	position, at := out.position, out.time
 	out.position, out.time = f.position, f.time
-	g.readText(f.text, f.text, cuedRun{}, out)
+	g.readText(f.text, f.text, noCue, out)
 	out.position, out.time, f.text, f.follow = position, at, f.text[:0], nil
 }

@@ -48,7 +48,13 @@ func (s *byteScanner) scanFrom(start int, text, written []byte) []byteRun {
 	s.runs, s.data, s.starts = s.runs[:0], s.data[:0], s.starts[:0]
 	label := text
 	for at := text[start:]; len(at) > 0; {
-		run := byteRun{label: label[:len(label)-len(at)], text: at}
+		if c := at[0]; !isHexDigit(c) && c != '[' && c != '{' && c != '\\' && c != '$' || startsLikeProse(at) {
+			at = at[max(wordLength(at), 1):]
+			continue
+		}
+		s.runs = append(s.runs, byteRun{})
+		run := &s.runs[len(s.runs)-1]
+		run.label, run.text = label[:len(label)-len(at)], at
 		data, starts := len(s.data), len(s.starts)
 		rest := at
 		switch c := at[0]; {
@@ -57,18 +63,20 @@ func (s *byteScanner) scanFrom(start int, text, written []byte) []byteRun {
 		case c == 'b' && len(at) > 3 && at[1] == '\'' && contains(at, `\x`):
 			rest = at[s.readPythonBytes(written[len(text)-len(at):]):]
 		case isDigit(c) && skipTime(&at):
+			s.runs = s.runs[:len(s.runs)-1]
 			continue
-		case (isHexDigit(c) || c == '\\' || c == '$') && !endsInCount(run.label):
-			rest = s.readWords(at, &run)
+		case !endsInCount(run.label):
+			rest = s.readWords(at, run)
 		}
 		if len(s.data) == data {
+			s.runs = s.runs[:len(s.runs)-1]
 			at = at[max(wordLength(at), 1):]
 			continue
 		}
 		run.data, run.starts, run.rest = s.data[data:], s.starts[starts:], rest
 		run.dropCount(at, len(at) == len(text))
-		if s.runs = append(s.runs, run); run.row && len(run.data) > statusWordLength && hasPrefix(rest, "  ") { // a column of characters
-			s.runs[len(s.runs)-1].rest = nil
+		if run.row && len(run.data) > statusWordLength && hasPrefix(rest, "  ") { // a column of characters
+			run.rest = nil
 			break
 		}
 		at, label = rest, rest
@@ -76,12 +84,20 @@ func (s *byteScanner) scanFrom(start int, text, written []byte) []byteRun {
 	return s.runs
 }
 
+// startsLikeProse holds for most words whose first letter is a hex digit.
+func startsLikeProse(text []byte) bool {
+	return len(text) > 1 && text[0]-'a' <= 'f'-'a' && hexClass[text[1]] == hexLetter
+}
+
 // dropCount takes a decimal number off the front of a run that was read from text:
 // the run's length, a lone digit, or a clock's ticks at the start of a line.
 func (r *byteRun) dropCount(text []byte, opensLine bool) {
 	const fewestTicks = 5
+	if len(r.starts) < 2 || r.row {
+		return
+	}
 	number, rest, found := cutNumber(text)
-	if !found || len(r.starts) < 2 || r.row || !hasPrefix(rest, " ") && !hasPrefix(rest, ",") {
+	if !found || !hasPrefix(rest, " ") && !hasPrefix(rest, ",") {
 		return
 	}
 	first := r.starts[1]
@@ -156,6 +172,9 @@ const (
 
 // readWords reads bytes in hex: packed or apart, as 0x00, \x00, $00, 00h or a single digit.
 func (s *byteScanner) readWords(text []byte, run *byteRun) (rest []byte) {
+	if s.readBareBytes(text, run) {
+		return text[len(text):]
+	}
 	first, words := len(s.data), 0
 	rest = text
 	for at := skipOffset(text, run); len(at) > 0; words++ {
@@ -201,11 +220,33 @@ func (s *byteScanner) readWords(text []byte, run *byteRun) (rest []byte) {
 	return rest
 }
 
+// readBareBytes is the quick way through the commonest runs: packed bytes or spaced ones up to the end of the line.
+func (s *byteScanner) readBareBytes(text []byte, run *byteRun) (whole bool) {
+	data, n := appendDigitPairs(s.data, text)
+	words := 1
+	if n == 2 && len(text)%3 == 2 && !mayHaveColumn(data[len(s.data)]) {
+		for ; n < len(text) && text[n] == ' ' && hexClass[text[n+1]]|hexClass[text[n+2]] <= 0x0F; n += 3 {
+			data, words = append(data, hexClass[text[n+1]]<<4|hexClass[text[n+2]]), words+1
+		}
+	}
+	if n < len(text) {
+		return false
+	}
+	for word := range min(words, mostStarts) {
+		s.starts = append(s.starts, word)
+	}
+	s.data, run.decimalLooking = data, words == 1 && isDecimal(text)
+	return true
+}
+
+// mayHaveColumn holds for the first byte of a row whose column of characters would look like more bytes.
+func mayHaveColumn(first byte) bool { return isHexDigit(first) || first == ' ' }
+
 // readSpacedBytes is the quick way through the middle of a run that began at first, and notes
 // so many starts. It leaves the last word, and any that may start a column of characters, to readWords.
 func (s *byteScanner) readSpacedBytes(text []byte, first, starts int) (count int) {
 	leave := len("00 00")
-	if lead := s.data[first]; isHexDigit(lead) || lead == ' ' {
+	if mayHaveColumn(s.data[first]) {
 		leave = longestColumn
 	}
 	for ; len(text) > leave && startsWithSpacedByte(text) && startsWithSpacedByte(text[3:]); text = text[3:] {
@@ -230,8 +271,8 @@ func (s *byteScanner) readWord(text []byte) (rest []byte, found bool) {
 	} else if text[0] == '$' {
 		digits = text[1:]
 	}
-	n := 0
-	for n < len(digits) && isHexDigit(digits[n]) {
+	data, n := appendDigitPairs(s.data, digits)
+	if n < len(digits) && isHexDigit(digits[n]) {
 		n++
 	}
 	if rest = digits[n:]; n == 2 && len(rest) > 0 && (rest[0] == 'h' || rest[0] == 'u' && len(digits) < len(text)) {
@@ -240,14 +281,13 @@ func (s *byteScanner) readWord(text []byte) (rest []byte, found bool) {
 	if n == 0 || n > 1 && n%2 != 0 || len(rest) > 0 && isWordByte(rest[0]) {
 		return text, false
 	}
-	if n == 8 && hasPrefix(digits, "ffffff") && digits[6] >= '8' && hasPrefix(rest, " ") { // C's signed char
-		digits, n = digits[6:], 2
-	}
-	if n == 1 {
+	switch {
+	case n == 8 && hasPrefix(digits, "ffffff") && digits[6] >= '8' && hasPrefix(rest, " "): // C's signed char
+		s.data = append(s.data, data[len(data)-1])
+	case n == 1:
 		s.data = append(s.data, hexClass[digits[0]])
-	}
-	for i := 0; i+1 < n; i += 2 {
-		s.data = append(s.data, hexClass[digits[i]]<<4|hexClass[digits[i+1]])
+	default:
+		s.data = data
 	}
 	return rest, true
 }

@@ -35,23 +35,39 @@ var cueWords = func() map[string]cue {
 	return words
 }()
 
-// cueStems also count inside a longer name. The first that fits decides.
-var cueStems = []struct {
+type cueStem struct {
 	stem    string
 	meaning cue
-}{
-	{"statusword", statusCue}, {"respon", received}, {"rapdu", received}, {"recv", received}, {"receiv", received}, {"repl", received},
-	{"answer", received}, {"result", received}, {"return", received}, {"incoming", received}, {"rsp", received},
-	{"capdu", sent}, {"command", sent}, {"cmd", sent}, {"send", sent}, {"request", sent}, {"transmit", sent}, {"outgoing", sent}, {"writ", sent},
-	{"apdu", someAPDU},
+	letters letterSet
+}
+
+func stem(text string, meaning cue) cueStem { return cueStem{text, meaning, lettersOf([]byte(text))} }
+
+// cueStems also count inside a longer name. The first that fits decides.
+var cueStems = []cueStem{
+	stem("statusword", statusCue), stem("respon", received), stem("rapdu", received), stem("recv", received), stem("receiv", received),
+	stem("repl", received), stem("answer", received), stem("result", received), stem("return", received), stem("incoming", received),
+	stem("rsp", received), stem("capdu", sent), stem("command", sent), stem("cmd", sent), stem("send", sent), stem("request", sent),
+	stem("transmit", sent), stem("outgoing", sent), stem("writ", sent), stem("apdu", someAPDU),
+}
+
+// letterSet has a bit for each letter. It spares searching a word for most stems.
+type letterSet uint32
+
+func lettersOf(word []byte) (set letterSet) {
+	for _, letter := range word {
+		set |= 1 << (letter % 32)
+	}
+	return set
 }
 
 func cueOf(word []byte) cue {
 	if meaning, found := cueWords[string(word)]; found || len(word) < len("txcmd") {
 		return meaning
 	}
-	for _, s := range cueStems {
-		if contains(word, s.stem) {
+	letters := lettersOf(word)
+	for i := range cueStems {
+		if s := &cueStems[i]; s.letters&^letters == 0 && contains(word, s.stem) {
 			return s.meaning
 		}
 	}

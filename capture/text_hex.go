@@ -60,19 +60,26 @@ func appendHexWord(dst, text []byte) (data []byte, n int) {
 	if prefixed {
 		n = 2
 	}
-	for ; n+1 < len(text); n += 2 {
-		high, low := hexClass[text[n]], hexClass[text[n+1]]
-		if high|low > 0x0F {
-			break
-		}
-		dst = append(dst, high<<4|low)
-	}
+	dst, digits := appendDigitPairs(dst, text[n:])
+	n += digits
 	if prefixed && len(dst) == before && isHexDigit(text[n]) { // 0x0
 		dst = append(dst, hexClass[text[n]])
 		n++
 	}
 	if len(dst) == before || n < len(text) && (isHexDigit(text[n]) || hexClass[text[n]] == hexLetter) {
 		return dst[:before], 0
+	}
+	return dst, n
+}
+
+// appendDigitPairs appends the packed bytes at the start of text, and counts their digits.
+func appendDigitPairs(dst, text []byte) (data []byte, n int) {
+	for ; n+1 < len(text); n += 2 {
+		high, low := hexClass[text[n]], hexClass[text[n+1]]
+		if high|low > 0x0F {
+			break
+		}
+		dst = append(dst, high<<4|low)
 	}
 	return dst, n
 }

@@ -17,11 +17,31 @@ func cutPrefix(text []byte, prefix string) (rest []byte, found bool) {
 
 // cut splits text around the first marker. Without one, before is all of text.
 func cut(text []byte, marker string) (before, after []byte, found bool) {
-	return bytes.Cut(text, []byte(marker))
+	if at := index(text, marker); at >= 0 {
+		return text[:at], text[at+len(marker):], true
+	}
+	return text, nil, false
 }
 
-func contains(text []byte, marker string) bool {
-	return bytes.Contains(text, []byte(marker))
+func contains(text []byte, marker string) bool { return index(text, marker) >= 0 }
+
+// index looks for a byte of the marker that hex does not have. bytes.Index
+// would need a copy of the marker, which costs as much as searching a line.
+func index(text []byte, marker string) int {
+	rare := 0
+	for rare < len(marker)-1 && hexClass[marker[rare]] <= hexSeparator {
+		rare++
+	}
+	for at := 0; at+len(marker) <= len(text); at++ {
+		skipped := bytes.IndexByte(text[at+rare:], marker[rare])
+		if skipped < 0 {
+			break
+		}
+		if at += skipped; hasPrefix(text[at:], marker) {
+			return at
+		}
+	}
+	return -1
 }
 
 // cutValue returns what follows a marker that any prefix may precede. In
@@ -71,7 +91,7 @@ func lastWord(text []byte) []byte {
 	return text[n:]
 }
 
-func isWordByte(c byte) bool { return isHexDigit(c) || hexClass[c] == hexLetter }
+func isWordByte(c byte) bool { return hexClass[c]&(hexSeparator|hexOther) == 0 }
 
 func isDigit(c byte) bool { return c-'0' <= 9 }
 
