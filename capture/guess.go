@@ -138,7 +138,7 @@ func isRuleOrFence(text []byte) bool {
 }
 
 func endsLine(rest []byte) bool {
-	if len(rest) == 0 {
+	if len(rest) == 0 || len(rest) == 1 && rest[0] == '"' {
 		return true
 	}
 	rest = bytes.TrimLeft(rest, " \t.,;'\"`*)]}|>")

@@ -67,7 +67,7 @@ func (x *guessedExchange) isStrayNumber(s *cuedRun) bool {
 
 // noteAbridgement tells the dots after a cut value from those after "sending".
 func (x *guessedExchange) noteAbridgement(s *cuedRun) {
-	if len(s.rest) == 0 {
+	if len(s.rest) < len("..") {
 		return
 	}
 	rest := bytes.TrimLeft(s.rest, " ,([<")

@@ -222,6 +222,9 @@ func (s *byteScanner) readWords(text []byte, run *byteRun) (rest []byte) {
 
 // readBareBytes is the quick way through the commonest runs: packed bytes or spaced ones up to the end of the line.
 func (s *byteScanner) readBareBytes(text []byte, run *byteRun) (whole bool) {
+	if !isHexDigit(text[len(text)-1]) {
+		return false
+	}
 	data, n := appendDigitPairs(s.data, text)
 	words := 1
 	if n == 2 && len(text)%3 == 2 && !mayHaveColumn(data[len(s.data)]) {

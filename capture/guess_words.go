@@ -17,23 +17,27 @@ const (
 	otherCue // a value that is no traffic
 )
 
-var cueWords = func() map[string]cue {
-	words := map[string]cue{}
-	for meaning, list := range map[cue]string{
-		someAPDU:  "apdu tpdu",
-		sent:      "tx txd c cmd req snd send sent out",
-		received:  "rx rxd r rsp res resp rcv rcvd recv read ret ans in got get gets gives says yields fails failed error back",
-		dataCue:   "data payload body dump",
-		statusCue: "sw status",
-		atrCue:    "atr reset",
-		otherCue:  "aid iccid imsi eid imei key hash sha md crc commit expected expect expecting expects should instead",
-	} {
-		for word := range bytes.FieldsSeq([]byte(list)) {
-			words[string(word)] = meaning
-		}
+func cueOfWholeWord(word []byte) cue {
+	switch string(word) {
+	case "apdu", "tpdu":
+		return someAPDU
+	case "tx", "txd", "c", "cmd", "req", "snd", "send", "sent", "out":
+		return sent
+	case "rx", "rxd", "r", "rsp", "res", "resp", "rcv", "rcvd", "recv", "read", "ret", "ans", "in",
+		"got", "get", "gets", "gives", "says", "yields", "fails", "failed", "error", "back":
+		return received
+	case "data", "payload", "body", "dump":
+		return dataCue
+	case "sw", "status":
+		return statusCue
+	case "atr", "reset":
+		return atrCue
+	case "aid", "iccid", "imsi", "eid", "imei", "key", "hash", "sha", "md", "crc", "commit",
+		"expected", "expect", "expecting", "expects", "should", "instead":
+		return otherCue
 	}
-	return words
-}()
+	return noCue
+}
 
 type cueStem struct {
 	stem    string
@@ -62,7 +66,7 @@ func lettersOf(word []byte) (set letterSet) {
 }
 
 func cueOf(word []byte) cue {
-	if meaning, found := cueWords[string(word)]; found || len(word) < len("txcmd") {
+	if meaning := cueOfWholeWord(word); meaning != noCue || len(word) < len("txcmd") {
 		return meaning
 	}
 	letters := lettersOf(word)

@@ -39,7 +39,7 @@ func startsAnotherRun(text []byte) bool {
 // isOmission holds for a line such as "...", "[...]" or "<snip>".
 func isOmission(text []byte) bool {
 	const longest = len("---- 12345 more lines omitted ----")
-	if len(text) > longest || len(text) < len("...") || isWordByte(text[0]) {
+	if len(text) > longest || len(text) < len("...") || isWordByte(text[0]) || isDigit(text[len(text)-1]) {
 		return false
 	}
 	switch words := bytes.Trim(text, ".[]()<>-* "); {

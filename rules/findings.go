@@ -75,7 +75,8 @@ func (r *run) Raise(f *rule.Fault) {
 	c, topic := &r.check, r.check.Rule.Topic
 	grounds := r.groundsOf(f)
 	doubt := r.weigh(f, grounds)
-	if doubt.standing != remark && doubt.standing < exposed {
+	// No later occurrence does better than a remark, or than a guessed one.
+	if doubt.standing == void || doubt.standing > remark && doubt.standing < exposed && !c.Sight.Guessed {
 		r.doubted++
 	}
 	if doubt.standing == void {

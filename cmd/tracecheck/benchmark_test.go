@@ -23,18 +23,27 @@ func BenchmarkCommands(b *testing.B) {
 		require.NoError(b, testcard.Write(&capture, tracefile.Pcapng, testcard.RandomSession(conforming, 1, testcard.Sniffed, frames)))
 		return capture.Bytes()
 	}
-	sample, err := os.ReadFile("../../fixtures/sample-session.txt")
-	require.NoError(b, err)
-	for name, capture := range map[string][]byte{
-		"random": session(frames), "repeated": bytes.Repeat(session(startUp), frames/startUp), "text": bytes.Repeat(sample, 1000),
+	text := func(name string, copies int) []byte {
+		sample, err := os.ReadFile(filepath.Join("../../fixtures", name))
+		require.NoError(b, err)
+		return bytes.Repeat(sample, copies)
+	}
+	for name, workload := range map[string]struct {
+		input  []byte
+		readAs string
+	}{
+		"random":   {session(frames), "pcapng"},
+		"repeated": {bytes.Repeat(session(startUp), frames/startUp), "pcapng"},
+		"text":     {text("sample-session.txt", 1000), "plain"},
+		"guessed":  {text("formats/opensc.log", 5000), "guess"},
 	} {
 		path := filepath.Join(b.TempDir(), name)
-		require.NoError(b, os.WriteFile(path, capture, 0o600))
+		require.NoError(b, os.WriteFile(path, workload.input, 0o600))
 		for _, command := range []string{"report", "decode"} {
 			b.Run(command+"/"+name, func(b *testing.B) {
-				b.SetBytes(int64(len(capture)))
+				b.SetBytes(int64(len(workload.input)))
 				for b.Loop() {
-					require.NotEqual(b, int(statusTrouble), run([]string{command, "--rules", "all", path}, nil, io.Discard, io.Discard))
+					require.NotEqual(b, int(statusTrouble), run([]string{command, "--rules", "all", "--input-format", workload.readAs, path}, nil, io.Discard, io.Discard))
 				}
 			})
 		}
