@@ -13,6 +13,7 @@ var pySimFormat = logFormat{
 // debug lines "T0: ... TPDU: command => data status".
 type pySimGrammar struct {
 	traced bool // debug lines only repeat the trace
+	widest int  // of the lines with an answer
 }
 
 func (g *pySimGrammar) read(l *line, out *transcript) {
@@ -21,6 +22,8 @@ func (g *pySimGrammar) read(l *line, out *transcript) {
 		out.commandHex(value)
 	} else if value, found := cutValue(l.text, "<-"); found && (out.awaiting || startsWithByte(value)) {
 		readPySimAnswer(value, out)
+		const narrowestWindow = 60
+		out.atMargin, g.widest = len(l.text) >= max(g.widest, narrowestWindow), max(g.widest, len(l.text))
 	} else if _, rest, found := cut(l.text, "-- reset"); found && len(rest) == 0 {
 		out.reset(UnknownReset)
 		out.tally.traffic++

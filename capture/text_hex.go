@@ -1,5 +1,7 @@
 package capture
 
+import "slices"
+
 // Classes in hexClass, beside the digit values 0 to 15.
 const (
 	hexSeparator = 0x10
@@ -85,6 +87,10 @@ func appendDigitPairs(dst, text []byte) (data []byte, n int) {
 }
 
 func isHexDigit(c byte) bool { return hexClass[c] <= 0x0F }
+
+func isAllHex(word []byte) bool {
+	return !slices.ContainsFunc(word, func(c byte) bool { return !isHexDigit(c) })
+}
 
 // looksLikeHex tells bytes, even damaged ones, from prose: it holds if most
 // characters at both ends of text, separators aside, are hex digits.

@@ -16,7 +16,7 @@ const (
 	missingAnswer    = "the log shows no answer to the command before this one"
 	endsBeforeAnswer = "the log ends before the answer to its last command"
 	wrongLength      = "the line gives one length and holds another number of bytes"
-	cutAnswer        = "the line seems to be cut off: the answer is too short, and does not end in a status word that goes with data"
+	cutAnswer        = "the line seems to be cut off in the middle of its answer"
 	overlongValue    = "the value is longer than any APDU"
 )
 
@@ -60,6 +60,8 @@ type transcript struct {
 	scratch    []byte
 	// statusApart: the log does not write the status word at the end of the data.
 	statusApart bool
+	// atMargin: in such a log, the line of value is as long as any, so a pager may have cut it.
+	atMargin bool
 	// verbatim: the text was written for tracecheck, so an odd answer is meant and no line is cut off.
 	verbatim    bool
 	maskedLines []Position // the latest with masked digits
@@ -148,7 +150,7 @@ func (t *transcript) add(kind Kind, data []byte) *Frame {
 }
 
 func (t *transcript) noteValue(value *[]byte) {
-	t.value, t.valueLine = value, t.position
+	t.value, t.valueLine, t.atMargin = value, t.position, false
 	t.tally.traffic++
 }
 

@@ -87,19 +87,28 @@ func isLessThanAsked(command, data []byte) bool {
 	return len(command) == tpduHeaderLength && len(data) < int(command[tpduHeaderLength-1])
 }
 
-// isAnswerCut holds for the newest answer if a pager or a narrow window has cut its line,
-// so that two bytes of its data would pass for the status word.
+// isAnswerCut holds for the newest answer if a pager or a narrow window has cut its line, so that
+// two bytes of its data would pass for the status word, or a part of the data for all.
 func (t *transcript) isAnswerCut() bool {
 	const shortestCut = 8 // bytes that fill a line after a long prefix
 	frame := t.newest()
-	if frame == nil || t.value != &frame.Response || t.statusApart || t.verbatim || len(frame.Response) < shortestCut || t.isMasked() {
+	if frame == nil || t.value != &frame.Response || t.verbatim || len(frame.Response) < shortestCut || t.isMasked() {
 		return false
 	}
 	data, status := frame.Response[:len(frame.Response)-statusWordLength], frame.Response[len(frame.Response)-statusWordLength:]
-	if isStatus(status) && carriesData(status[0]) {
+	switch {
+	case t.statusApart:
+		return t.atMargin && status[0] == 0x90 && (isLessThanAsked(frame.Data, data) && asksExactly(frame.Data) || isStartOfFCP(data))
+	case isStatus(status) && carriesData(status[0]):
 		return false
 	}
 	return isLessThanAsked(frame.Data, data) || isStartOfFCP(frame.Response)
+}
+
+// asksExactly holds for the commands whose Le a tool takes from what the card has said.
+func asksExactly(command []byte) bool {
+	const readBinary, readRecord = 0xB0, 0xB2
+	return command[1] == readBinary || command[1] == readRecord || command[1] == describeInstruction
 }
 
 // unwrapBeforeStatus is unwrap for a log that writes the status word before the data.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"mime/quotedprintable"
+	"slices"
 	"strings"
 	"testing"
 
@@ -97,6 +98,47 @@ func TestHowALogIsPostedChangesNothing(t *testing.T) {
 				assert.Equal(t, want.frames, got.frames)
 			})
 		}
+	}
+}
+
+func TestPackedBytesAreReadAcrossATerminalsMargin(t *testing.T) {
+	record := ""
+	for b := range 0x70 {
+		record += fmt.Sprintf("%02x", b)
+	}
+	for format, log := range map[capture.Format]string{
+		"pysim": "-> 00b2010470 \n<- 9000: " + record + "\n-> 00dc010470 " + record + "\n<- 9000: \n",
+		"plain": "> 00B2010470\n< " + record + "9000\n> 00DC010470" + record + "\n< 9000\n",
+	} {
+		want := readPasted(t, log, capture.Auto)
+		require.Equal(t, strings.ToUpper("00B2010470>"+record+"9000 00DC010470"+record+">9000"), want.frames)
+		for width := 60; width <= 132; width++ {
+			var folded strings.Builder
+			for line := range strings.Lines(log) {
+				for row := range slices.Chunk([]byte(strings.TrimSuffix(line, "\n")), width) {
+					folded.WriteString(string(row) + "\r\n")
+				}
+			}
+			got := readPasted(t, folded.String(), capture.Auto)
+			assert.Equal(t, format, got.format, width)
+			assert.Equal(t, want.frames, got.frames, "%s at %d columns", format, width)
+		}
+	}
+}
+
+func TestAPySimLineThatAPagerHasCutIsNoShortAnswer(t *testing.T) {
+	const poll = "-> 80f2000c00 \n<- 9000: \n"
+	data := strings.Repeat("AB", 35)
+	for name, c := range map[string]struct{ log, want string }{
+		"a cut record":           {"-> 00b2010440 \n<- 9000: " + data + "\n", "damage"},
+		"the end of the file":    {"-> 00b0000040 \n<- 6282: " + data + "\n", "00B0000040>" + data + "6282"},
+		"any length will do":     {"-> 80ca00e0ff \n<- 9000: " + data + "\n", "80CA00E0FF>" + data + "9000"},
+		"narrower than a window": {"-> 00b2010440 \n<- 9000: ABAB\n", "00B2010440>ABAB9000"},
+		"a longer line is whole": {
+			"-> 00b0000024 \n<- 9000: AB" + data + "\n-> 00b2010440 \n<- 9000: " + data + "\n", "00B0000024>AB" + data + "9000 00B2010440>" + data + "9000",
+		},
+	} {
+		assert.Equal(t, c.want+" 80F2000C00>9000", readPasted(t, c.log+poll, capture.Auto).frames, name)
 	}
 }
 
