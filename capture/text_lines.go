@@ -73,7 +73,7 @@ func (r *lineReader) next() (*line, error) {
 	if start, broken := r.wrapping.cutBreak(text); broken {
 		text, odd = r.join(start), true
 	} else if r.mayBreakByte(text) {
-		text, odd = r.joinDigits(text), true
+		text, odd = r.joinAtMargin(text), true
 	}
 	l.written, l.arrows = trimLine(r.wrapping.undo(text, odd))
 	l.written = trimCodeMarks(l.written, &l.arrows)
@@ -119,35 +119,6 @@ func (r *lineReader) join(start []byte) []byte {
 		}
 		text, broken = r.wrapping.cutBreak(text)
 		r.joined = append(r.joined, text...)
-	}
-	return r.joined
-}
-
-// mayBreakByte holds for a line that a terminal's margin may have broken between the two digits of a byte.
-func (r *lineReader) mayBreakByte(text []byte) bool {
-	const fewestDigits = 33 // more than any number has
-	if len(text) < fewestDigits || r.line.cut || r.start == len(r.buffer) || !isHexDigit(r.buffer[r.start]) {
-		return false
-	}
-	digits := lastWord(text)
-	return len(digits) >= fewestDigits && len(digits)%2 == 1 && isAllHex(digits)
-}
-
-// joinDigits completes packed bytes from the lines of that width which follow, and from the last, shorter one.
-func (r *lineReader) joinDigits(start []byte) []byte {
-	r.joined = append(r.joined[:0], start...)
-	for width, digits := len(start), len(lastWord(start)); len(r.joined) < maxLineLength; {
-		end := r.findLineEnd()
-		next := r.buffer[r.start:end]
-		word := firstWord(next)
-		digits += len(word)
-		if len(word) == 0 || len(next) > width || !isAllHex(word) || len(word) < width && digits%2 == 1 {
-			break
-		}
-		r.joined = append(r.joined, next...)
-		if r.take(); len(word) < width {
-			break
-		}
 	}
 	return r.joined
 }

@@ -101,27 +101,33 @@ func TestHowALogIsPostedChangesNothing(t *testing.T) {
 	}
 }
 
-func TestPackedBytesAreReadAcrossATerminalsMargin(t *testing.T) {
-	record := ""
-	for b := range 0x70 {
-		record += fmt.Sprintf("%02x", b)
+func TestBytesAreReadAcrossATerminalsMargin(t *testing.T) {
+	record := make([]byte, 0x70)
+	for i := range record {
+		record[i] = byte(i)
 	}
-	for format, log := range map[capture.Format]string{
-		"pysim": "-> 00b2010470 \n<- 9000: " + record + "\n-> 00dc010470 " + record + "\n<- 9000: \n",
-		"plain": "> 00B2010470\n< " + record + "9000\n> 00DC010470" + record + "\n< 9000\n",
+	for _, c := range []struct {
+		format capture.Format
+		layout string
+	}{
+		{"pysim", "-> 00b2010470 \n<- 9000: %x\n-> 00dc010470 %[1]x\n<- 9000: \n"},
+		{"plain", "> 00B2010470\n< %X9000\n> 00DC010470%[1]X\n< 9000\n"},
+		{"plain", "> 00 B2 01 04 70\n< % X 90 00\n> 00 DC 01 04 70 % [1]X\n< 90 00\n"},
+		{"pcscd", "00000021 APDU: 00 B2 01 04 70 \n00010500 SW: % X 90 00 \n00000034 APDU: 00 DC 01 04 70 % [1]X \n00010500 SW: 90 00 \n"},
 	} {
-		want := readPasted(t, log, capture.Auto)
-		require.Equal(t, strings.ToUpper("00B2010470>"+record+"9000 00DC010470"+record+">9000"), want.frames)
+		want := fmt.Sprintf("00B2010470>%X9000 00DC010470%[1]X>9000", record)
 		for width := 60; width <= 132; width++ {
-			var folded strings.Builder
-			for line := range strings.Lines(log) {
-				for row := range slices.Chunk([]byte(strings.TrimSuffix(line, "\n")), width) {
-					folded.WriteString(string(row) + "\r\n")
+			for _, dropped := range []string{"", " "} {
+				var folded strings.Builder
+				for line := range strings.Lines(fmt.Sprintf(c.layout, record)) {
+					for row := range slices.Chunk([]byte(strings.TrimSuffix(line, "\n")), width) {
+						folded.WriteString(strings.TrimSuffix(string(row), dropped) + "\r\n")
+					}
 				}
+				got := readPasted(t, folded.String(), capture.Auto)
+				require.Equal(t, c.format, got.format, folded.String())
+				require.Equal(t, want, got.frames, folded.String())
 			}
-			got := readPasted(t, folded.String(), capture.Auto)
-			assert.Equal(t, format, got.format, width)
-			assert.Equal(t, want.frames, got.frames, "%s at %d columns", format, width)
 		}
 	}
 }
