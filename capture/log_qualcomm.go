@@ -12,13 +12,71 @@ var qualcommSight = Sight{Transport: true, Resets: true, PPS: true, AllTraffic: 
 var qxdmFormat = logFormat{name: "qxdm", sight: qualcommSight, grammar: func() grammar { return &qxdmGrammar{} }}
 
 // qxdmGrammar reads "[0x19B7] time ... SLOT_n Type = KIND = VALUE".
-type qxdmGrammar struct{ qualcommLog }
+type qxdmGrammar struct {
+	qualcommLog
+	held heldRecord
+}
+
+// heldRecord is a line that stops short of its value. QXDM's lines are so wide that mail and terminals wrap them there.
+type heldRecord struct {
+	text        []byte // with the lines after it
+	length      int    // of what is read if no value comes
+	first, last Position
+}
 
 func (g *qxdmGrammar) read(l *line, out *transcript) {
-	if g.open && g.resume(l.text, out) {
+	const mostParts = 4
+	h := &g.held
+	if len(h.text) > 0 && l.number == h.last+1 && l.number < h.first+mostParts && !contains(l.text, "0x19b7") {
+		if hasPrefix(l.text, "data") || hasPrefix(l.text, "tx") || hasPrefix(l.text, "rx") { // it was broken at a space
+			h.text = append(h.text, ' ')
+		}
+		if h.text, h.last = append(h.text, l.text...), l.number; reachesValue(h.text) {
+			h.length = len(h.text)
+			out.tally.traffic += int(h.last - h.first)
+			g.readHeld(out)
+		} else if bytes.HasSuffix(h.text, []byte("=")) { // a reset has no value
+			h.length = len(h.text)
+		}
 		return
 	}
-	prefix, rest, found := cut(l.text, "slot_")
+	g.readHeld(out)
+	switch {
+	case g.open && g.resume(l.text, out), !contains(l.text, "19b7"):
+	case reachesValue(l.text):
+		g.readRecord(l.text, out)
+	default:
+		*h = heldRecord{append(h.text, l.text...), len(l.text), l.number, l.number}
+	}
+}
+
+// reachesValue holds for a record with its opening brace or a byte after the second "=", unless it ends in half a byte.
+func reachesValue(text []byte) bool {
+	_, rest, _ := cut(text, "=")
+	_, value, _ := cut(rest, "=")
+	value = skipSpace(value)
+	if hasPrefix(value, "{") {
+		return len(lastWord(value)) != 1
+	}
+	return len(value) >= len("a4")
+}
+
+func (g *qxdmGrammar) readHeld(out *transcript) {
+	if h := &g.held; len(h.text) > 0 {
+		position := out.position
+		out.position = h.first
+		g.readRecord(h.text[:h.length], out)
+		out.position, h.text = position, h.text[:0]
+	}
+}
+
+func (g *qxdmGrammar) flush(out *transcript) {
+	g.readHeld(out)
+	g.qualcommLog.flush(out)
+}
+
+func (g *qxdmGrammar) readRecord(text []byte, out *transcript) {
+	prefix, rest, found := cut(text, "slot_")
 	if !contains(prefix, "19b7") {
 		return
 	}

@@ -169,7 +169,7 @@ func (w *wrapping) followQuoting(l *line) {
 
 // isQuotedPrintable holds if most "=" are what only that encoding writes.
 func isQuotedPrintable(text []byte) bool {
-	const shortestBroken, enough = 60, 200
+	const shortestBroken, longestBroken, enough = 60, 82, 200 // 76 by RFC 2045, and some quoting
 	encoded, plain := 0, 0
 	for rest := text; encoded+plain < enough; {
 		before, after, found := cut(rest, "=")
@@ -180,7 +180,7 @@ func isQuotedPrintable(text []byte) bool {
 		at := len(text) - len(after)
 		switch {
 		case after[0] == '\r' || after[0] == '\n':
-			if at >= shortestBroken && !bytes.ContainsAny(text[at-shortestBroken:at], "\r\n") && len(before) > 0 {
+			if width := at - 1 - bytes.LastIndexAny(text[:at], "\r\n"); width >= shortestBroken && width <= longestBroken && len(before) > 0 {
 				encoded++
 			}
 		case isEscape && value == '=', isEscape && (value == ' ' || value == '\t') && len(after) > 2 && after[2] < ' ':

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"mime/quotedprintable"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -128,6 +129,23 @@ func TestBytesAreReadAcrossATerminalsMargin(t *testing.T) {
 				require.Equal(t, c.format, got.format, folded.String())
 				require.Equal(t, want, got.frames, folded.String())
 			}
+		}
+	}
+}
+
+func TestQXDMRecordsAreReadHoweverTheyAreWrapped(t *testing.T) {
+	var log string
+	for i, record := range []string{"", " ATR RX DATA = { 3B 00  }", " TX Data = { 00 A4 00 0C 02  }", " RX Data = A4", " TX Data = { 6F 60  }", " RX Data = { 90 00  }"} {
+		log += fmt.Sprintf("[0x19B7]           09:00:0%d.000000      UIM APDU           1            SLOT_1 Type =%s\n", i, record)
+	}
+	want := readPasted(t, log, capture.Auto)
+	require.Contains(t, want.frames, "00A4000C026F60>9000")
+	for width := 40; width <= 120; width++ {
+		for _, layout := range []string{`(.{%d})`, `(.{1,%d})(?: +|$)`} {
+			wrapped := regexp.MustCompile(fmt.Sprintf("(?m)"+layout, width)).ReplaceAllString(log, "$1\n")
+			got := readPasted(t, strings.ReplaceAll(wrapped, "\n\n", "\n"), capture.Auto)
+			require.Equal(t, want.format, got.format, wrapped)
+			require.Equal(t, want.frames, got.frames, wrapped)
 		}
 	}
 }
