@@ -59,6 +59,14 @@ func TestRepeatsOfAnFCPAreCounted(t *testing.T) {
 	assert.Equal(t, Verdict{Rule: "7.1/CR4", Outcome: Pass, Checks: 3}, verdictOf(result, "7.1/CR4"))
 }
 
+func TestRepeatsOfAGuessedFCPAreCountedAndStayWarnings(t *testing.T) {
+	result := checkText(t, checkerWith(t, Options{}), "SEES guessed\n"+strings.Repeat(imsiWithoutSFI, 3))
+	require.Len(t, result.Findings, 1)
+	assert.Equal(t, Warning, result.Findings[0].Severity)
+	assert.Equal(t, []capture.Position{8, 12}, result.Findings[0].Repeats)
+	assert.Equal(t, Verdict{Rule: "7.1/CR4", Outcome: Pass, Checks: 3}, verdictOf(result, "7.1/CR4"))
+}
+
 func TestEachFCPCountsOnceHoweverManyDiffer(t *testing.T) {
 	var trace strings.Builder
 	const different = maxFCPOutcomes + 10

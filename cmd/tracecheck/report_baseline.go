@@ -142,7 +142,7 @@ func evidenceOf(run *report.Run) baseline.Evidence {
 	}
 	for i := range run.Traces {
 		t := &run.Traces[i]
-		if usage, watched := report.ObserverOf[*baseline.Usage](t); watched {
+		if usage, watched := t.Observer[*baseline.Usage](); watched {
 			evidence.Traces = append(evidence.Traces, baseline.Trace{
 				Result: &t.Result, Verdicts: t.EachVerdict, Touched: usage.Touched, Story: t.Story, FailuresOmitted: t.Untold.Failures > 0,
 			})

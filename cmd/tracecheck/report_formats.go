@@ -28,7 +28,7 @@ type reportFormat struct {
 	name  string
 	write func(*bufio.Writer, *report.Run) error
 	// observers gather what the format shows besides results and story. It gets them back
-	// with report.ObserverOf.
+	// with Trace.Observer.
 	observers []newObserver
 	// rereads: the format uses Trace.Reread, so a pipe is kept in a temporary file.
 	rereads bool

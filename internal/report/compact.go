@@ -71,7 +71,7 @@ func (t *Trace) Finish() {
 		}
 		kept = append(kept, observer)
 	}
-	if recorder, found := ObserverOf[*html.Recorder](t); found {
+	if recorder, found := t.Observer[*html.Recorder](); found {
 		recorder.Draw(t.htmlCourse())
 	}
 	t.Observers, t.packed, t.Verdicts = kept, pack(t.Verdicts), nil

@@ -31,7 +31,7 @@ func HTML(out *bufio.Writer, run *Run) error {
 	}
 	name := run.namer()
 	for _, t := range run.troubledFirst() {
-		recorder, found := ObserverOf[*html.Recorder](t)
+		recorder, found := t.Observer[*html.Recorder]()
 		if !found {
 			return fmt.Errorf("internal error: no timeline was kept of %s", t.Name())
 		}

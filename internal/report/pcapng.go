@@ -71,7 +71,7 @@ func Pcapng(out *bufio.Writer, run *Run) error {
 }
 
 func commenter(run *Run, trace *Trace) tracefile.Editor {
-	observer, watched := ObserverOf[*PacketObserver](trace)
+	observer, watched := trace.Observer[*PacketObserver]()
 	if !watched {
 		observer = NewPacketObserver(false)
 	}

@@ -43,7 +43,7 @@ type Trace struct {
 	Untold story.Omitted
 	// Sessions is nil if the trace was not watched for them.
 	Sessions *story.Summary
-	// Observers watched the trace being checked; see ObserverOf.
+	// Observers watched the trace being checked; see Observer.
 	Observers []rules.Observer
 	// Reread streams the input again, all slots. It is set only for formats
 	// that ask for it.
@@ -54,8 +54,8 @@ type Trace struct {
 	packed packedVerdicts
 }
 
-// ObserverOf returns the observer of type T that watched a trace.
-func ObserverOf[T rules.Observer](t *Trace) (observer T, found bool) {
+// Observer returns the observer of type T that watched the trace.
+func (t *Trace) Observer[T rules.Observer]() (observer T, found bool) {
 	for _, o := range t.Observers {
 		if observer, found = o.(T); found {
 			break
