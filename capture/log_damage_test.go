@@ -30,6 +30,8 @@ func FuzzLogs(f *testing.F) {
 	add("scriptor", "> 00\n> 01\n> > reset\n< 90 00 : ok\n")
 	add("pysim", "-- RESET\n-> 00b0000002\n<- 9000: 01\n02\n")
 	add("plain", "SEES pps\nGAP x # y\nSLOT 2\n2024-05-01T10:00:00+01:00 > 00b0000001\n< WITHHELD 90 00\n")
+	add("plain", "GAP \xEE\xCA\n")
+	add("qxdm", "[0x19B7] 09:00:00.1\nSLOT_1 Type = TX Dat\na = { 00 D6 00 00 0A 01 02 03 04 05 06 0\n7 08 09 0A }\n")
 	add("at", "AT+CRSM=214,28423,0,0,1,\"00\"\n+CRSM: 144,0,\"\"\nAT+CSIM=10,\"80F\n2000C00\"\\r\nERROR\n")
 	add("at", "AT+CCHO=\"A000\"\n1\nAT+CRLA=1,176,28418,0,0,1,,\"7FFF\"\n+CRLA: 0,0\nAT+CCHC=1\n+CME ERROR: SIM busy\n")
 	add("android", "[0001]> iccIO: SIM_IO 0xb0 0x2fe2  path: 3F00,0,0,1 aid: null\n[0002]> SIM_OPEN_CHANNEL aid = A0\n[0002]< SIM_OPEN_CHANNEL error 6 [SUB1]\n")

@@ -2,6 +2,7 @@ package capture
 
 import (
 	"bytes"
+	"cmp"
 	"time"
 )
 
@@ -204,10 +205,7 @@ func gapText(l *line, reason []byte) string {
 	const maxReason = 200
 	written, _, _ := cut(l.written, "#")
 	written = bytes.TrimSpace(written[len(written)-len(reason):])
-	if len(written) == 0 {
-		return "traffic is missing here"
-	}
-	return string(bytes.ToValidUTF8(written[:min(len(written), maxReason)], nil))
+	return cmp.Or(string(bytes.ToValidUTF8(written[:min(len(written), maxReason)], nil)), "traffic is missing here")
 }
 
 // cutDirection splits off the ">" or "<" at the start of text.
