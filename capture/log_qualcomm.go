@@ -35,7 +35,7 @@ func (g *qxdmGrammar) read(l *line, out *transcript) {
 			h.length = len(h.text)
 			out.tally.traffic += int(h.last - h.first)
 			g.readHeld(out)
-		} else if bytes.HasSuffix(h.text, []byte("=")) { // a reset has no value
+		} else if index(h.text, "=") == len(h.text)-1 { // a reset has no value
 			h.length = len(h.text)
 		}
 		return
@@ -50,10 +50,11 @@ func (g *qxdmGrammar) read(l *line, out *transcript) {
 	}
 }
 
-// reachesValue holds for a record with its opening brace or a byte after the second "=", unless it ends in half a byte.
+// reachesValue holds for a record with its kind and then its opening brace or a byte, unless it ends in half a byte.
 func reachesValue(text []byte) bool {
 	_, rest, _ := cut(text, "=")
-	_, value, _ := cut(rest, "=")
+	_, rest = cutRecordKind(skipSpace(rest))
+	value, _ := cutPrefix(rest, "=")
 	value = skipSpace(value)
 	if hasPrefix(value, "{") {
 		return len(lastWord(value)) != 1

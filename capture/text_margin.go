@@ -1,5 +1,7 @@
 package capture
 
+import "bytes"
+
 // Text copied from a terminal may be broken at the window's margin, even between the two digits of a byte.
 // Grammars join lines of whole bytes themselves.
 
@@ -37,6 +39,7 @@ func (r *lineReader) joinAtMargin(start []byte) []byte {
 }
 
 func goesOnWithBytes(start, next []byte, spaced bool, margin int) bool {
+	atMargin := len(next) == margin
 	if spaced {
 		next, _ = cutPrefix(next, " ")
 	}
@@ -46,7 +49,20 @@ func goesOnWithBytes(start, next []byte, spaced bool, margin int) bool {
 	}
 	halves := len(lastWord(start)) % 2
 	if spaced {
-		return len(word) == 2-halves
+		return len(word) == 2-halves && !hasLoneDigit(next[len(word):], atMargin)
 	}
 	return len(word) == margin || len(word)%2 == halves
+}
+
+// hasLoneDigit tells a log that drops leading zeros, in which "90 0" is no broken byte.
+func hasLoneDigit(text []byte, atMargin bool) bool {
+	if atMargin {
+		text = text[:len(text)-len(lastWord(text))]
+	}
+	for word := range bytes.FieldsSeq(text) {
+		if len(word) == 1 && isHexDigit(word[0]) {
+			return true
+		}
+	}
+	return false
 }

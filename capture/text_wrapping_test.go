@@ -150,6 +150,21 @@ func TestQXDMRecordsAreReadHoweverTheyAreWrapped(t *testing.T) {
 	}
 }
 
+func TestBytesWithoutTheirLeadingZeroAreNoBrokenLine(t *testing.T) {
+	blank := strings.Repeat("ff ", 12) + "90 0\n"
+	got := readPasted(t, "0 b2 1 4 c\n"+blank+"0 b2 2 4 c\n"+blank+"0 b2 3 4 c\n6a 83\n", capture.SearchOrGuess)
+	record := ">" + strings.Repeat("FF", 12) + "9000 "
+	assert.Equal(t, "00B201040C"+record+"00B202040C"+record+"00B203040C>6A83", got.frames)
+}
+
+func TestAnotherLineAfterAQXDMResetIsNotItsRest(t *testing.T) {
+	const record = "[0x19B7]   09:00:00.000000   UIM APDU   1   SLOT_1 Type ="
+	for _, other := range []string{"MSG   09:00:00.5   uimgen.c   state = powered", "[0x1544]   09:00:00.5   QMI   Length ="} {
+		log := record + "\n" + other + "\n" + record + " TX Data = { 80 F2 00 0C 00  }\n" + record + " RX Data = { 90 00  }\n"
+		assert.Equal(t, "reset 80F2000C00>9000", readPasted(t, log, capture.Auto).frames, other)
+	}
+}
+
 func TestAPySimLineThatAPagerHasCutIsNoShortAnswer(t *testing.T) {
 	const poll = "-> 80f2000c00 \n<- 9000: \n"
 	data := strings.Repeat("AB", 35)
