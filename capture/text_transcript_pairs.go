@@ -106,10 +106,7 @@ func (t *transcript) isAnswerCut() bool {
 }
 
 // asksExactly holds for the commands whose Le a tool takes from what the card has said.
-func asksExactly(command []byte) bool {
-	const readBinary, readRecord = 0xB0, 0xB2
-	return command[1] == readBinary || command[1] == readRecord || command[1] == describeInstruction
-}
+func asksExactly(command []byte) bool { return isRead(command) || command[1] == describeInstruction }
 
 // unwrapBeforeStatus is unwrap for a log that writes the status word before the data.
 func (t *transcript) unwrapBeforeStatus(text []byte) {

@@ -142,7 +142,7 @@ func (c *decodeCommand) preview(in input, checker *rules.Checker, stream *timeli
 	trackers, raisings := map[capture.Slot]*story.Tracker{}, map[capture.Slot]*timeline.Raisings{}
 	stream.Final, err = c.watch(in, &c.input, checker, func(slot capture.Slot) rules.Observer {
 		trackers[slot], raisings[slot] = new(story.Tracker), new(timeline.Raisings)
-		return withStory(trackers[slot], observers{raisings[slot]}, 1)
+		return observers{trackers[slot], raisings[slot]}.withStoryApart(1)
 	}, nil)
 	stream.Raisings = raisings
 	for slot, tracker := range trackers {

@@ -4,7 +4,6 @@ import (
 	"runtime"
 
 	"github.com/tracecheck/tracecheck/internal/card"
-	"github.com/tracecheck/tracecheck/internal/story"
 	"github.com/tracecheck/tracecheck/rules"
 )
 
@@ -17,10 +16,9 @@ func (all observers) Observe(step *card.Step, raised []*rules.Finding) {
 	}
 }
 
-// withStory adds a tracker to the observers of one of several traces. Telling the story beside
-// the rules means following the card twice, which pays only while each trace has two cores.
-func withStory(tracker *story.Tracker, others observers, traces int) rules.Observer {
-	all := append(observers{tracker}, others...)
+// withStoryApart is for observers of which the first is the story's tracker. Telling the story beside
+// the rules means following the card twice, which pays only while each of the traces has two cores.
+func (all observers) withStoryApart(traces int) rules.Observer {
 	if runtime.GOMAXPROCS(0) < 2*traces {
 		return all
 	}

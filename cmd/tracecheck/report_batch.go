@@ -90,12 +90,12 @@ func (b *batch) checkSource(in input, source capture.Source, shared ...rules.Obs
 	makers := slices.Concat(reportFormatNamed(b.flags.output.format).observers, b.flags.baseline.observers())
 	watching := map[capture.Slot]observers{}
 	results, err := in.watch(b.checker, source, func(slot capture.Slot) rules.Observer {
-		tracker, others := new(story.Tracker), observers(slices.Clone(shared))
+		all := append(observers{new(story.Tracker)}, shared...)
 		for _, newObserver := range makers {
-			others = append(others, newObserver(b))
+			all = append(all, newObserver(b))
 		}
-		watching[slot] = append(observers{tracker}, others...)
-		return withStory(tracker, others, b.size)
+		watching[slot] = all
+		return all.withStoryApart(b.size)
 	})
 	traces := make([]report.Trace, len(results))
 	for i, result := range results {
